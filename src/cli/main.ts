@@ -1,0 +1,26 @@
+#!/usr/bin/env node
+import { Command, CommanderError } from 'commander';
+import { messageOf, UsageError } from '../errors.js';
+import { VERSION } from '../version.js';
+import { reportError } from './report.js';
+
+// Each command's file only declares it. The work is imported inside its action, to keep start-up short.
+const program = new Command('mainlobe')
+  .description('Finds the clutter-free bottom in TRMM PR and GPM DPR granules.')
+  .version(VERSION)
+  .showHelpAfterError('Add --help for usage.')
+  .exitOverride();
+
+// A closed pipe, as in `mainlobe ... | head`, is not worth a stack trace.
+process.stdout.on('error', () => process.exit(1));
+
+try {
+  await program.parseAsync();
+} catch (error) {
+  if (error instanceof CommanderError) {
+    process.exitCode = error.exitCode === 0 ? 0 : 2;
+  } else {
+    reportError(messageOf(error));
+    process.exitCode = error instanceof UsageError ? 2 : 1;
+  }
+}

@@ -1,0 +1,31 @@
+/** A failure with a known cause. Its message is one line: the cause and, where there is one, the remedy. */
+export class MainlobeError extends Error {
+  override name = 'MainlobeError';
+}
+
+/** A file that cannot be read or written. */
+export class FileError extends MainlobeError {
+  override name = 'FileError';
+
+  constructor(
+    readonly file: string,
+    readonly reason: string,
+    options?: ErrorOptions,
+  ) {
+    super(`${file}: ${reason}`, options);
+  }
+}
+
+/** Options that are wrong whatever the input holds. The command exits with 2. */
+export class UsageError extends MainlobeError {
+  override name = 'UsageError';
+}
+
+/** No adapter, a validation error or a lost device. */
+export class GpuError extends MainlobeError {
+  override name = 'GpuError';
+}
+
+export function messageOf(error: unknown): string {
+  return error instanceof Error ? error.message : String(error);
+}

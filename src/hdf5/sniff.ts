@@ -1,0 +1,35 @@
+import { type ByteSource, readBytes } from '../io/bytes.js';
+
+const HDF5_SIGNATURE = '\x89HDF\r\n\x1a\n';
+
+function textAt(source: ByteSource, position: number, length: number): string {
+  return String.fromCharCode(...readBytes(source, position, length));
+}
+
+/** Where the HDF5 superblock starts: at 0, or after a user block of 512, 1024, 2048... bytes. */
+export function findSuperblock(source: ByteSource): number | undefined {
+  for (let position = 0; position < source.size; position = Math.max(512, 2 * position)) {
+    if (textAt(source, position, HDF5_SIGNATURE.length) === HDF5_SIGNATURE) return position;
+  }
+  return undefined;
+}
+
+export function isGzip(source: ByteSource): boolean {
+  return textAt(source, 0, 2) === '\x1f\x8b';
+}
+
+/** What a file that is not HDF5 is instead, and what to do about it. */
+export function explainOtherFormat(source: ByteSource): string {
+  const start = textAt(source, 0, 512);
+  if (source.size === 0) return 'the file is empty; download it again';
+  if (start.startsWith('\x0e\x03\x13\x01')) {
+    return 'this is HDF4, the retired TRMM format; download the same orbit in HDF5, as GPM_1BPR or GPM_2APR';
+  }
+  if (start.startsWith('CDF')) return 'this is classic netCDF; convert it with `nccopy -k nc4`';
+  if (start.startsWith('PK\x03\x04')) return 'this is a zip archive; unpack it first';
+  if (/<!doctype html|<html|<head|<body|<script/i.test(start)) {
+    return 'this is an HTML page, probably a login form saved in place of the data; log in and download it again';
+  }
+  if (HDF5_SIGNATURE.startsWith(start)) return 'the file is truncated; download it again';
+  return 'this is not an HDF5 or netCDF-4 file; check that it is the file you meant';
+}

@@ -1,0 +1,1 @@
+export { FileError, GpuError, MainlobeError, UsageError } from './errors.js';

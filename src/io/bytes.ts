@@ -1,0 +1,84 @@
+/** Random access to a file's bytes. Reads are synchronous because the HDF5 library's are. */
+export interface ByteSource {
+  /** The path or name that errors show. */
+  readonly name: string;
+  readonly size: number;
+  /** Fills `target` from `position`, or as much of it as the file holds. Returns the count. */
+  readInto(target: Uint8Array, position: number): number;
+  close(): void;
+}
+
+/** A file being written. HDF5 reads back and rewrites what it wrote. */
+export interface ByteSink extends Pick<ByteSource, 'name' | 'readInto'> {
+  write(bytes: Uint8Array, position: number): void;
+  truncate(size: number): void;
+}
+
+/** Up to `length` bytes from `position`; fewer at the end of the file. */
+export function readBytes(source: ByteSource, position: number, length: number): Uint8Array<ArrayBuffer> {
+  const bytes = new Uint8Array(Math.max(0, Math.min(length, source.size - position)));
+  return bytes.subarray(0, source.readInto(bytes, position));
+}
+
+export function memorySource(name: string, bytes: Uint8Array): ByteSource {
+  return {
+    name,
+    size: bytes.length,
+    readInto(target, position) {
+      const part = bytes.subarray(position, position + target.length);
+      target.set(part);
+      return part.length;
+    },
+    close() {},
+  };
+}
+
+declare const FileReaderSync: (new () => { readAsArrayBuffer(blob: Blob): ArrayBuffer }) | undefined;
+
+/** In a web worker the blob is read piece by piece as needed; elsewhere it has to be loaded whole. */
+export async function blobSource(name: string, blob: Blob): Promise<ByteSource> {
+  if (typeof FileReaderSync === 'undefined') {
+    return memorySource(name, new Uint8Array(await blob.arrayBuffer()));
+  }
+  const reader = new FileReaderSync();
+  return {
+    name,
+    size: blob.size,
+    readInto(target, position) {
+      const part = reader.readAsArrayBuffer(blob.slice(position, position + target.length));
+      target.set(new Uint8Array(part));
+      return part.byteLength;
+    },
+    close() {},
+  };
+}
+
+export class MemorySink implements ByteSink {
+  private buffer = new Uint8Array(1 << 16);
+  private size = 0;
+
+  constructor(readonly name: string) {}
+
+  get bytes(): Uint8Array<ArrayBuffer> {
+    return this.buffer.slice(0, this.size);
+  }
+
+  readInto(target: Uint8Array, position: number): number {
+    return memorySource(this.name, this.buffer.subarray(0, this.size)).readInto(target, position);
+  }
+
+  write(bytes: Uint8Array, position: number): void {
+    this.truncate(Math.max(this.size, position + bytes.length));
+    this.buffer.set(bytes, position);
+  }
+
+  truncate(size: number): void {
+    if (size > this.buffer.length) {
+      const grown = new Uint8Array(Math.max(size, 2 * this.buffer.length));
+      grown.set(this.buffer);
+      this.buffer = grown;
+    }
+    this.buffer.fill(0, size, this.size);
+    this.size = size;
+  }
+}

@@ -1,0 +1,118 @@
+import { randomBytes } from 'node:crypto';
+import * as fs from 'node:fs';
+import { basename, dirname, join } from 'node:path';
+import { FileError, messageOf } from '../errors.js';
+import { type ByteSink, type ByteSource, readBytes } from './bytes.js';
+import { decodeText } from './text.js';
+
+const MAX_TEXT_BYTES = 256 * 2 ** 20;
+
+const SYSTEM_ERRORS: Record<string, string> = {
+  ENOENT: 'no such file or folder; check the path',
+  EACCES: 'permission denied; check the owner and the mode',
+  EPERM: 'permission denied; check the owner and the mode',
+  EROFS: 'the file system is read-only; choose another folder',
+  ENOTDIR: 'part of the path is a file, not a folder; check the path',
+  EEXIST: 'a file stands where a folder is needed; choose another path',
+  EISDIR: 'it is a folder, not a file; check the path',
+  ELOOP: 'its symbolic links form a loop; mend the link',
+  ENOSPC: 'the disk is full; free some space and run again',
+  EDQUOT: 'the disk quota is used up; free some space and run again',
+  EFBIG: 'the file size limit is reached; raise it and run again',
+};
+
+/** The `errno` name behind an error, such as `ENOSPC`, however deeply it is wrapped. */
+export function systemCode(error: unknown): string | undefined {
+  if (!(error instanceof Error)) return undefined;
+  return 'code' in error && typeof error.code === 'string' ? error.code : systemCode(error.cause);
+}
+
+/** Runs a file system call and turns its failure into one plain line about `path`. */
+export function onFile<T>(path: string, verb: 'read' | 'write', call: () => T): T {
+  try {
+    return call();
+  } catch (cause) {
+    const reason = SYSTEM_ERRORS[systemCode(cause) ?? ''] ?? messageOf(cause);
+    throw new FileError(path, `cannot ${verb}: ${reason}`, { cause });
+  }
+}
+
+export function fileSource(path: string): ByteSource {
+  const stats = onFile(path, 'read', () => fs.statSync(path));
+  // Opening a pipe would block, and nothing but a plain file can be read out of order.
+  if (!stats.isFile()) throw new FileError(path, 'cannot read: it is not a plain file; check the path');
+  const descriptor = onFile(path, 'read', () => fs.openSync(path, 'r'));
+  let isOpen = true;
+  return {
+    name: path,
+    size: stats.size,
+    readInto: (target, position) => onFile(path, 'read', () => readFully(descriptor, target, position)),
+    close() {
+      if (isOpen) fs.closeSync(descriptor);
+      isOpen = false;
+    },
+  };
+}
+
+export function readTextFile(path: string): string {
+  if (!onFile(path, 'read', () => fs.statSync(path)).isFile()) {
+    return decodeText(
+      path,
+      onFile(path, 'read', () => fs.readFileSync(path)),
+    );
+  }
+  const source = fileSource(path);
+  try {
+    if (source.size > MAX_TEXT_BYTES) throw new FileError(path, 'a text input may hold at most 256 MiB');
+    return decodeText(path, readBytes(source, 0, source.size));
+  } finally {
+    source.close();
+  }
+}
+
+export function makeFolder(path: string): void {
+  onFile(path, 'write', () => fs.mkdirSync(path, { recursive: true }));
+}
+
+/** Writes beside `path` and renames at the end, so that the file appears whole or not at all. */
+export async function writeWhole(
+  path: string,
+  produce: (sink: ByteSink) => void | Promise<void>,
+  partialPath: string = join(dirname(path), `.${basename(path)}.${randomBytes(4).toString('hex')}.partial`),
+): Promise<void> {
+  const attempt = <T>(call: () => T): T => onFile(path, 'write', call);
+  makeFolder(dirname(path));
+  const descriptor = attempt(() => fs.openSync(partialPath, 'w+'));
+  try {
+    try {
+      await produce({
+        name: path,
+        readInto: (target, position) => attempt(() => readFully(descriptor, target, position)),
+        write: (bytes, position) => attempt(() => writeFully(descriptor, bytes, position)),
+        truncate: (size) => attempt(() => fs.ftruncateSync(descriptor, size)),
+      });
+      attempt(() => fs.fsyncSync(descriptor));
+    } finally {
+      attempt(() => fs.closeSync(descriptor));
+    }
+    attempt(() => fs.renameSync(partialPath, path));
+  } finally {
+    fs.rmSync(partialPath, { force: true });
+  }
+}
+
+function readFully(descriptor: number, target: Uint8Array, position: number): number {
+  let done = 0;
+  while (done < target.length) {
+    const count = fs.readSync(descriptor, target, done, target.length - done, position + done);
+    if (count === 0) break;
+    done += count;
+  }
+  return done;
+}
+
+function writeFully(descriptor: number, bytes: Uint8Array, position: number): void {
+  for (let done = 0; done < bytes.length; ) {
+    done += fs.writeSync(descriptor, bytes, done, bytes.length - done, position + done);
+  }
+}

@@ -1,0 +1,32 @@
+import { spawnSync } from 'node:child_process';
+import { mkdtempSync, rmSync } from 'node:fs';
+import { tmpdir } from 'node:os';
+import { join, resolve } from 'node:path';
+import { afterAll } from 'vitest';
+import { PYTHON } from './needs.js';
+
+export const ROOT = resolve(import.meta.dirname, '../..');
+export const CLI = join(ROOT, 'dist/cli.js');
+
+export function run(command, args, options = {}) {
+  return spawnSync(command, args, { encoding: 'utf8', timeout: 110_000, maxBuffer: 1 << 28, ...options });
+}
+
+/** Runs the built command. */
+export function mainlobe(...args) {
+  return run(process.execPath, [CLI, ...args]);
+}
+
+/** Runs a Python script and returns what it prints. */
+export function runPython(script, ...args) {
+  const { status, stdout, stderr } = run(PYTHON, ['-c', script, ...args]);
+  if (status !== 0) throw new Error(stderr);
+  return stdout;
+}
+
+/** A folder that is removed after the file's or suite's tests. Call it outside a test. */
+export function scratchFolder() {
+  const folder = mkdtempSync(join(tmpdir(), 'mainlobe-'));
+  afterAll(() => rmSync(folder, { recursive: true, force: true }));
+  return folder;
+}

@@ -1,0 +1,28 @@
+import { spawnSync } from 'node:child_process';
+import { existsSync } from 'node:fs';
+import { resolve } from 'node:path';
+import { describe, expect, test } from 'vitest';
+
+export const DATA = resolve(import.meta.dirname, '../../../shared/data');
+
+/** A Python with h5py, netCDF4 and xarray. Debian's packages serve its own interpreter only. */
+export const PYTHON = '/usr/bin/python3';
+
+const succeeds = (command, ...args) => spawnSync(command, args).status === 0;
+
+export const realData = { name: 'the real data in ../shared/data', isPresent: () => existsSync(DATA) };
+export const python = {
+  name: 'Python with h5py, netCDF4 and xarray',
+  isPresent: () => succeeds(PYTHON, '-c', 'import h5py, netCDF4, xarray'),
+};
+export const program = (name) => ({ name, isPresent: () => succeeds('which', name) });
+
+/** A suite that says what it lacks and skips. With CI=true the lack is a failure. */
+export function describeWith(needs, title, suite) {
+  const lacking = needs.filter((need) => !need.isPresent()).map((need) => need.name);
+  if (lacking.length === 0) return describe(title, suite);
+  const label = `${title} (needs ${lacking.join(' and ')})`;
+  if (process.env.CI === 'true') return test(label, () => expect(lacking).toEqual([]));
+  console.warn(`skipped: ${label}`);
+  return test.skip(label);
+}

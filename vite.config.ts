@@ -1,0 +1,24 @@
+import { defineConfig } from 'vitest/config';
+
+export default defineConfig({
+  logLevel: 'warn',
+  build: {
+    // A server-side build leaves dependencies external. It also inlines the shaders, so that users'
+    // bundlers need no loader for them.
+    ssr: true,
+    target: 'node20',
+    rolldownOptions: {
+      input: {
+        index: 'src/index.ts',
+        node: 'src/node.ts',
+        cli: 'src/cli/main.ts',
+      },
+      output: { entryFileNames: '[name].js', chunkFileNames: '[name]-[hash].js' },
+    },
+  },
+  test: {
+    include: ['test/**/*.test.ts'],
+    testTimeout: 120_000,
+    hookTimeout: 120_000,
+  },
+});
