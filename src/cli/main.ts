@@ -3,6 +3,7 @@ import { Command, CommanderError } from 'commander';
 import { messageOf, UsageError } from '../errors.js';
 import { VERSION } from '../version.js';
 import { reportError } from './report.js';
+import { addTerrainCommand } from './terrain.js';
 
 // Each command's file only declares it. The work is imported inside its action, to keep start-up short.
 const program = new Command('mainlobe')
@@ -10,6 +11,8 @@ const program = new Command('mainlobe')
   .version(VERSION)
   .showHelpAfterError('Add --help for usage.')
   .exitOverride();
+
+addTerrainCommand(program);
 
 // A closed pipe, as in `mainlobe ... | head`, is not worth a stack trace.
 process.stdout.on('error', () => process.exit(1));

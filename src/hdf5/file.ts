@@ -20,6 +20,8 @@ export interface Variable {
   readonly filters: readonly number[];
   /** Of the object header, from the superblock. */
   address(): number;
+  /** The path of the netCDF dimension that an axis runs along, if the file says. */
+  dimension(axis: number): string | undefined;
   /** Row-major values. Axes without a range are read whole. */
   read(...ranges: Range[]): NumericArray;
   attribute(name: string): string | number | undefined;
@@ -93,6 +95,7 @@ export class Hdf5File {
         Array.from(this.attempt(path, () => dataset.create_reference().ref_data)).reduceRight(
           (address, byte) => address * 256 + byte,
         ),
+      dimension: (axis) => this.attempt(path, () => dataset.get_attached_scales(axis)[0]),
       read: (...ranges) => {
         this.requireKnownFilters(path, filters);
         return this.attempt(path, () => readNumbers(dataset, ranges));

@@ -1,0 +1,23 @@
+import type { Command } from 'commander';
+import { report, reportProgress } from './report.js';
+
+const PROGRESS_INTERVAL_MS = 5000;
+
+export function addTerrainCommand(program: Command): void {
+  program
+    .command('terrain')
+    .description('precompute 30" heights and the extremes of the 11 km box, into one file for --dem')
+    .argument('<dem...>', 'GeoTIFF, SRTM .hgt, .DEM with .HDR or netCDF-4 files, or folders of them')
+    .requiredOption('-o, --output <file>', 'the netCDF-4 file to write')
+    .addHelpText('after', '\nExample:\n  mainlobe terrain srtm/ -o terrain.nc')
+    .action(async (paths: string[], { output }: { output: string }) => {
+      const { precomputeTerrain } = await import('../terrain/precompute.node.js');
+      let lastReport = Date.now();
+      const tiles = await precomputeTerrain(paths, output, (done, total) => {
+        if (Date.now() - lastReport < PROGRESS_INTERVAL_MS) return;
+        lastReport = Date.now();
+        reportProgress(`${done} of ${total} degrees of latitude`);
+      });
+      report(`${output}: ${tiles} one-degree ${tiles === 1 ? 'tile' : 'tiles'} with terrain`);
+    });
+}

@@ -1,0 +1,73 @@
+import { FileError } from '../../errors.js';
+import { type ByteSource, readBytes } from '../../io/bytes.js';
+import { contentLines, decodeText } from '../../io/text.js';
+import { checked, type Raster } from '../raster.js';
+import { SEA_MARK } from '../sea.js';
+import { bareBlocks } from './bare.js';
+import { sampleType } from './samples.js';
+import { explainNonDem } from './sniff.js';
+
+const MAX_HEADER_BYTES = 65_536;
+
+/** Tall, so that a sweep along a row of zipped tiles does not unpack each of them again for every degree. */
+const BLOCK_ROWS = 960;
+
+/** A GTOPO30 or SRTM30 tile: bare samples, north row first, described by a header of keywords. */
+export function openGtopo(data: ByteSource, header: ByteSource): Raster {
+  const keywords = readKeywords(header);
+  const number = (keyword: string, fallback?: number): number => {
+    const value = Number(keywords.get(keyword) ?? fallback);
+    if (Number.isFinite(value)) return value;
+    throw new FileError(header.name, `it gives no number for ${keyword}; download it again`);
+  };
+  const [rows, columns, bits] = [number('NROWS'), number('NCOLS'), number('NBITS', 16)];
+  // GTOPO30 names no pixel type and is signed.
+  const pixelType = keywords.get('PIXELTYPE') ?? '';
+  const type = sampleType(
+    pixelType === 'FLOAT' ? 'float' : pixelType === 'UNSIGNEDINT' ? 'unsigned' : 'signed',
+    bits,
+  );
+  if (!type || number('NBANDS', 1) !== 1) {
+    throw new FileError(
+      header.name,
+      'a DEM has one band of 8, 16 or 32 bits; convert it with `gdal_translate -b 1`',
+    );
+  }
+  const skipped = number('SKIPBYTES', 0);
+  const rowBytes = number('TOTALROWBYTES', (columns * bits) / 8);
+  const noData = Number(keywords.get('NODATA'));
+  const raster = checked({
+    name: data.name,
+    latitude: { first: number('ULYMAP'), step: -number('YDIM'), count: rows },
+    longitude: { first: number('ULXMAP'), step: number('XDIM'), count: columns },
+    ...bareBlocks(
+      data,
+      {
+        columns,
+        type,
+        isLittleEndian: /^[IL]/.test(keywords.get('BYTEORDER') ?? 'M'),
+        rowPosition: (row) => skipped + row * rowBytes,
+      },
+      BLOCK_ROWS,
+    ),
+    voids: noData === SEA_MARK ? [] : [noData],
+    scale: 1,
+    offset: 0,
+  });
+  const isLayoutSound = Number.isInteger(skipped) && skipped >= 0 && Number.isInteger(rowBytes);
+  if (!isLayoutSound || rowBytes < (columns * bits) / 8 || data.size !== skipped + rows * rowBytes) {
+    const reason = `its ${data.size} bytes are not the ${rows} x ${columns} samples of ${header.name}; download both again`;
+    throw new FileError(data.name, explainNonDem(data) ?? reason);
+  }
+  return raster;
+}
+
+function readKeywords(header: ByteSource): Map<string, string> {
+  const reason =
+    header.size > MAX_HEADER_BYTES
+      ? 'a header may hold at most 64 KiB; check that it is the file you meant'
+      : explainNonDem(header);
+  if (reason) throw new FileError(header.name, reason);
+  const lines = contentLines(decodeText(header.name, readBytes(header, 0, header.size)).toUpperCase());
+  return new Map(lines.map((line) => line.split(/\s+/)).map(([keyword, value]) => [keyword, value]));
+}

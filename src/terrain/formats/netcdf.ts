@@ -1,0 +1,128 @@
+import { FileError } from '../../errors.js';
+import type { Hdf5File, NumericArray, Variable } from '../../hdf5/file.js';
+import {
+  type Axis,
+  checked,
+  metresPer,
+  NotADemError,
+  notGeographic,
+  type Raster,
+  requireSide,
+} from '../raster.js';
+import { mentionsSeaFloor } from '../sea.js';
+
+const LATITUDE = { name: /^lat(itude)?$/i, units: /^degrees?_?n(orth)?$/i, fallback: /^y$/i };
+const LONGITUDE = { name: /^lon(gitude)?$/i, units: /^degrees?_?e(ast)?$/i, fallback: /^x$/i };
+const HEIGHT_NAME = /^(z|elev(ation)?|height|altitude|topo(graphy)?|dem|orog|band1)$/i;
+const HEIGHT_STANDARD_NAME = /^(surface_altitude|height|height_above_mean_sea_level|altitude)$/;
+
+/** Small chunks are read several at a time, because each call into the library costs as much as a chunk. */
+const MIN_BLOCK_SAMPLES = 2 ** 16;
+/** The library reads at least 64 KiB of each row of a contiguous variable, so narrower blocks gain nothing. */
+const CONTIGUOUS_BLOCK = [32, 16_384];
+
+/** A netCDF-4 grid of heights on evenly spaced latitudes and longitudes, such as ETOPO or GEBCO. */
+export function openNetcdfGrid(file: Hdf5File): Raster {
+  const { name } = file.source;
+  const variables = file.list().flatMap((path) => file.variable(path) ?? []);
+  const [latitudes, longitudes] = [LATITUDE, LONGITUDE].map((clues) => findCoordinate(variables, clues));
+  if (!latitudes || !longitudes) {
+    throw new NotADemError(name, 'it has no latitude and longitude axes; check that it is the DEM you meant');
+  }
+  if ([latitudes, longitudes].some((axis) => /^(k?m|met(er|re)s?)$/i.test(String(axis.attribute('units'))))) {
+    throw notGeographic(name);
+  }
+  const heights = findHeights(name, variables, latitudes, longitudes);
+  const leading = heights.shape.slice(0, -2).map((): [number, number] => [0, 1]);
+  const isTransposed = runsAlongLongitudeFirst(heights, latitudes, longitudes);
+  const [outer, inner] = heights.chunks?.slice(-2) ?? CONTIGUOUS_BLOCK;
+  const innerLength = Math.min(inner * Math.ceil(256 / inner), heights.shape[heights.shape.length - 1]);
+  const outerLength = outer * Math.ceil(MIN_BLOCK_SAMPLES / (outer * innerLength));
+  const [rows, columns] = isTransposed ? [innerLength, outerLength] : [outerLength, innerLength];
+  const unit = metresPer(heights.attribute('units')) * (heights.attribute('positive') === 'down' ? -1 : 1);
+  return checked({
+    name,
+    latitude: readAxis(name, latitudes),
+    longitude: readAxis(name, longitudes),
+    block: { rows, columns, sampleBytes: heights.element.bytes },
+    readBlock: async (rowRange, columnRange) =>
+      isTransposed
+        ? transposed(heights.read(...leading, columnRange, rowRange), rowRange[1] - rowRange[0])
+        : heights.read(...leading, rowRange, columnRange),
+    voids: ['_FillValue', 'missing_value'].map((attribute) => Number(heights.attribute(attribute))),
+    scale: unit * Number(heights.attribute('scale_factor') ?? 1),
+    offset: unit * Number(heights.attribute('add_offset') ?? 0),
+    hasSeaFloor: mentionsSeaFloor(`${file.attribute('title')} ${heights.attribute('long_name')}`),
+  });
+}
+
+function findCoordinate(variables: Variable[], clues: typeof LATITUDE): Variable | undefined {
+  // A dimension without values is stored as a variable too.
+  const axes = variables.filter(
+    (variable) =>
+      variable.shape.length === 1 && !/not a netCDF variable/.test(String(variable.attribute('NAME'))),
+  );
+  return (
+    axes.find(({ path }) => clues.name.test(path)) ??
+    axes.find((axis) => clues.units.test(String(axis.attribute('units')))) ??
+    axes.find(({ path }) => clues.fallback.test(path))
+  );
+}
+
+function findHeights(
+  name: string,
+  variables: Variable[],
+  latitudes: Variable,
+  longitudes: Variable,
+): Variable {
+  const sides = String([latitudes.shape[0], longitudes.shape[0]].sort());
+  const grids = variables.filter(
+    ({ shape }) =>
+      String(shape.slice(-2).sort()) === sides && shape.slice(0, -2).every((length) => length === 1),
+  );
+  const heights =
+    grids.find(({ path }) => HEIGHT_NAME.test(path)) ??
+    grids.find((grid) => HEIGHT_STANDARD_NAME.test(String(grid.attribute('standard_name')))) ??
+    (grids.length === 1 && /^(m|met(er|re)s?|undefined)$/i.test(String(grids[0].attribute('units')))
+      ? grids[0]
+      : undefined);
+  if (heights) return heights;
+  const found = grids.map(({ path }) => path).join(', ') || 'none';
+  throw new NotADemError(name, `it has no grid of heights (found: ${found}); name that variable "elevation"`);
+}
+
+function runsAlongLongitudeFirst(heights: Variable, latitudes: Variable, longitudes: Variable): boolean {
+  const [outer, inner] = heights.shape.slice(-2);
+  if (outer !== inner) return outer !== latitudes.shape[0];
+  return heights.dimension(heights.shape.length - 2) === `/${longitudes.path}`;
+}
+
+function readAxis(name: string, variable: Variable): Axis {
+  const [count] = variable.shape;
+  requireSide(name, count);
+  const values = Float64Array.from(variable.read());
+  // A cut across the antimeridian may jump from 180 to -180, or from 360 to 0.
+  for (let index = 1; index < count; index++) {
+    const turns = Math.round((values[index] - values[index - 1]) / 360);
+    if (Math.abs(turns) === 1) values[index] -= 360 * turns;
+  }
+  const first = values[0];
+  const step = (values[count - 1] - first) / (count - 1);
+  if (!values.every((value, index) => Math.abs(value - first - index * step) <= Math.abs(step) / 4)) {
+    throw new FileError(
+      name,
+      `${variable.path} is not evenly spaced; regrid it, for example with \`gmt grdsample\``,
+    );
+  }
+  return { first, step, count };
+}
+
+function transposed(values: NumericArray, rows: number): NumericArray {
+  const columns = values.length / rows;
+  const result = values.slice();
+  for (let row = 0; row < rows; row++) {
+    for (let column = 0; column < columns; column++)
+      result[row * columns + column] = values[column * rows + row];
+  }
+  return result;
+}

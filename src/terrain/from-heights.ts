@@ -1,0 +1,78 @@
+import { boxExtremes, columnMargin, ROW_REACH } from './boxes.js';
+import { RecentCache } from './cache.js';
+import { CELLS_PER_DEGREE, NO_COVER, type Terrain, type TerrainTile } from './grid.js';
+import { TILE_COLUMNS, TILE_ROWS, tileKey, wrapTileColumn } from './tiles.js';
+
+/** The heights of one tile, as in `TerrainTile`, or nothing where there are none. */
+export type HeightSource = (tileRow: number, tileColumn: number) => Promise<Int16Array | undefined>;
+
+/** 35 MB. Three rows of tiles, so that a sweep over the globe asks for each tile's heights once. */
+const CACHED_HEIGHTS = 3 * TILE_COLUMNS + 128;
+/** 22 MB. */
+const CACHED_TILES = 256;
+
+/** Adds the boxes, and a cache, to any source of 30" heights. */
+export function terrainFromHeights(description: string, heightTile: HeightSource): Terrain {
+  const heights = cachedByTile(CACHED_HEIGHTS, heightTile);
+  return terrainFromTiles(description, async (tileRow, tileColumn) => {
+    const height = await heights(tileRow, tileColumn);
+    if (!height?.some((value) => value !== NO_COVER)) return undefined;
+    const padded = await paddedHeights(heights, tileRow, tileColumn);
+    if (isLevel(padded)) return { height, boxMin: height, boxMax: height };
+    return { height, ...boxExtremes(height, padded, tileRow) };
+  });
+}
+
+/** Adds a cache to a source of finished tiles. */
+export function terrainFromTiles(
+  description: string,
+  tile: (tileRow: number, tileColumn: number) => Promise<TerrainTile | undefined>,
+): Terrain {
+  return { description, tile: cachedByTile(CACHED_TILES, tile), close() {} };
+}
+
+export function isLevel(heights: Int16Array): boolean {
+  for (let cell = 1; cell < heights.length; cell++) if (heights[cell] !== heights[0]) return false;
+  return true;
+}
+
+/** `load` only sees tiles that exist: columns wrap, and there is nothing beyond the poles. */
+function cachedByTile<T>(
+  capacity: number,
+  load: (tileRow: number, tileColumn: number) => Promise<T | undefined>,
+): typeof load {
+  const cache = new RecentCache<number, Promise<T | undefined>>(capacity);
+  return async (tileRow, tileColumn) =>
+    tileRow >= 0 && tileRow < TILE_ROWS
+      ? cache.get(tileKey(tileRow, tileColumn), () => load(tileRow, wrapTileColumn(tileColumn)))
+      : undefined;
+}
+
+/** A tile with as much of its neighbours as its boxes reach. */
+async function paddedHeights(
+  heights: HeightSource,
+  tileRow: number,
+  tileColumn: number,
+): Promise<Int16Array> {
+  const side = CELLS_PER_DEGREE;
+  const margin = columnMargin(tileRow);
+  const width = side + 2 * margin;
+  const rows = side + 2 * ROW_REACH;
+  const padded = new Int16Array(rows * width).fill(NO_COVER);
+  const tilesAside = Math.ceil(margin / side);
+  for (let down = -1; down <= 1; down++) {
+    for (let across = -tilesAside; across <= tilesAside; across++) {
+      const neighbour = await heights(tileRow + down, tileColumn + across);
+      if (!neighbour) continue;
+      const top = ROW_REACH + down * side;
+      const left = margin + across * side;
+      const [first, end] = [Math.max(0, -left), Math.min(side, width - left)];
+      for (let row = Math.max(0, -top); row < Math.min(side, rows - top); row++) {
+        const start = (top + row) * width + left;
+        for (let column = first; column < end; column++)
+          padded[start + column] = neighbour[row * side + column];
+      }
+    }
+  }
+  return padded;
+}

@@ -1,0 +1,107 @@
+import { FileError, UsageError } from '../errors.js';
+import { Catalogue, type DemSource } from './catalogue.js';
+import { terrainFromHeights } from './from-heights.js';
+import { CELLS_PER_DEGREE, NO_COVER, type Terrain } from './grid.js';
+import { type Elevation, Mosaic, type Piece } from './mosaic.js';
+import { baseName } from './names.js';
+import { storedTerrain } from './precomputed.js';
+import { TILE_COLUMNS, TILE_ROWS, type TileSpan, tileArea, tileSpan, wrapTileColumn } from './tiles.js';
+
+export type { Elevation } from './mosaic.js';
+export type { Area } from './raster.js';
+
+/** Terrain read from files. */
+export interface FileTerrain extends Terrain {
+  /** No tile outside it has cover. */
+  readonly span: TileSpan;
+}
+
+const NAMES_IN_DESCRIPTION = 6;
+
+/** Opens DEM files of any format as one 30" terrain. Takes over the sources: they close with it, or on failure. */
+export function openTerrain(sources: readonly DemSource[]): Promise<FileTerrain> {
+  return openWith(sources, ({ pieces, precomputed }, elevation, mosaic) => {
+    const { description, close } = elevation;
+    const stored =
+      pieces.length === 1 && precomputed.length === 1 && storedTerrain(description, precomputed[0]);
+    const { tile } =
+      stored ||
+      terrainFromHeights(description, async (tileRow, tileColumn) => {
+        const area = tileArea(tileRow, tileColumn);
+        return mosaic.touches(area) ? wholeMetres(await mosaic.readArea(area, CELLS_PER_DEGREE)) : undefined;
+      });
+    return { description, span: spanOf(pieces), tile, close };
+  });
+}
+
+/** Opens the same files to be read at any resolution, by the rules that make the 30" heights. */
+export function openElevation(sources: readonly DemSource[]): Promise<Elevation> {
+  return openWith(sources, (_catalogue, elevation) => elevation);
+}
+
+async function openWith<T>(
+  sources: readonly DemSource[],
+  present: (catalogue: Catalogue, elevation: Elevation, mosaic: Mosaic) => T,
+): Promise<T> {
+  if (sources.length === 0) throw new UsageError('no DEM file was given');
+  const catalogue = new Catalogue(sources);
+  try {
+    await catalogue.read();
+    if (catalogue.pieces.length === 0) {
+      throw new FileError(
+        sources[0].name,
+        'this is not a DEM; give a GeoTIFF, SRTM .hgt, .DEM or netCDF-4 grid',
+      );
+    }
+    const mosaic = new Mosaic(catalogue.pieces);
+    const elevation: Elevation = {
+      description: describe(catalogue.names),
+      readArea: (area, cellsPerDegree) => mosaic.readArea(area, cellsPerDegree),
+      close() {
+        mosaic.close();
+        catalogue.close();
+      },
+    };
+    return present(catalogue, elevation, mosaic);
+  } catch (error) {
+    catalogue.close();
+    throw error;
+  }
+}
+
+function describe(names: readonly string[]): string {
+  const listed = names.slice(0, NAMES_IN_DESCRIPTION).map(baseName).join(', ');
+  return names.length > NAMES_IN_DESCRIPTION
+    ? `${listed} and ${names.length - NAMES_IN_DESCRIPTION} more`
+    : listed;
+}
+
+function wholeMetres(metres: Float32Array): Int16Array {
+  const heights = new Int16Array(metres.length);
+  for (let cell = 0; cell < metres.length; cell++) {
+    heights[cell] = Number.isNaN(metres[cell]) ? NO_COVER : Math.floor(metres[cell] + 0.5);
+  }
+  return heights;
+}
+
+function spanOf(pieces: readonly Piece[]): TileSpan {
+  const span = { top: TILE_ROWS, bottom: 0, left: TILE_COLUMNS, right: 0 };
+  // A piece covers a cell only if it lies under the centre, so a thinner sliver of a tile does not count.
+  const inset = 0.499 / CELLS_PER_DEGREE;
+  for (const { area } of pieces) {
+    const { south, north, west, east } = area;
+    const { top, bottom, left, right } = tileSpan({
+      south: south + inset,
+      north: north - inset,
+      west: west + inset,
+      east: east - inset,
+    });
+    const first = wrapTileColumn(left);
+    const end = first + right - left;
+    span.top = Math.min(span.top, top);
+    span.bottom = Math.max(span.bottom, bottom);
+    span.left = Math.min(span.left, end > TILE_COLUMNS ? 0 : first);
+    span.right = Math.max(span.right, Math.min(end, TILE_COLUMNS));
+  }
+  return span;
+}

@@ -1,0 +1,68 @@
+import { FileError } from '../errors.js';
+import type { Hdf5File, Range, Variable } from '../hdf5/file.js';
+import { terrainFromTiles } from './from-heights.js';
+import { CELLS_PER_DEGREE, NO_COVER, type Terrain, type TerrainTile } from './grid.js';
+import { TILE_COLUMNS, TILE_ROWS } from './tiles.js';
+
+/** The root attribute that marks a file of `mainlobe terrain`, and its value. */
+export const FORMAT_ATTRIBUTE = 'terrain_format_version';
+export const FORMAT_VERSION = 1;
+
+export const VARIABLE_NAMES: Record<keyof TerrainTile, string> = {
+  height: 'height',
+  boxMin: 'box_min',
+  boxMax: 'box_max',
+};
+
+export function isPrecomputed(file: Hdf5File): boolean {
+  const version = file.attribute(FORMAT_ATTRIBUTE);
+  if (version === undefined || version === FORMAT_VERSION) return version !== undefined;
+  throw new FileError(
+    file.source.name,
+    `its terrain format ${version} is newer than this program; upgrade mainlobe`,
+  );
+}
+
+/** The cells of the tile so many tiles south and east of the file's north-west corner. */
+export function tileRanges(down: number, across: number): Range[] {
+  return [down, across].map((tiles) => [tiles * CELLS_PER_DEGREE, (tiles + 1) * CELLS_PER_DEGREE]);
+}
+
+/** The stored heights and boxes; nothing if another tool has cut or reordered them, so that only heights serve. */
+export function storedTerrain(description: string, file: Hdf5File): Terrain | undefined {
+  const rows = tilesAlong(file.variable('lat'), (latitude) => 90 - latitude, TILE_ROWS);
+  const columns = tilesAlong(file.variable('lon'), (longitude) => longitude + 180, TILE_COLUMNS);
+  if (!rows || !columns) return undefined;
+  const shape = String([rows, columns].map(([first, end]) => (end - first) * CELLS_PER_DEGREE));
+  const variables = Object.values(VARIABLE_NAMES)
+    .flatMap((name) => file.variable(name) ?? [])
+    .filter(
+      ({ shape: found, element }) => String(found) === shape && element.bytes === 2 && element.isSigned,
+    );
+  if (variables.length < 3) return undefined;
+  return terrainFromTiles(description, async (tileRow, tileColumn) => {
+    if (tileRow < rows[0] || tileRow >= rows[1] || tileColumn < columns[0] || tileColumn >= columns[1])
+      return undefined;
+    const ranges = tileRanges(tileRow - rows[0], tileColumn - columns[0]);
+    const [height, boxMin, boxMax] = variables.map((variable) => variable.read(...ranges) as Int16Array);
+    return height.some((value) => value !== NO_COVER) ? { height, boxMin, boxMax } : undefined;
+  });
+}
+
+/** The tiles that a coordinate runs through, if it is whole tiles of the global grid in the grid's order. */
+function tilesAlong(
+  axis: Variable | undefined,
+  toTiles: (degrees: number) => number,
+  limit: number,
+): Range | undefined {
+  if (axis?.shape.length !== 1) return undefined;
+  const [count] = axis.shape;
+  if (count === 0 || count % CELLS_PER_DEGREE !== 0 || count > limit * CELLS_PER_DEGREE) return undefined;
+  const centres = Array.from(axis.read(), toTiles);
+  const first = Math.floor(centres[0]);
+  const end = first + count / CELLS_PER_DEGREE;
+  const isOnGrid = centres.every(
+    (centre, cell) => Math.abs(centre - first - (cell + 0.5) / CELLS_PER_DEGREE) < 1e-4,
+  );
+  return isOnGrid && first >= 0 && end <= limit ? [first, end] : undefined;
+}
