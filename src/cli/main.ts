@@ -3,6 +3,7 @@ import { Command, CommanderError } from 'commander';
 import { messageOf, UsageError } from '../errors.js';
 import { VERSION } from '../version.js';
 import { reportError } from './report.js';
+import { addSimulateCommand } from './simulate.js';
 import { addTerrainCommand } from './terrain.js';
 
 // Each command's file only declares it. The work is imported inside its action, to keep start-up short.
@@ -13,6 +14,7 @@ const program = new Command('mainlobe')
   .exitOverride();
 
 addTerrainCommand(program);
+addSimulateCommand(program);
 
 // A closed pipe, as in `mainlobe ... | head`, is not worth a stack trace.
 process.stdout.on('error', () => process.exit(1));

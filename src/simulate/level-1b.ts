@@ -1,0 +1,73 @@
+import { binAtHeight, commonFields, strongestBin, surfaceTypeOf } from './common-fields.js';
+import { type Flight, type SimulatedRay, STRETCH_SCANS } from './flight.js';
+import { type Field, type Product, rayField, scanField } from './granule-writer.js';
+import { BINS } from './instruments.js';
+import { RAIN_TYPES } from './rain.js';
+
+const BIN_UNITS = 'range bin number';
+const POWER_ATTRIBUTES = { units: '0.01 dBm', _FillValue: Int16Array.of(-30000) };
+
+/** Level 1B in the layout of V07, with the truth beside it. */
+export function level1B(flight: Flight): Product {
+  const { satellite, binSize, alongTrackWidth } = flight.instrument;
+  const bin = (name: string, value: (ray: SimulatedRay) => number): Field =>
+    rayField(`VertLocate/${name}`, Int16Array, BIN_UNITS, value);
+  const real = (name: string, units: string, value: (ray: SimulatedRay) => number): Field =>
+    rayField(`VertLocate/${name}`, Float32Array, units, value);
+  return {
+    algorithm: satellite === 'GPM' ? '1BKu' : '1BPR',
+    version: satellite === 'GPM' ? '07A' : 'V07A',
+    swath: 'FS',
+    dimensions: { nbin: BINS },
+    chunkScans: STRETCH_SCANS,
+    fields: [
+      ...commonFields(flight),
+      {
+        path: 'Receiver/echoPower',
+        type: Int16Array,
+        dimensions: ['nray', 'nbin'],
+        attributes: POWER_ATTRIBUTES,
+        valuesOf: ({ echoPower }) => echoPower,
+      },
+      {
+        ...rayField('Receiver/noisePower', Int16Array, '', (ray) => ray.noisePower),
+        attributes: POWER_ATTRIBUTES,
+      },
+      scanField('VertLocate/rangeBinSize', Float32Array, 'm', () => binSize),
+      bin('binEllipsoid', ({ window }) => window.binEllipsoid),
+      real('ellipsoidBinOffset', 'm', ({ window }) => window.offset),
+      real('scLocalZenith', 'degrees', ({ beam }) => beam.zenith),
+      real('scRangeEllipsoid', 'm', ({ beam }) => beam.range),
+      real('alongTrackBeamWidth', 'degrees', () => alongTrackWidth),
+      real('crossTrackBeamWidth', 'degrees', ({ beam }) => beam.crossTrackWidth),
+      bin('binDEM', (ray) => binAtHeight(ray, binSize, ray.box.mean)),
+      bin('binDEMHtop', (ray) => binAtHeight(ray, binSize, ray.box.highest)),
+      bin('binDEMHbottom', (ray) => binAtHeight(ray, binSize, ray.box.lowest)),
+      bin('binEchoPeak', (ray) => strongestBin(ray, 1, ray.window.length)),
+      rayField('VertLocate/DEMHmean', Int16Array, 'm', ({ box }) => Math.round(box.mean)),
+      rayField('VertLocate/landOceanFlag', Int16Array, '', surfaceTypeOf),
+      ...truthFields(),
+    ],
+  };
+}
+
+function truthFields(): Field[] {
+  const named = (field: Field, name: string): Field => ({
+    ...field,
+    attributes: { ...field.attributes, long_name: name },
+  });
+  return [
+    named(
+      rayField('Truth/binLowestClean', Int16Array, BIN_UNITS, ({ truth }) => truth.binLowestClean),
+      'lowest bin, 1-based, with clutter weaker than rain plus noise in it and in every bin above it',
+    ),
+    named(
+      rayField('Truth/flagRain', Int8Array, '', ({ truth }) => Number(truth.isRain)),
+      '1 where rain lifts a bin more than 1.1 dB above noise',
+    ),
+    named(
+      rayField('Truth/typeRain', Int8Array, '', ({ rainType }) => RAIN_TYPES.indexOf(rainType)),
+      RAIN_TYPES.map((type, value) => `${value} ${type}`).join(', '),
+    ),
+  ];
+}
