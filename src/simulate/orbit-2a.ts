@@ -1,0 +1,103 @@
+import { binAtHeight, commonFields, strongestBin, surfaceTypeOf } from './common-fields.js';
+import { type Flight, type SimulatedRay, STRETCH_SCANS } from './flight.js';
+import { type Field, type Product, rayField } from './granule-writer.js';
+import { REFERENCE_RANGE } from './instruments.js';
+import { hash } from './random.js';
+import { OUTSIDE_WINDOW } from './receiver.js';
+
+/** The last of them is at the ellipsoid. */
+const BINS_2A = 176;
+const AT_NOISE_LEVEL = -28888;
+
+/** From V07 the archive's reflectivity inside the clutter is this much too weak, in dB, and has holes. */
+const V07_CLUTTER_LOSS = 10;
+const V07_BINS_PER_HOLE = 8;
+
+/** The signal's own share of a power that is so many 0.01 dB above noise, in dB. */
+const SIGNAL_OVER_NOISE = Float32Array.from(
+  { length: 8000 },
+  (_, excess) => 10 * Math.log10(10 ** (excess / 1000) - 1),
+);
+
+/** Level 2A Ku in the layout of V06, or DPR in that of V07. Ka is Ku again, a little less sensitive. */
+export function level2A(flight: Flight, algorithm: '2AKu' | '2ADPR'): Product {
+  const { binSize, noise, noiseReflectivity } = flight.instrument;
+  const isDual = algorithm === '2ADPR';
+  const bands = isDual ? 2 : 1;
+  const perBand = (field: Field): Field =>
+    isDual
+      ? {
+          ...field,
+          dimensions: [...field.dimensions, 'nfreq'],
+          valuesOf: (stretch) => Array.from(field.valuesOf(stretch)).flatMap((value) => [value, value]),
+        }
+      : field;
+  /** In the numbering of Level 1B. */
+  const surfaceBin = (ray: SimulatedRay): number => {
+    const expected = binAtHeight(ray, binSize, ray.box.mean);
+    return Math.min(ray.window.binEllipsoid, strongestBin(ray, expected - 12, expected + 12));
+  };
+
+  function convert(ray: SimulatedRay, band: number, target: Float32Array): void {
+    const { beam, window, echoPower, truth } = ray;
+    const noisePower = ray.noisePower + 5 * band;
+    const atEllipsoid =
+      noiseReflectivity + noisePower / 100 - noise + 20 * Math.log10(beam.range / REFERENCE_RANGE);
+    const perBin = (20 * Math.log10(1 + (BINS_2A * binSize) / (beam.range - BINS_2A * binSize))) / BINS_2A;
+    for (let bin = 0; bin < BINS_2A; bin++) {
+      const source = bin + window.binEllipsoid - BINS_2A;
+      const excess = source < 0 ? 0 : echoPower[source] - noisePower;
+      const isSpoilt = isDual && truth.binLowestClean > 0 && source > truth.binLowestClean;
+      let value = source < 0 ? OUTSIDE_WINDOW : AT_NOISE_LEVEL;
+      if (excess > 0 && !(isSpoilt && hash(excess, bin) % V07_BINS_PER_HOLE === 0)) {
+        const level = SIGNAL_OVER_NOISE[excess] + atEllipsoid - (BINS_2A - 1 - bin) * perBin;
+        value = Math.floor(100 * (isSpoilt ? level - V07_CLUTTER_LOSS : level) + 0.5) / 100;
+      }
+      target[bin * bands + band] = value;
+    }
+  }
+
+  const reflectivity: Field = {
+    path: 'PRE/zFactorMeasured',
+    type: Float32Array,
+    dimensions: isDual ? ['nray', 'nbin', 'nfreq'] : ['nray', 'nbin'],
+    attributes: { units: 'dBZ', _FillValue: Float32Array.of(-9999.9) },
+    valuesOf({ rays }) {
+      const values = new Float32Array(rays.length * BINS_2A * bands);
+      rays.forEach((ray, index) => {
+        for (let band = 0; band < bands; band++) convert(ray, band, values.subarray(index * BINS_2A * bands));
+      });
+      return values;
+    },
+  };
+  return {
+    algorithm,
+    version: isDual ? 'V07A' : 'V06A',
+    swath: isDual ? 'FS' : 'NS',
+    dimensions: isDual ? { nbin: BINS_2A, nfreq: bands } : { nbin: BINS_2A },
+    chunkScans: STRETCH_SCANS / bands,
+    fields: [
+      ...commonFields(flight).map((field) => (field.path.endsWith('dataQuality') ? perBand(field) : field)),
+      reflectivity,
+      ...[
+        rayField(
+          'PRE/binRealSurface',
+          Int16Array,
+          '',
+          (ray) => surfaceBin(ray) - ray.window.binEllipsoid + BINS_2A,
+        ),
+        rayField(
+          'PRE/snRatioAtRealSurface',
+          Float32Array,
+          'dB',
+          (ray) => SIGNAL_OVER_NOISE[Math.max(1, ray.echoPower[surfaceBin(ray) - 1] - ray.noisePower)],
+        ),
+        rayField('PRE/localZenithAngle', Float32Array, 'degree', ({ beam }) => beam.zenith),
+      ].map(perBand),
+      rayField('PRE/ellipsoidBinOffset', Float32Array, 'm', ({ window }) => window.offset),
+      rayField('PRE/elevation', Float32Array, 'm', ({ box }) => Math.round(box.mean)),
+      rayField('PRE/landSurfaceType', Int32Array, '', (ray) => 100 * surfaceTypeOf(ray)),
+      rayField('PRE/flagPrecip', Int32Array, '', ({ truth }) => Number(truth.isRain)),
+    ],
+  };
+}
