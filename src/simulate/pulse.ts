@@ -9,8 +9,9 @@ const SKIRT_LEVEL = fromDecibels(-46.5);
 const SKIRT_WIDTH = 430;
 const REACH = 700;
 
-/** The power received from a point, by whole metres of distance from it. */
-const RESPONSE = Float64Array.from({ length: REACH + 2 * RANGE_STEP }, (_, metres) => {
+/** The power received from a point, by whole metres from `REACH` before it to `REACH` beyond it. */
+const RESPONSE = Float64Array.from({ length: 2 * REACH + 1 }, (_, index) => {
+  const metres = Math.abs(index - REACH);
   const main = metres < MAIN_REACH ? Math.cos((Math.PI * metres) / (2 * MAIN_REACH)) ** 3.5 : 0;
   return main + SKIRT_LEVEL * Math.exp(-((metres / SKIRT_WIDTH) ** 4));
 });
@@ -23,21 +24,21 @@ export class SurfaceProfile {
 
   /** Passes `sum` through the receiver. Its first range step lies `start` metres beyond the first bin. */
   receive(sum: SurfaceSum, start: number, binSize: number): void {
-    const echo = this.echo.fill(0);
-    const open = this.open.fill(0);
-    let total = 0;
-    for (let step = 0; step < sum.echo.length; step++) {
-      const power = sum.echo[step];
-      if (power === 0) continue;
-      const position = start + step * RANGE_STEP;
-      const last = Math.min(BINS - 1, Math.floor((position + REACH) / binSize));
-      for (let bin = Math.max(0, Math.ceil((position - REACH) / binSize)); bin <= last; bin++) {
-        echo[bin] += power * RESPONSE[(Math.abs(bin * binSize - position) + 0.5) | 0];
+    const { echo, blocked, first, last } = sum;
+    // The share of the beam that ends beyond each bin is gathered from the far end.
+    let beyond = 0;
+    let passed = last;
+    for (let bin = BINS - 1; bin >= 0; bin--) {
+      const centre = Math.floor(bin * binSize - start + 0.5) | 0;
+      for (; passed >= first && passed * RANGE_STEP > centre; passed--) beyond += blocked[passed];
+      this.open[bin] = beyond;
+      let power = 0;
+      const end = Math.min(last, Math.floor((centre + REACH) / RANGE_STEP)) | 0;
+      for (let step = Math.max(first, Math.ceil((centre - REACH) / RANGE_STEP)) | 0; step <= end; step++) {
+        power += echo[step] * RESPONSE[step * RANGE_STEP - centre + REACH];
       }
-      open[Math.max(0, Math.min(BINS - 1, Math.ceil(position / binSize) - 1))] += sum.blocked[step];
-      total += sum.blocked[step];
+      this.echo[bin] = power;
     }
-    for (let bin = BINS - 2; bin >= 0; bin--) open[bin] += open[bin + 1];
-    for (let bin = 0; bin < BINS; bin++) open[bin] /= total;
+    for (let bin = 0; bin < BINS; bin++) this.open[bin] /= beyond;
   }
 }

@@ -37,6 +37,9 @@ export class SurfaceSum {
   readonly echo = new Float64Array(STEPS);
   /** The share of the beam that ends on the surface. */
   readonly blocked = new Float64Array(STEPS);
+  /** Both are zero outside these steps. */
+  first = 0;
+  last = 0;
   /** Whether part of the beam is off the DEM. Such ground is taken as sea. */
   isOffCover = false;
 }
@@ -93,6 +96,8 @@ export function sumSurface(
   const eastSlopeScale = 0.5 / cellEast;
   const northSlopeScale = 0.5 / cellNorth;
   let isOffCover = false;
+  let first = STEPS;
+  let last = 0;
 
   const lastRow = middleRow + outerRadius / cellNorth;
   for (let row = Math.ceil(middleRow - outerRadius / cellNorth); row < lastRow; row++) {
@@ -134,11 +139,15 @@ export function sumSurface(
       const distance = axial + 0.5 * (along * along + across * across) * nearness;
       const step = ((distance - firstRange) * (1 / RANGE_STEP) + 0.5) | 0;
       const weight = GAIN[gainStep | 0] * perCell * spread;
+      if (step < first) first = step;
+      if (step > last) last = step;
       blocked[step] += weight * facing;
       echo[step] +=
         weight * Math.sqrt(squaredArea) * crossSection * spread * REFERENCE_RANGE * REFERENCE_RANGE;
     }
   }
+  sum.first = Math.max(0, first);
+  sum.last = Math.min(STEPS - 1, last);
   sum.isOffCover = isOffCover;
 }
 
