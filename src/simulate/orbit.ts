@@ -16,7 +16,7 @@ export interface OrbitOptions extends Storage {
   scans?: number;
   /** Of rays over land, all of which is mountainous. 0.3 by default. */
   mountainShare?: number;
-  /** 0.1 by default. */
+  /** 0.3 by default, as in the real granule that the noise is fitted to. */
   rainShare?: number;
   seed?: number;
 }
@@ -45,7 +45,7 @@ export function orbitTerrain(options: OrbitOptions): FlightTerrain {
 function orbitFlight({
   product,
   mountainShare = 0.3,
-  rainShare = 0.1,
+  rainShare = 0.3,
   seed = 1,
   ...options
 }: OrbitOptions): Flight {
