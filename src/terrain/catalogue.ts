@@ -2,14 +2,15 @@ import { FileError } from '../errors.js';
 import { Hdf5File } from '../hdf5/file.js';
 import type { ByteSource } from '../io/bytes.js';
 import { RecentCache } from './cache.js';
-import { openGtopo } from './formats/gtopo.js';
+import { NotADemError } from './checks.js';
+import { openPairs } from './formats/gtopo-pairs.js';
 import { hasHgtSize, hgtArea, openHgt } from './formats/hgt.js';
 import { openNetcdfGrid } from './formats/netcdf.js';
 import { explainNonDem, sniffFormat } from './formats/sniff.js';
 import { type Piece, pieceOf } from './mosaic.js';
-import { baseName, isHeader, isSidecar, looksLikeDem, pairName } from './names.js';
+import { isSidecar, looksLikeDem } from './names.js';
 import { isPrecomputed } from './precomputed.js';
-import { type Area, NotADemError, type Raster } from './raster.js';
+import type { Area, Raster } from './raster.js';
 
 /** A file to open. One that was only found in a folder may turn out to be something else. */
 export interface DemSource extends ByteSource {
@@ -41,7 +42,7 @@ export class Catalogue {
         if (!(error instanceof NotADemError && source.isOptional)) throw error;
       }
     }
-    this.addPairs();
+    for (const raster of openPairs(this.halves, this.names)) this.keep(raster);
   }
 
   close(): void {
@@ -56,8 +57,10 @@ export class Catalogue {
     if (/\.hgt\.zip$/i.test(name) && area && this.sources.length > MAX_CHECKED_AT_ONCE) {
       return this.addZippedHgt(source, area);
     }
-    if (/\.(dem|bil|hdr)$/i.test(name)) return void this.halves.push(source);
-    const format = sniffFormat(source);
+    const isNamedAsHalf = /\.(dem|bil|hdr)$/i.test(name);
+    // To look into a member is to unpack all of it.
+    const format = isNamedAsHalf && isMember ? undefined : sniffFormat(source);
+    if (isNamedAsHalf && !format) return void this.halves.push(source);
     if (format === 'tiff') return this.keep(await (await import('./formats/geotiff.js')).openGeotiff(source));
     if (format === 'hdf5') return this.addNetcdf(source);
     if (format === 'zip' && !isMember) {
@@ -87,7 +90,7 @@ export class Catalogue {
       const reason = explainNonDem(archive);
       if (reason) throw new FileError(archive.name, reason);
       const members = await this.membersOf(archive);
-      return openHgt(members.find(hasHgtSize) ?? members[0], area);
+      return openHgt(members.find(hasHgtSize) ?? members[0]);
     };
     let opening: Promise<Raster> | undefined;
     this.pieces.push({ area, reach: area, raster: () => (opening ??= open()) });
@@ -101,31 +104,4 @@ export class Catalogue {
     this.keep({ ...openNetcdfGrid(file), hasSeaFloor: false });
     this.precomputed.push(file);
   }
-
-  /** Joins each `.DEM` to the `.HDR` of the same name; of several, to the one whose path is most like its own. */
-  private addPairs(): void {
-    for (const half of this.halves) {
-      const stem = pairName(half.name);
-      const partners = this.halves
-        .filter(({ name }) => pairName(name) === stem && isHeader(name) !== isHeader(half.name))
-        .sort((one, other) => sharedStart(other.name, half.name) - sharedStart(one.name, half.name));
-      if (!isHeader(half.name)) {
-        if (partners.length === 0)
-          throw new FileError(half.name, 'its .HDR file is missing; put the two side by side');
-        this.keep(openGtopo(half, partners[0]));
-      } else if (
-        partners.length === 0 &&
-        !this.names.some((name) => baseName(name).toLowerCase().startsWith(`${stem}.`))
-      ) {
-        // Some GeoTIFFs come with a header that they do not need.
-        throw new FileError(half.name, 'its .DEM file is missing; put the two side by side');
-      }
-    }
-  }
-}
-
-function sharedStart(one: string, other: string): number {
-  let length = 0;
-  while (length < one.length && one[length] === other[length]) length++;
-  return length;
 }

@@ -16,7 +16,7 @@ export function terrainFromHeights(description: string, heightTile: HeightSource
   const heights = cachedByTile(CACHED_HEIGHTS, heightTile);
   return terrainFromTiles(description, async (tileRow, tileColumn) => {
     const height = await heights(tileRow, tileColumn);
-    if (!height?.some((value) => value !== NO_COVER)) return undefined;
+    if (!height || !hasCover(height)) return undefined;
     const padded = await paddedHeights(heights, tileRow, tileColumn);
     if (isLevel(padded)) return { height, boxMin: height, boxMax: height };
     return { height, ...boxExtremes(height, padded, tileRow) };
@@ -29,6 +29,10 @@ export function terrainFromTiles(
   tile: (tileRow: number, tileColumn: number) => Promise<TerrainTile | undefined>,
 ): Terrain {
   return { description, tile: cachedByTile(CACHED_TILES, tile), close() {} };
+}
+
+export function hasCover(heights: Int16Array): boolean {
+  return heights[0] !== NO_COVER || !isLevel(heights);
 }
 
 export function isLevel(heights: Int16Array): boolean {

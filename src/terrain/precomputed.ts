@@ -1,7 +1,7 @@
 import { FileError } from '../errors.js';
 import type { Hdf5File, Range, Variable } from '../hdf5/file.js';
-import { terrainFromTiles } from './from-heights.js';
-import { CELLS_PER_DEGREE, NO_COVER, type Terrain, type TerrainTile } from './grid.js';
+import { hasCover, terrainFromTiles } from './from-heights.js';
+import { CELLS_PER_DEGREE, type Terrain, type TerrainTile } from './grid.js';
 import { TILE_COLUMNS, TILE_ROWS } from './tiles.js';
 
 /** The root attribute that marks a file of `mainlobe terrain`, and its value. */
@@ -45,7 +45,7 @@ export function storedTerrain(description: string, file: Hdf5File): Terrain | un
       return undefined;
     const ranges = tileRanges(tileRow - rows[0], tileColumn - columns[0]);
     const [height, boxMin, boxMax] = variables.map((variable) => variable.read(...ranges) as Int16Array);
-    return height.some((value) => value !== NO_COVER) ? { height, boxMin, boxMax } : undefined;
+    return hasCover(height) ? { height, boxMin, boxMax } : undefined;
   });
 }
 

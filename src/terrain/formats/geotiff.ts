@@ -1,15 +1,17 @@
 import { GeoTIFF, type GeoTIFFImage } from 'geotiff';
 import { type ByteSource, readBytes } from '../../io/bytes.js';
-import { checked, metresPer, NotADemError, notGeographic, type Raster, requireSide } from '../raster.js';
+import { checked, NotADemError, notGeographic, requireSide } from '../checks.js';
+import { metresPer, type Raster } from '../raster.js';
 import { mentionsSeaFloor } from '../sea.js';
 import { corruptTiff, tiffBlocks } from './tiff-blocks.js';
 
 const MAX_TAG_BYTES = 64 * 2 ** 20;
-const GEOGRAPHIC_MODEL = 2;
+const [PROJECTED_MODEL, GEOGRAPHIC_MODEL] = [1, 2];
 const PIXEL_IS_POINT = 2;
 /** EPSG codes. */
 const DEGREES = [9102, 9122];
 const FEET = [9002, 9003];
+const VERTICAL_SYSTEMS_IN_FEET = [5702, 6360, 8228];
 
 /** The first image of a GeoTIFF or BigTIFF in degrees. */
 export async function openGeotiff(source: ByteSource): Promise<Raster> {
@@ -17,7 +19,9 @@ export async function openGeotiff(source: ByteSource): Promise<Raster> {
     const image = await readFirstImage(source);
     for (const side of [image.getWidth(), image.getHeight()]) requireSide(source.name, side);
     const band = (await image.getGDALMetadata(0)) ?? {};
-    const isInFeet = FEET.includes(image.getGeoKeys()?.VerticalUnitsGeoKey);
+    const keys = image.getGeoKeys() ?? {};
+    const isInFeet =
+      FEET.includes(keys.VerticalUnitsGeoKey) || VERTICAL_SYSTEMS_IN_FEET.includes(keys.VerticalCSTypeGeoKey);
     const unit = metresPer(isInFeet ? 'ft' : String(band.UNITTYPE));
     const tags = image.fileDirectory;
     return checked({
@@ -55,8 +59,9 @@ async function readFirstImage(source: ByteSource): Promise<GeoTIFFImage> {
 function readAxes(name: string, image: GeoTIFFImage): Pick<Raster, 'latitude' | 'longitude'> {
   const keys = image.getGeoKeys() ?? {};
   // Without a coordinate system the coordinates decide: `checked` refuses those that cannot be degrees.
-  const model = keys.GTModelTypeGeoKey ?? (keys.ProjectedCSTypeGeoKey ? undefined : GEOGRAPHIC_MODEL);
-  if (model !== GEOGRAPHIC_MODEL || !DEGREES.includes(keys.GeogAngularUnitsGeoKey ?? DEGREES[0])) {
+  const model = keys.GTModelTypeGeoKey;
+  const isProjected = model === PROJECTED_MODEL || (model !== GEOGRAPHIC_MODEL && keys.ProjectedCSTypeGeoKey);
+  if (isProjected || !DEGREES.includes(keys.GeogAngularUnitsGeoKey ?? DEGREES[0])) {
     throw notGeographic(name);
   }
   const { x, y, xStep, yStep } = readPlacement(name, image);

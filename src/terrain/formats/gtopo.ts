@@ -1,7 +1,8 @@
 import { FileError } from '../../errors.js';
 import { type ByteSource, readBytes } from '../../io/bytes.js';
 import { contentLines, decodeText } from '../../io/text.js';
-import { checked, type Raster } from '../raster.js';
+import { checked } from '../checks.js';
+import type { Raster } from '../raster.js';
 import { SEA_MARK } from '../sea.js';
 import { bareBlocks } from './bare.js';
 import { sampleType } from './samples.js';
@@ -50,7 +51,8 @@ export function openGtopo(data: ByteSource, header: ByteSource): Raster {
       },
       BLOCK_ROWS,
     ),
-    voids: noData === SEA_MARK ? [] : [noData],
+    // GTOPO30 declares its sea as no data. In a `.bil` from a GIS the same number is a void.
+    voids: noData === SEA_MARK && /\.dem$/i.test(data.name) ? [] : [noData],
     scale: 1,
     offset: 0,
   });

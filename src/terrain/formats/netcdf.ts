@@ -1,14 +1,7 @@
 import { FileError } from '../../errors.js';
 import type { Hdf5File, NumericArray, Variable } from '../../hdf5/file.js';
-import {
-  type Axis,
-  checked,
-  metresPer,
-  NotADemError,
-  notGeographic,
-  type Raster,
-  requireSide,
-} from '../raster.js';
+import { checked, NotADemError, notGeographic, requireSide } from '../checks.js';
+import { type Axis, metresPer, type Raster } from '../raster.js';
 import { mentionsSeaFloor } from '../sea.js';
 
 const LATITUDE = { name: /^lat(itude)?$/i, units: /^degrees?_?n(orth)?$/i, fallback: /^y$/i };

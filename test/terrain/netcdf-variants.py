@@ -1,0 +1,55 @@
+"""Rewrites the sample grid of grids.ts in many netCDF forms: netcdf-variants.py SAMPLE.DEM FOLDER"""
+import sys
+
+import netCDF4
+import numpy as np
+
+SAMPLE = np.ma.masked_equal(np.fromfile(sys.argv[1], ">i2").reshape(100, 150).astype("f8"), -32768)
+LATITUDE = 46.5 - (np.arange(100) + 0.5) / 120
+LONGITUDE = -70.75 + (np.arange(150) + 0.5) / 120
+
+
+def write(name, heights=SAMPLE, lat=LATITUDE, lon=LONGITUDE, names=("lat", "lon", "elevation"), axis_type="f8",
+          datatype="i2", order=(0, 1), attributes={}, axis_units=None, title=None, format="NETCDF4", **storage):
+    with netCDF4.Dataset(f"{sys.argv[2]}/{name}.nc", "w", format=format) as file:
+        if title:
+            file.title = title
+        file.createDimension("time", 1)
+        for axis, values, units in zip(names, (lat, lon), axis_units or ("degrees_north", "degrees_east")):
+            file.createDimension(axis, len(values))
+            file.createVariable(axis, axis_type, axis)[:] = values
+            file[axis].units = units
+        dimensions = [(*names[:2], "time")[axis] for axis in order]
+        variable = file.createVariable(names[2], datatype, dimensions, **storage)
+        variable.setncatts(attributes)
+        if heights is not None:
+            variable[:] = heights.T if order == (1, 0) else heights
+
+
+write("north-first")
+write("gebco", SAMPLE[::-1], LATITUDE[::-1], title="The GEBCO Grid")
+write("etopo", SAMPLE[::-1], LATITUDE[::-1], names=("lat", "lon", "z"), datatype="f4", fill_value=-99999, zlib=True)
+write("east-first", SAMPLE[:, ::-1], lon=LONGITUDE[::-1])
+write("0-360", lon=LONGITUDE + 360)
+write("gmt", names=("y", "x", "z"), datatype="f4", fill_value=np.nan, format="NETCDF4_CLASSIC")
+write("other-names", names=("row", "column", "surface"), attributes={"units": "m"})
+write("float32-axes", lon=LONGITUDE + 360, axis_type="f4")
+write("small-chunks", zlib=True, fletcher32=True, chunksizes=(7, 11))
+write("big-endian", datatype=">f8", endian="big")
+write("int64", datatype="i8", fill_value=-32768)
+write("packed", attributes={"scale_factor": 0.5, "add_offset": 1000.0}, fill_value=32767)
+write("missing-value", SAMPLE.filled(4444), attributes={"missing_value": np.int16(4444)})
+write("kilometres", SAMPLE / 1000, datatype="f8", attributes={"units": "km"})
+write("time-axis", order=(2, 0, 1))
+write("transposed", order=(1, 0), chunksizes=(40, 30))
+write("transposed-square", SAMPLE[:, :100], lon=LONGITUDE[:100], order=(1, 0))
+write("antimeridian", lon=(LONGITUDE + 250 + 180) % 360 - 180)
+write("shallow-sea", np.full((100, 150), -40), title="The GEBCO Grid")
+write("global", np.tile(np.arange(720), (360, 1)), np.arange(-89.75, 90, 0.5), np.arange(0.25, 360, 0.5))
+
+write("classic", format="NETCDF3_CLASSIC")
+write("projected", lat=np.arange(100) * 1e3, lon=np.arange(150) * 1e3, names=("y", "x", "z"), axis_units=("m", "m"))
+write("uneven", lat=np.geomspace(10, 40, 100))
+write("rain", names=("lat", "lon", "rain"), attributes={"units": "mm"})
+write("too-wide", None, lon=np.linspace(0, 360, 2_000_001), axis_type="f4", zlib=True)
+write("huge-chunk", None, np.linspace(0, 9, 20_000), np.linspace(0, 9, 20_000), chunksizes=(20_000, 20_000))
