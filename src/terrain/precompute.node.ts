@@ -3,13 +3,13 @@ import { FileError } from '../errors.js';
 import { onFile, writeWhole } from '../io/files.node.js';
 import { findDemFiles } from './find.node.js';
 import { openTerrainPaths } from './open.node.js';
-import { writePrecomputed } from './precompute.js';
+import { type TileProgress, writePrecomputed } from './precompute.js';
 
 /** Writes the heights and boxes of the DEMs at `paths` to `output`. Returns the number of tiles with cover. */
 export async function precomputeTerrain(
   paths: readonly string[],
   output: string,
-  onRow?: (done: number, total: number) => void,
+  onTile?: TileProgress,
 ): Promise<number> {
   const existing = onFile(output, 'write', () => statSync(output, { throwIfNoEntry: false }));
   if (existing?.isDirectory()) throw new FileError(output, 'it is a folder; name a file, such as terrain.nc');
@@ -21,7 +21,7 @@ export async function precomputeTerrain(
     let covered = 0;
     await writeWhole(output, async (sink) => {
       const { top, bottom, left, right } = terrain.span;
-      if (top < bottom && left < right) covered = await writePrecomputed(sink, terrain, terrain.span, onRow);
+      if (top < bottom && left < right) covered = await writePrecomputed(sink, terrain, terrain.span, onTile);
       if (covered === 0)
         throw new FileError(paths[0], 'it has a height for no 30" cell; check that it is the DEM you meant');
     });

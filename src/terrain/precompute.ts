@@ -12,16 +12,20 @@ const LONG_NAMES: Record<keyof TerrainTile, string> = {
   boxMax: 'highest height in the box around the cell',
 };
 
+/** Called after each tile. It may stop the work by throwing. */
+export type TileProgress = (done: number, total: number) => void | Promise<void>;
+
 /** Writes the tiles of `span`, one at a time, and returns how many of them have cover. */
 export async function writePrecomputed(
   sink: ByteSink,
   terrain: Terrain,
   span: TileSpan,
-  onRow?: (done: number, total: number) => void,
+  onTile?: TileProgress,
 ): Promise<number> {
   const { top, bottom, left, right } = span;
   const uncovered = new Int16Array(TILE_CELLS).fill(NO_COVER);
   let covered = 0;
+  let done = 0;
   await writeNetcdf(sink, async (writer) => {
     const variables = declare(writer, terrain.description, span);
     for (let tileRow = top; tileRow < bottom; tileRow++) {
@@ -34,8 +38,8 @@ export async function writePrecomputed(
           if (values[0] !== 0 || !isLevel(values))
             write(tileRanges(tileRow - top, tileColumn - left), values);
         }
+        await onTile?.(++done, (bottom - top) * (right - left));
       }
-      onRow?.(tileRow + 1 - top, bottom - top);
     }
   });
   return covered;

@@ -1,12 +1,14 @@
+import { spawn } from 'node:child_process';
+import { once } from 'node:events';
 import { copyFileSync, mkdirSync, readdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { beforeAll, expect, test } from 'vitest';
+import { beforeAll, expect, onTestFinished, test, vi } from 'vitest';
 import { MemorySink, memorySource } from '../../src/io/bytes.js';
 import { terrainFromHeights } from '../../src/terrain/from-heights.js';
 import { openTerrain } from '../../src/terrain/open.js';
 import { writePrecomputed } from '../../src/terrain/precompute.js';
 import { precomputeTerrain } from '../../src/terrain/precompute.node.js';
-import { mainlobe, runPython, scratchFolder } from '../support/command.js';
+import { CLI, mainlobe, runPython, scratchFolder } from '../support/command.js';
 import { describeWith, python } from '../support/needs.js';
 import { bruteForceMismatches } from './brute-force.js';
 import {
@@ -58,6 +60,24 @@ test('a failure is one line, and leaves an earlier output as it was', () => {
   }
   expect(readdirSync(join(folder, 'kept'))).toEqual(['terrain.nc']);
   expect(readFileSync(output).equals(readFileSync(stored))).toBe(true);
+});
+
+test('an interrupted build leaves nothing', async () => {
+  const globe = { north: 90, west: -180, rows: 180, columns: 360, perDegree: 1, height: rough };
+  const target = join(folder, 'interrupted');
+  mkdirSync(target);
+  const child = spawn(process.execPath, [
+    CLI,
+    'terrain',
+    writeDem(join(folder, 'globe'), globe),
+    '-o',
+    join(target, 'a.nc'),
+  ]);
+  onTestFinished(() => child.kill('SIGKILL'));
+  await vi.waitUntil(() => readdirSync(target).length > 0, { timeout: 60_000 });
+  child.kill('SIGINT');
+  expect(await once(child, 'exit')).toEqual([1, null]);
+  expect(readdirSync(target)).toEqual([]);
 });
 
 test('help has an example, and wrong usage exits with 2', () => {
@@ -120,6 +140,13 @@ describeWith([python], 'in xarray', () => {
 height = xarray.open_dataset(sys.argv[1]).height
 print(*(float(height.sel(lat=lat, lon=-70.746, method="nearest")) for lat in (46.496, 46.504)))`;
     expect(runPython(script, stored).trim()).toBe(`${SAMPLE.height(0, 0)}.0 nan`);
+  });
+
+  test('open sea, which takes no space, is zero', async () => {
+    const sea = { north: 1, west: 0, rows: 10, columns: 10, perDegree: 10, height: () => 0 };
+    await precomputeTerrain([writeDem(join(folder, 'open-sea'), sea)], join(folder, 'open-sea.nc'));
+    const script = 'import sys, xarray; print(int((xarray.open_dataset(sys.argv[1]).box_max == 0).sum()))';
+    expect(runPython(script, join(folder, 'open-sea.nc')).trim()).toBe('14400');
   });
 
   test('a copy that is cut and turned over gives the same terrain', async () => {
