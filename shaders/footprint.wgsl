@@ -1,0 +1,116 @@
+// Refines the paper's answer with the clutter that the terrain predicts. Twin of footprint.ts.
+
+@compute @workgroup_size(WORKGROUP)
+fn footprintKernel(@builtin(global_invocation_id) id: vec3u) {
+  let index = i32(id.x);
+  if index >= shape.rayCount {
+    return;
+  }
+  loadRay(index);
+  paperMethod();
+  footprintMethod(index);
+  storeAnswer(index);
+}
+
+// Runs after `paperMethod`, whose answer stands where the two witnesses contradict each other.
+fn footprintMethod(index: i32) {
+  if answer.clutterCase == CASE_NONE {
+    return;
+  }
+  let isDoubted = (ray.flags & (FLAG_SURFACE_LOST | FLAG_DEM_CORRECTED)) != 0;
+  if isDoubted || !predict(index) || !fitModel() {
+    ray.flags |= FLAG_FOOTPRINT_REJECTED;
+    return;
+  }
+  if answer.clutterCase == CASE_NO_RAIN && power(answer.bottom) < settings.noisePower {
+    settleBottom(dryBottom());
+  } else {
+    settleBottom(rainBottom());
+  }
+  if answer.clutterCase != CASE_NONE {
+    answer.signalToClutter = clamp(signalToClutter(answer.bottom), -MAX_RATIO, MAX_RATIO);
+  }
+}
+
+// Scales the prediction to the measured echo. Returns whether their shapes agree.
+fn fitModel() -> bool {
+  let strength = surfaceStrength(answer.surface);
+  let floor = strength - settings.fitDepth;
+  // Above the surface, whatever is within 3 dB of the rain may be rain.
+  let rainFloor = max(floor, power(answer.bottom) + 300);
+  model.scale = strength - model.crest;
+
+  var sum = 0;
+  var misfit = 0;
+  var count = 0;
+  var measuredFoot = answer.surface;
+  var predictedFoot = ray.top;
+  let last = within(max(answer.bottom, model.base + model.last));
+  for (var level = 0; level <= last; level++) {
+    let stored = sample(level);
+    if stored == MISSING {
+      continue;
+    }
+    let least = select(floor, rainFloor, level > answer.surface);
+    let received = stored + settings.clutterLoss;
+    let expected = clutter(level);
+    measuredFoot = min(measuredFoot, select(measuredFoot, level, received > floor));
+    predictedFoot = min(predictedFoot, select(predictedFoot, level, expected > floor));
+    let isHole = settings.clutterLoss > 0 && stored < settings.visiblePower;
+    if isHole || (expected <= least && (received <= least || level >= answer.bottom)) {
+      continue;
+    }
+    let residual = max(least, received) - max(least, expected);
+    sum += residual;
+    misfit += abs(residual);
+    count++;
+  }
+  // No rain hides the echo's lower end, so that is where a wrong DEM shows best.
+  let isDisplaced = abs(measuredFoot - predictedFoot) > settings.edgeTolerance;
+  if count == 0 || misfit > settings.fitTolerance * count || isDisplaced {
+    return false;
+  }
+  model.scale += sum / count + part(misfit / count, settings.misfitShare);
+  return true;
+}
+
+// Rain plus noise over the predicted clutter. A bin may hold clutter itself, so one higher up has a say.
+fn signalToClutter(level: i32) -> i32 {
+  return max(0, min(power(level), power(level + settings.signalDepth))) - clutter(level);
+}
+
+// The lowest level from which the predicted ratio is at least `clutterMargin` all the way up.
+fn predictedBottom() -> i32 {
+  var level = within(model.base + model.last + 1);
+  while level > answer.surface && signalToClutter(level - 1) >= settings.clutterMargin {
+    level--;
+  }
+  return level;
+}
+
+// Rain hides the edge, so the prediction places it. The profile can only move it up, along a steep flank.
+fn rainBottom() -> i32 {
+  var level = predictedBottom();
+  while level < answer.bottom && slope(level) > settings.flankSlope {
+    level++;
+  }
+  return level + select(0, settings.weakenedRainGuard, settings.clutterLoss > 0);
+}
+
+// The profile reaches the noise, which is plain evidence. Only where it misleads does the prediction count.
+fn dryBottom() -> i32 {
+  if settings.clutterLoss > 0 {
+    // The edge may lie in a hole.
+    var level = within(model.base + model.last + 1);
+    while level > answer.bottom && clutter(level - 1) < settings.visiblePower {
+      level--;
+    }
+    return max(level, answer.bottom);
+  }
+  // An echo far above the predicted clutter is the top of shallow rain.
+  let isShallowRain = signalToClutter(answer.bottom - settings.slopeBaseline) >= settings.shallowRainRatio;
+  if isShallowRain && !isLevel() {
+    return min(answer.bottom, rainBottom());
+  }
+  return answer.bottom;
+}

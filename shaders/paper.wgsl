@@ -1,0 +1,66 @@
+// Section 3 of Awaka, Iguchi and Okamoto, for one ray. Twin of paper.ts.
+
+@compute @workgroup_size(WORKGROUP)
+fn paperKernel(@builtin(global_invocation_id) id: vec3u) {
+  let index = i32(id.x);
+  if index >= shape.rayCount {
+    return;
+  }
+  loadRay(index);
+  paperMethod();
+  storeAnswer(index);
+}
+
+fn paperMethod() {
+  answer.clutterCase = CASE_NONE;
+  answer.signalToClutter = MISSING;
+  if (ray.flags & FLAG_MISSING_RAY) != 0 {
+    return;
+  }
+
+  let surface = findSurface();
+  let depth = flatDepth(surfaceStrength(surface));
+  answer.surface = surface;
+  answer.flatTop = within(surface + depth);
+  answer.upperBound = raiseBound(upperBound(surface, depth));
+  findBottom();
+}
+
+// From the surface and h_UB to the bottom.
+fn findBottom() {
+  let surface = answer.surface;
+  let bound = answer.upperBound;
+  let isWeakened = settings.clutterLoss > 0;
+  // How much further rough ground may spread the clutter than level ground does.
+  let roughness = toLevel(part(relief(), settings.floorRelief));
+  let tenDb = find10dB(surface, bound);
+  var bottom: i32;
+  if isRain(tenDb) || (tenDb == bound && power(bound) >= settings.rainPower) {
+    // Clutter matters only while it is above the rain, so the stronger the rain, the lower the floor.
+    let depth = flatDepth(surfaceStrength(surface) - power(tenDb));
+    let floor = max(surface, surface + depth + roughness - settings.floorSlack);
+    answer.clutterCase = CASE_RAIN;
+    bottom = searchDown(tenDb, floor, surface) + settings.rainGuard + select(0, settings.weakenedRainGuard, isWeakened);
+  } else if isWeakened {
+    // The weak edge of the clutter was removed with the noise, and has to be allowed for.
+    answer.clutterCase = CASE_NO_RAIN;
+    bottom = max(tenDb + settings.weakenedDryGuard, surface + flatDepth(power(surface)) - roughness);
+  } else {
+    answer.clutterCase = CASE_NO_RAIN;
+    bottom = searchUp(tenDb, bound) + settings.dryGuard;
+  }
+  answer.tenDb = tenDb;
+  settleBottom(bottom);
+}
+
+// The bottom is the first measured bin from `level` up. With none, the ray is missing.
+fn settleBottom(level: i32) {
+  for (answer.bottom = within(level); answer.bottom <= ray.top; answer.bottom++) {
+    if sample(answer.bottom) != MISSING {
+      return;
+    }
+    ray.flags |= FLAG_MISSING_BINS;
+  }
+  answer.clutterCase = CASE_NONE;
+  ray.flags = FLAG_MISSING_RAY;
+}

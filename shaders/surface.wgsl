@@ -1,0 +1,72 @@
+// The paper's h_surf, and the correction of a wrong DEM. Twin of surface.ts.
+
+// The level of the strongest bin from `low` to `high`; of equals the highest, which is the safe side.
+fn strongest(low: i32, high: i32) -> i32 {
+  let last = within(high);
+  var best = within(low);
+  var bestPower = sample(best);
+  for (var level = best + 1; level <= last; level++) {
+    let measured = sample(level);
+    best = select(best, level, measured >= bestPower);
+    bestPower = max(bestPower, measured);
+  }
+  return best;
+}
+
+// Finds the surface peak, and moves the ray's terrain to it if the terrain is wrong.
+fn findSurface() -> i32 {
+  // A slanted beam's echo is broad, and its peak wanders.
+  let margin = settings.surfaceMargin + toLevel(ray.spread);
+  let low = within(toLevel(ray.terrainMin) - margin);
+  let high = within(toLevel(ray.terrainMax) + margin);
+  var peak = strongest(low, high);
+  let strength = sample(peak);
+
+  // Nothing under the ground outshines it, so a stronger echo below the window is the surface.
+  let below = strongest(low - settings.demErrorLimit, low);
+  var isLost = false;
+  if sample(below) > strength + select(settings.demErrorExcess, 0, peak == low) {
+    peak = below;
+  } else if peak >= high - 1 || isTooWeak(peak) {
+    // Above the window it could as well be rain that has absorbed the surface's echo.
+    let above = strongest(high, high + settings.demErrorLimit);
+    if sample(above) > strength {
+      peak = above;
+      isLost = !endsAbruptly(low, above);
+    }
+  }
+  if isLost || isTooWeak(peak) {
+    ray.flags |= FLAG_SURFACE_LOST;
+    return within(toLevel(ray.terrain));
+  }
+  correctTerrain(peak, margin, peak < low);
+  return peak;
+}
+
+fn isTooWeak(peak: i32) -> bool {
+  return sample(peak) + settings.clutterLoss < settings.surfacePower;
+}
+
+// Whether the echo below `peak` falls away faster than attenuation can make it, as it does at the ground.
+fn endsAbruptly(low: i32, peak: i32) -> bool {
+  for (var level = low; level < peak; level++) {
+    if -slope(level) >= settings.groundSlope {
+      return true;
+    }
+  }
+  return false;
+}
+
+fn correctTerrain(peak: i32, margin: i32, isBelowWindow: bool) {
+  let error = peak * FINE - ray.terrain;
+  let tolerance = margin * FINE + part(relief(), settings.demReliefTolerance);
+  if abs(error) <= tolerance {
+    return;
+  }
+  // A low peak inside the box may only be a bright valley floor, so the box comes down no more than it must.
+  let shift = select(error, error + tolerance, error < 0 && !isBelowWindow);
+  ray.flags |= FLAG_DEM_CORRECTED;
+  ray.terrain += shift;
+  ray.terrainMin += shift;
+  ray.terrainMax += shift;
+}

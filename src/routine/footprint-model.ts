@@ -1,0 +1,163 @@
+/** Predicts a ray's clutter by summing the beam over the terrain. Twin of `footprint-model.wgsl`. */
+import { MISSING } from './batch.js';
+import {
+  BEAM_BITS,
+  BEAM_WORDS,
+  Beam,
+  DISC_RADIUS,
+  type Footprints,
+  GAIN_STEPS,
+  NoPatch,
+  RESPONSE_REACH,
+  SPAN,
+  Table,
+} from './footprints.js';
+
+/** Ground lower than this, in metres, is a cell without cover or next to one. */
+export const LOWEST_GROUND = -1000;
+
+export class Predictor {
+  /** The level of the first cell of the prediction. */
+  base = 0;
+  /** The cells that the echo reaches. */
+  first = 0;
+  last = 0;
+  /** The strongest of `powers`, and what to add to them for 0.01 dB above noise. */
+  crest = 0;
+  scale = 0;
+  /** The sum of gains in each cell, before the receiver. */
+  private readonly sums = new Int32Array(SPAN);
+  /** After the receiver, in 0.01 dB on no particular scale. */
+  private readonly powers = new Int32Array(SPAN);
+  private start = 0;
+
+  constructor(private readonly footprints: Footprints) {}
+
+  /** Returns whether the DEM covers the beam. */
+  predict(index: number): boolean {
+    this.start = index * BEAM_WORDS;
+    const patch = this.beam(Beam.patch);
+    if (patch === NoPatch.uncovered) return false;
+    this.sums.fill(0);
+    this.base = (this.beam(Beam.level) >> BEAM_BITS) - SPAN / 2;
+    if (patch === NoPatch.level) this.sumLevelGround();
+    else if (!this.sumTerrain()) return false;
+    this.receive();
+    return true;
+  }
+
+  isLevel(): boolean {
+    return this.beam(Beam.patch) === NoPatch.level;
+  }
+
+  /** In 0.01 dB above noise. `MISSING` where no echo is predicted. */
+  clutter(level: number): number {
+    const cell = level - this.base;
+    return cell >= this.first && cell <= this.last ? this.powers[cell] + this.scale : MISSING;
+  }
+
+  private beam(word: number): number {
+    return this.footprints.beams[this.start + word];
+  }
+
+  /** Over level ground every line toward the satellite has the same shape, so one is enough. */
+  private sumLevelGround(): void {
+    const centre = this.beam(Beam.level) - (this.base << BEAM_BITS);
+    for (let toward = -DISC_RADIUS; toward <= DISC_RADIUS; toward++) {
+      const sag = (toward * toward * this.beam(Beam.sag)) >> 9;
+      const gain = this.footprints.tables[Table.gain + toward * toward];
+      deposit(this.sums, centre + toward * this.beam(Beam.levelToward) - sag, gain);
+    }
+  }
+
+  private sumTerrain(): boolean {
+    const { terrain, tables } = this.footprints;
+    const { sums } = this;
+    const [patch, stride] = [this.beam(Beam.patch), this.beam(Beam.stride)];
+    const [rowToward, columnToward] = [this.beam(Beam.rowToward), this.beam(Beam.columnToward)];
+    const [levelToward, levelUp] = [this.beam(Beam.levelToward), this.beam(Beam.levelUp)];
+    const [axisHeight, acrossUp, sag] = [
+      this.beam(Beam.height),
+      this.beam(Beam.acrossUp),
+      this.beam(Beam.sag),
+    ];
+    const centre = this.beam(Beam.level) - (this.base << BEAM_BITS);
+    for (let aside = -DISC_RADIUS; aside <= DISC_RADIUS; aside++) {
+      const chord = tables[Table.chord + Math.abs(aside)];
+      const lineRow = this.beam(Beam.row) + aside * this.beam(Beam.rowAside);
+      const lineColumn = this.beam(Beam.column) + aside * this.beam(Beam.columnAside);
+      for (let toward = -chord; toward <= chord; toward++) {
+        const height = heightAt(
+          terrain,
+          patch,
+          stride,
+          lineRow + toward * rowToward,
+          lineColumn + toward * columnToward,
+        );
+        if (height < LOWEST_GROUND) return false;
+        const rise = height - axisHeight;
+        // In sixteenths of a step. Ground that rises moves across the beam, away from the satellite's side.
+        const across = 16 * toward - ((rise * acrossUp) >> BEAM_BITS);
+        const offAxis = Math.min(((across * across + 128) >> 8) + aside * aside, GAIN_STEPS - 1);
+        const position = centre + toward * levelToward + ((rise * levelUp) >> 4) - ((offAxis * sag) >> 9);
+        deposit(sums, position, tables[Table.gain + offAxis]);
+      }
+    }
+    return true;
+  }
+
+  /** Smooths the sums by the receiver's response, and turns them into decibels. */
+  private receive(): void {
+    const { sums, powers } = this;
+    const { tables } = this.footprints;
+    const response = this.beam(Beam.response);
+    let [low, high] = [0, SPAN - 1];
+    while (low < high && sums[low] === 0) low++;
+    while (high > low && sums[high] === 0) high--;
+    this.first = Math.max(0, low - RESPONSE_REACH);
+    this.last = Math.min(SPAN - 1, high + RESPONSE_REACH);
+    this.crest = 0;
+    for (let cell = this.first; cell <= this.last; cell++) {
+      let total = 0;
+      const end = Math.min(high, cell + RESPONSE_REACH);
+      for (let from = Math.max(low, cell - RESPONSE_REACH); from <= end; from++) {
+        total += scaleDown(sums[from], tables[response + Math.abs(from - cell)]);
+      }
+      powers[cell] = toDecibels(tables, total);
+      this.crest = Math.max(this.crest, powers[cell]);
+    }
+  }
+}
+
+/** Bilinear, in metres. The fractions have 6 bits each, which keeps the sum within 31. */
+function heightAt(terrain: Int32Array, patch: number, stride: number, row: number, column: number): number {
+  const cell = patch + (row >> BEAM_BITS) * stride + (column >> BEAM_BITS);
+  const south = (row >> (BEAM_BITS - 6)) & 63;
+  const east = (column >> (BEAM_BITS - 6)) & 63;
+  return (between(terrain, cell, east) * (64 - south) + between(terrain, cell + stride, east) * south) >> 12;
+}
+
+/** 64 times the height that lies `east` 64ths of the way from a cell to the next, which its word also holds. */
+function between(terrain: Int32Array, cell: number, east: number): number {
+  const pair = terrain[cell];
+  return ((pair << 16) >> 16) * (64 - east) + (pair >> 16) * east;
+}
+
+/** Shares `gain` between the two cells around `position`. */
+function deposit(sums: Int32Array, position: number, gain: number): void {
+  const cell = Math.max(0, Math.min(SPAN - 2, position >> BEAM_BITS));
+  const upper = (gain * ((position >> (BEAM_BITS - 6)) & 63)) >> 6;
+  sums[cell] += gain - upper;
+  sums[cell + 1] += upper;
+}
+
+/** `value` times `share` / 65,536, in two halves so that nothing overflows. */
+function scaleDown(value: number, share: number): number {
+  return (value >> 15) * (share >> 1) + (((value & 0x7fff) * share) >> 16);
+}
+
+/** 10 log10 in 0.01 dB, from the highest bit and the six after it. 0 gives the same as 1. */
+function toDecibels(tables: Int32Array, value: number): number {
+  const zeros = Math.clz32(value | 1);
+  return 301 * (31 - zeros) + tables[Table.decibels + (((value << zeros) >> 25) & 63)];
+}

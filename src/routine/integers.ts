@@ -1,0 +1,20 @@
+/** Arithmetic that rounds the same way in JavaScript and in WGSL. Twin of `integers.wgsl`. */
+import { FINE } from './batch.js';
+
+/** A share of 1, as the kernels count it. */
+export const WHOLE = 256;
+
+/** The nearest level to a position in fine steps. */
+export function toLevel(fine: number): number {
+  return (fine + FINE / 2) >> 4;
+}
+
+/** `share` parts in `WHOLE` of `value`, rounded down. */
+export function part(value: number, share: number): number {
+  return (value * share) >> 8;
+}
+
+/** Rounded down. */
+export function squareRoot(value: number): number {
+  return Math.sqrt(value) | 0;
+}

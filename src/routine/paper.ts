@@ -1,0 +1,65 @@
+/** Section 3 of Awaka, Iguchi and Okamoto, for one ray. Twin of `paper.wgsl`. */
+import type { Answer } from './answer.js';
+import { MISSING } from './batch.js';
+import { flatDepth, raiseBound, surfaceStrength, upperBound } from './bounds.js';
+import { find10dB, isRain, searchDown, searchUp } from './edge.js';
+import { ClutterCase, QualityFlag } from './flags.js';
+import { part, toLevel } from './integers.js';
+import type { Ray } from './ray.js';
+import { findSurface } from './surface.js';
+
+export function paperMethod(ray: Ray, answer: Answer): void {
+  answer.clutterCase = ClutterCase.none;
+  answer.signalToClutter = MISSING;
+  if (ray.flags & QualityFlag.missingRay) return;
+
+  const surface = findSurface(ray);
+  const depth = flatDepth(ray, surfaceStrength(ray, surface));
+  answer.surface = surface;
+  answer.flatTop = ray.within(surface + depth);
+  answer.upperBound = raiseBound(ray, upperBound(ray, surface, depth));
+  findBottom(ray, answer);
+}
+
+/** From the surface and h_UB to the bottom. */
+function findBottom(ray: Ray, answer: Answer): void {
+  const { settings } = ray;
+  const { surface, upperBound: bound } = answer;
+  const isWeakened = settings.clutterLoss > 0;
+  // How much further rough ground may spread the clutter than level ground does.
+  const roughness = toLevel(part(ray.relief(), settings.floorRelief));
+  const tenDb = find10dB(ray, surface, bound);
+  let bottom: number;
+  if (isRain(ray, tenDb) || (tenDb === bound && ray.power(bound) >= settings.rainPower)) {
+    // Clutter matters only while it is above the rain, so the stronger the rain, the lower the floor.
+    const depth = flatDepth(ray, surfaceStrength(ray, surface) - ray.power(tenDb));
+    const floor = Math.max(surface, surface + depth + roughness - settings.floorSlack);
+    answer.clutterCase = ClutterCase.rain;
+    bottom =
+      searchDown(ray, tenDb, floor, surface) +
+      settings.rainGuard +
+      (isWeakened ? settings.weakenedRainGuard : 0);
+  } else if (isWeakened) {
+    // The weak edge of the clutter was removed with the noise, and has to be allowed for.
+    answer.clutterCase = ClutterCase.noRain;
+    bottom = Math.max(
+      tenDb + settings.weakenedDryGuard,
+      surface + flatDepth(ray, ray.power(surface)) - roughness,
+    );
+  } else {
+    answer.clutterCase = ClutterCase.noRain;
+    bottom = searchUp(ray, tenDb, bound) + settings.dryGuard;
+  }
+  answer.tenDb = tenDb;
+  settleBottom(ray, answer, bottom);
+}
+
+/** The bottom is the first measured bin from `level` up. With none, the ray is missing. */
+export function settleBottom(ray: Ray, answer: Answer, level: number): void {
+  for (answer.bottom = ray.within(level); answer.bottom <= ray.top; answer.bottom++) {
+    if (ray.sample(answer.bottom) !== MISSING) return;
+    ray.flags |= QualityFlag.missingBins;
+  }
+  answer.clutterCase = ClutterCase.none;
+  ray.flags = QualityFlag.missingRay;
+}

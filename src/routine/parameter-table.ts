@@ -1,0 +1,132 @@
+export interface ParameterSpec {
+  /** Lengths are along the beam, and powers above noise, unless the reason says otherwise. */
+  unit: 'm' | 'dB' | 'dB/km' | 'degrees' | 'bins' | 'share';
+  default: number;
+  range: readonly [least: number, most: number];
+  reason: string;
+}
+
+function spec(
+  value: number,
+  unit: ParameterSpec['unit'],
+  range: [number, number],
+  reason: string,
+): ParameterSpec {
+  return { unit, default: value, range, reason };
+}
+
+/** Every constant of the routine. The shader's uniform and the table in docs/algorithm.md are made from this. */
+// biome-ignore format: one parameter to two lines reads as a table
+export const PARAMETERS = {
+  // The instrument
+  beamWidth: spec(0.71, 'degrees', [0.05, 5],
+    'One-way half-power width of PR and DPR. With range and zenith angle it sets D_flat.'),
+  pulseSpread: spec(0.75, 'bins', [0.1, 10],
+    "Standard deviation of a point's echo in range. It sets D_flat at nadir."),
+
+  // The surface
+  surfaceMargin: spec(500, 'm', [0, 3000],
+    "Widens the peak's window beyond the box, for the DEM's ordinary error and the geoid."),
+  surfacePower: spec(10, 'dB', [0, 60],
+    'A weaker peak is not the surface. Ka over land falls to about this.'),
+  groundSlope: spec(12, 'dB/km', [1, 200],
+    'An echo that ends this steeply ends at the ground. Attenuation stays under 11 dB/km.'),
+  demErrorLimit: spec(3000, 'm', [0, 10000],
+    'How far beyond the window the surface is sought when the DEM is wrong.'),
+  demErrorExcess: spec(6, 'dB', [0, 60],
+    'An echo below the window must be this much stronger to be the surface.'),
+  demReliefTolerance: spec(0.1, 'share', [0, 2],
+    'Of the relief: how far, beyond `surfaceMargin`, the peak may lie from the DEM uncorrected.'),
+
+  // The upper bound
+  flatMargin: spec(125, 'm', [0, 3000],
+    'Over h_MLCTflat in equation 2. Small, as D_flat follows the measured peak and the bound can rise.'),
+  boxRelief: spec(0, 'share', [0, 2],
+    'Of the relief, over HD_max. The paper has 1, which takes in the bright band over mountains.'),
+  boxDepth: spec(1, 'share', [0, 2],
+    "Of D_flat, over HD_max. The paper has 0, which leaves out the beam's tilt."),
+  raiseLimit: spec(2500, 'm', [0, 10000],
+    'How far a bound that lies inside the clutter may rise.'),
+  raiseDrop: spec(15, 'dB', [0, 150],
+    'A bound this much stronger than the bin at that limit lies inside the clutter.'),
+
+  // h_10dB and the rain test
+  searchPower: spec(10, 'dB', [0, 60],
+    "The paper's noise + 10 dB."),
+  secondPeakPower: spec(4, 'dB', [0, 150],
+    'A lone echo this strong under the bound is a ridge. Fading reaches about 2 dB.'),
+  rainPower: spec(2, 'dB', [0, 60],
+    'The paper\'s "appreciable": over three standard deviations of the noise.'),
+  rainDepth: spec(500, 'm', [0, 5000],
+    'How long the power must stay appreciable over level ground.'),
+  rainRelief: spec(0.3, 'share', [0, 2],
+    'Of the relief, added to `rainDepth`: mountain clutter has level stretches of its own.'),
+  slopeBaseline: spec(250, 'm', [1, 2000],
+    "The paper's bin. Over 125 m, noise alone comes close to SL_th."),
+  smallSlope: spec(7, 'dB/km', [0, 100],
+    'The paper\'s "small": just over twice what noise gives.'),
+
+  // Case A
+  nadirSlope: spec(10, 'dB/km', [0, 100],
+    "The paper's SL_th at nadir."),
+  edgeSlope: spec(8, 'dB/km', [0, 100],
+    "The paper's SL_th at the edge of the scan."),
+  edgeZenith: spec(18, 'degrees', [1, 60],
+    'The zenith angle at that edge.'),
+  confirmRise: spec(5, 'dB', [0, 60],
+    'A steep step is clutter only if the power goes on to rise by this much.'),
+  confirmDepth: spec(2000, 'm', [0, 10000],
+    'The distance below the step in which it must.'),
+  floorRelief: spec(0.5, 'share', [0, 2],
+    'Of the relief, over h_surf + D_flat: where the search ends if the slope stays small.'),
+  floorSlack: spec(125, 'm', [0, 2000],
+    'The paper searches down to "about" that height: this much further.'),
+  rainGuard: spec(125, 'm', [0, 2000],
+    'Between the last level before the steep slope and the bottom.'),
+
+  // Case B
+  noisePower: spec(2, 'dB', [0, 60],
+    'The paper\'s "close to the noise level".'),
+  dryGuard: spec(125, 'm', [0, 2000],
+    'Between the first level that passes and the bottom, for clutter just under the noise.'),
+
+  // Weakened clutter (Level 2A from V07)
+  clutterLoss: spec(10, 'dB', [0, 30],
+    'How much too weak the clutter is. 0 treats such files like any other.'),
+  visiblePower: spec(2, 'dB', [0, 60],
+    'Stands for `searchPower`, which the loss brings down to the noise.'),
+  holeDepth: spec(5, 'dB', [0, 150],
+    'A drop this deep from one bin to the next below is a hole, and so clutter.'),
+  weakenedDryGuard: spec(375, 'm', [0, 2000],
+    "Stands for Case B, whose part of the clutter's edge the loss has removed."),
+  weakenedRainGuard: spec(125, 'm', [0, 2000],
+    'Added to `rainGuard`, as weakened clutter shows later in rain.'),
+
+  // The footprint method
+  clutterMargin: spec(7, 'dB', [-30, 60],
+    'The least predicted signal-to-clutter ratio at the bottom in rain. Lower sees lower and leaks more.'),
+  signalDepth: spec(750, 'm', [0, 3000],
+    'The signal in that ratio is the weaker of the bin and the one this much higher.'),
+  flankSlope: spec(6, 'dB/km', [0, 1000],
+    "A predicted bottom on a flank this steep moves up it, as far as the paper's bottom."),
+  shallowRainRatio: spec(10, 'dB', [0, 200],
+    "An echo's top this far above the predicted clutter is rain."),
+  levelRelief: spec(100, 'm', [0, 10000],
+    'Ground with less relief, in vertical metres, is level, and the sum is skipped.'),
+  modelSpread: spec(0.6, 'bins', [0.1, 3],
+    "Standard deviation of the pulse's main response."),
+  skirtLevel: spec(-40, 'dB', [-100, -10],
+    "The response's skirt, which makes the shelf above strong echoes near nadir."),
+  skirtSpread: spec(2, 'bins', [0.1, 5],
+    'Standard deviation of that skirt.'),
+  roughness: spec(0.06, 'share', [0, 1],
+    'Of the relief: the spread of the heights that a 30" cell hides.'),
+  fitDepth: spec(12, 'dB', [1, 60],
+    'The prediction is fitted to the echo down to this far below its peak.'),
+  fitTolerance: spec(6, 'dB', [0, 60],
+    'A larger mean misfit is a contradiction.'),
+  edgeTolerance: spec(875, 'm', [0, 10000],
+    "So is a larger gap between the echo's measured and predicted lower ends."),
+  misfitShare: spec(0.5, 'share', [0, 4],
+    'Of the mean misfit, added to the prediction: a poor fit earns less trust.'),
+} as const;
