@@ -17,7 +17,7 @@ export function terrainFromHeights(description: string, heightTile: HeightSource
   return terrainFromTiles(description, async (tileRow, tileColumn) => {
     const height = await heights(tileRow, tileColumn);
     if (!height || !hasCover(height)) return undefined;
-    const padded = await paddedHeights(heights, tileRow, tileColumn);
+    const padded = await paddedHeights(heights, tileRow, tileColumn, ROW_REACH, columnMargin(tileRow));
     if (isLevel(padded)) return { height, boxMin: height, boxMax: height };
     return { height, ...boxExtremes(height, padded, tileRow) };
   });
@@ -52,24 +52,25 @@ function cachedByTile<T>(
       : undefined;
 }
 
-/** A tile with as much of its neighbours as its boxes reach. */
-async function paddedHeights(
+/** A tile with a rim of its neighbours' cells, `NO_COVER` where there are none. */
+export async function paddedHeights(
   heights: HeightSource,
   tileRow: number,
   tileColumn: number,
+  rowRim: number,
+  columnRim: number,
 ): Promise<Int16Array> {
   const side = CELLS_PER_DEGREE;
-  const margin = columnMargin(tileRow);
-  const width = side + 2 * margin;
-  const rows = side + 2 * ROW_REACH;
+  const width = side + 2 * columnRim;
+  const rows = side + 2 * rowRim;
   const padded = new Int16Array(rows * width).fill(NO_COVER);
-  const tilesAside = Math.ceil(margin / side);
+  const tilesAside = Math.ceil(columnRim / side);
   for (let down = -1; down <= 1; down++) {
     for (let across = -tilesAside; across <= tilesAside; across++) {
       const neighbour = await heights(tileRow + down, tileColumn + across);
       if (!neighbour) continue;
-      const top = ROW_REACH + down * side;
-      const left = margin + across * side;
+      const top = rowRim + down * side;
+      const left = columnRim + across * side;
       const [first, end] = [Math.max(0, -left), Math.min(side, width - left)];
       for (let row = Math.max(0, -top); row < Math.min(side, rows - top); row++) {
         const start = (top + row) * width + left;

@@ -1,13 +1,10 @@
 /** What can be told from a file's name alone. Letter case never matters. */
+import { baseName } from '../io/text.js';
 
 const DEM = /\.(tiff?|hgt|dem|bil|hdr|nc4?|grd|zip|hgt\.gz)$/i;
 /** The quality masks and source maps that come with ASTER, ALOS, Copernicus, GEBCO and ETOPO. */
 const MASK = /_(num|msk|stk|edm|flm|hem|wbm|acm|src|ql|sid)\.tiff?$|(^|_)[st]id[_.]/i;
 const SIDECAR = /\.(prj|stx|dmw|blw|tfw|sch|src|num|ovr|gif|jpe?g|png|xml|kml|txt|md|pdf)(\.zip)?$|^readme$/i;
-
-export function baseName(name: string): string {
-  return name.slice(Math.max(name.lastIndexOf('/'), name.lastIndexOf('\\')) + 1);
-}
 
 /** Whether a file that was only found, in a folder or a zip archive, is worth opening. */
 export function looksLikeDem(name: string): boolean {

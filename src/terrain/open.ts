@@ -1,9 +1,9 @@
 import { FileError, UsageError } from '../errors.js';
+import { baseName } from '../io/text.js';
 import { Catalogue, type DemSource } from './catalogue.js';
 import { terrainFromHeights } from './from-heights.js';
 import { CELLS_PER_DEGREE, NO_COVER, type Terrain } from './grid.js';
 import { type Elevation, Mosaic, type Piece } from './mosaic.js';
-import { baseName } from './names.js';
 import { storedTerrain } from './precomputed.js';
 import { TILE_COLUMNS, TILE_ROWS, type TileSpan, tileArea, tileSpan, wrapTileColumn } from './tiles.js';
 

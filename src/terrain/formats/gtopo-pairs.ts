@@ -1,6 +1,7 @@
 import { FileError } from '../../errors.js';
 import type { ByteSource } from '../../io/bytes.js';
-import { baseName, isHeader, pairName } from '../names.js';
+import { baseName } from '../../io/text.js';
+import { isHeader, pairName } from '../names.js';
 import type { Raster } from '../raster.js';
 import { openGtopo } from './gtopo.js';
 

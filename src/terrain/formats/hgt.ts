@@ -1,7 +1,7 @@
 import { FileError } from '../../errors.js';
 import type { ByteSource } from '../../io/bytes.js';
+import { baseName } from '../../io/text.js';
 import { checked } from '../checks.js';
-import { baseName } from '../names.js';
 import type { Area, Raster } from '../raster.js';
 import { bareBlocks } from './bare.js';
 import { explainNonDem } from './sniff.js';

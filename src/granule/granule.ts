@@ -1,0 +1,106 @@
+import { type Inflate, SlabReader } from '../hdf5/slabs.js';
+import { addFlag } from '../rays/pack.js';
+import type { RaySource, Scans, Stretch } from '../rays/source.js';
+import type { RayBatch } from '../routine/batch.js';
+import { QualityFlag } from '../routine/flags.js';
+import { geometryReader } from './geometry.js';
+import type { LevelReader } from './level.js';
+import { level1B } from './level-1b.js';
+import { level2A } from './level-2a.js';
+import type { Band, Level, Product } from './product.js';
+import type { Swath } from './swath.js';
+import { timeReader } from './time.js';
+
+/** What an open granule is. */
+export interface GranuleInfo {
+  /** The path or name that it was opened by. */
+  readonly name: string;
+  readonly level: Level;
+  /** Such as `2AKu`; only the level if the file has no header. */
+  readonly product: string;
+  /** Such as `V07A`; empty if the file has no header. */
+  readonly version: string;
+  readonly swath: string;
+  readonly band: Band;
+  readonly scanCount: number;
+  readonly raysPerScan: number;
+  readonly binCount: number;
+  /** Along the beam, in metres. */
+  readonly binSize: number;
+  /** What the file lacks that would have made the result better. */
+  readonly warnings: readonly string[];
+}
+
+export interface GranuleStretch extends Stretch {
+  /** The whole bin nearest to the ellipsoid, from which Level 2A counts. */
+  binEllipsoid: Float32Array;
+  /** One a scan, in seconds since 1970 UTC, or NaN. */
+  time: Float64Array;
+}
+
+/** One swath and band of a radar file, open for reading. */
+export interface Granule extends GranuleInfo, RaySource<GranuleStretch> {
+  readonly powerUnit: LevelReader['powerUnit'];
+  /** For the variables that only scoring may read. */
+  readonly variables: Swath;
+  close(): void;
+}
+
+export function granuleOf(swath: Swath, product: Product, band: Band, inflate?: Inflate): Granule {
+  const { file, scanCount, raysPerScan, binCount } = swath;
+  const level = product.level === '1B' ? level1B(swath) : level2A(swath, product);
+  const readGeometry = geometryReader(swath, level);
+  const readTime = timeReader(swath);
+  const profiles = new SlabReader(file.source, swath.profiles, inflate);
+
+  async function readPower(scans: Scans, batch: RayBatch): Promise<Float32Array> {
+    const decode = level.decoder(scans);
+    const noise = new Float32Array(batch.rayCount);
+    const profileLength = binCount * swath.bandCount;
+    let ray = 0;
+    for await (const { values } of profiles.read(scans)) {
+      for (let start = swath.bandIndex; start < values.length; start += profileLength, ray++) {
+        noise[ray] = decode(values, start, batch, ray);
+        if (Number.isNaN(noise[ray])) addFlag(batch, ray, QualityFlag.missingRay);
+      }
+    }
+    return noise;
+  }
+
+  function read(scans: Scans): GranuleStretch {
+    // The terrain box of a ray reaches into the scans before and after it.
+    const padded: Scans = [Math.max(0, scans[0] - 1), Math.min(scanCount, scans[1] + 1)];
+    const [from, to] = scans.map((scan) => (scan - padded[0]) * raysPerScan);
+    const trimmed = <T extends object>(arrays: T): T =>
+      Object.fromEntries(
+        Object.entries(arrays).map(([name, values]) => [name, values.subarray(from, to)]),
+      ) as T;
+    const geometry = readGeometry(padded);
+    return {
+      ...trimmed(geometry),
+      scans,
+      terrain: trimmed(level.terrain(padded, geometry)),
+      time: readTime?.(scans) ?? new Float64Array(scans[1] - scans[0]).fill(Number.NaN),
+      readPower: (batch) => readPower(scans, batch),
+    };
+  }
+
+  return {
+    name: file.source.name,
+    level: product.level,
+    product: product.name,
+    version: product.version,
+    swath: swath.name,
+    band,
+    scanCount,
+    raysPerScan,
+    binCount,
+    binSize: level.binSize,
+    isClutterWeakened: level.isClutterWeakened,
+    powerUnit: level.powerUnit,
+    warnings: [...level.warnings, ...(readTime ? [] : ['without the ScanTime variables the times are fill'])],
+    variables: swath,
+    read,
+    close: () => file.close(),
+  };
+}

@@ -1,0 +1,73 @@
+import { widenToNeighbours } from '../rays/neighbours.js';
+import { addFlag, clampPower } from '../rays/pack.js';
+import { RADIANS } from '../rays/source.js';
+import { MISSING, Row, TILE } from '../routine/batch.js';
+import { QualityFlag } from '../routine/flags.js';
+import { HIGHEST_PROFILE_CODE, type LevelReader, NOMINAL_BIN_SIZE, type RayDecoder } from './level.js';
+import type { Swath } from './swath.js';
+
+/** Above this the receivers no longer follow the echo, in 0.01 dBm. */
+const SATURATION = -4500;
+
+/** Level 1B holds received power, noise included, in 0.01 dBm. */
+export function level1B(swath: Swath): LevelReader {
+  const noisePower = swath.required('Receiver/noisePower', 'ray', HIGHEST_PROFILE_CODE);
+  const highestBin = swath.required('VertLocate/binDEMHtop', 'ray', 1);
+  const lowestBin = swath.required('VertLocate/binDEMHbottom', 'ray', 1);
+  const meanBin = swath.required('VertLocate/binDEM', 'ray', 1);
+  const binSize = binSizeOf(swath);
+  return {
+    binSize,
+    isClutterWeakened: false,
+    powerUnit: 'dBm',
+    warnings: [],
+    zenith: swath.required('VertLocate/scLocalZenith'),
+    range: swath.optional('VertLocate/scRangeEllipsoid', 'ray', 1),
+    binEllipsoid: swath.required('VertLocate/binEllipsoid', 'ray', 1),
+    ellipsoidOffset: swath.required('VertLocate/ellipsoidBinOffset'),
+    terrain(scans, geometry) {
+      const [height, min, max] = [meanBin(scans), lowestBin(scans), highestBin(scans)];
+      for (let ray = 0; ray < height.length; ray++) {
+        const ellipsoid = geometry.ellipsoidBin[ray];
+        const rise = binSize * Math.cos(geometry.zenith[ray] * RADIANS);
+        height[ray] = (ellipsoid - height[ray]) * rise;
+        min[ray] = (ellipsoid - min[ray]) * rise;
+        max[ray] = (ellipsoid - max[ray]) * rise;
+      }
+      return widenToNeighbours({ height, min, max }, geometry, swath.raysPerScan);
+    },
+    decoder: (scans) => decoderFor(noisePower(scans)),
+  };
+}
+
+function binSizeOf(swath: Swath): number {
+  const stated = swath
+    .optional(
+      'VertLocate/rangeBinSize',
+      'scan',
+      1,
+    )?.([0, swath.scanCount])
+    .find(Number.isFinite);
+  if (stated === undefined) return NOMINAL_BIN_SIZE * (swath.name === 'HS' ? 2 : 1);
+  if (stated < 50 || stated > 500)
+    swath.fail(`its range bins are ${stated} m long, not 50 to 500; download it again`);
+  return stated;
+}
+
+function decoderFor(noisePower: Float32Array): RayDecoder {
+  return (values, start, batch, ray) => {
+    if (!Number.isFinite(noisePower[ray])) return Number.NaN;
+    const noise = Math.round(noisePower[ray]);
+    const { data } = batch;
+    const lowest = start + batch.lowestBin[ray] - 1;
+    const end = lowest - batch.levels;
+    let isSaturated = false;
+    for (let from = lowest, to = batch.indexOf(ray, Row.power); from > end; from--, to += TILE) {
+      const power = values[from];
+      data[to] = power > HIGHEST_PROFILE_CODE ? clampPower(power - noise) : MISSING;
+      if (power > SATURATION) isSaturated = true;
+    }
+    if (isSaturated) addFlag(batch, ray, QualityFlag.saturated);
+    return noise / 100;
+  };
+}

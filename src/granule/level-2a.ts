@@ -1,0 +1,133 @@
+import { widenToNeighbours } from '../rays/neighbours.js';
+import { addFlag, MAX_POWER } from '../rays/pack.js';
+import type { RayTerrain } from '../rays/source.js';
+import { MISSING, Row, TILE } from '../routine/batch.js';
+import { QualityFlag } from '../routine/flags.js';
+import { type LevelReader, NOMINAL_BIN_SIZE, type RayDecoder } from './level.js';
+import { isPlausibleNoise, noiseFromClearAir, noiseFromSurface, type ProfileLayout } from './noise-2a.js';
+import type { Product } from './product.js';
+import type { Field, Swath } from './swath.js';
+
+/** The last of them lies at the ellipsoid. The HS swath has half as many, twice as long. */
+export const BINS_2A = 176;
+
+/** Not a fill: the power was no more than the noise. */
+const AT_NOISE_LEVEL = -28888;
+/** The table starts this far below the noise, in 0.01 dB, where a signal adds nothing to it. */
+const TABLE_FLOOR = 3000;
+/** The clutter counts as weakened if the surface gives a noise this many dB below that of clear air. */
+const WEAKENED_GAP = 5;
+const SAMPLED_SCANS = 8;
+/** The mean over a footprint hides peaks and valleys: this share of the relief between means, on each side. */
+const HIDDEN_RELIEF = 0.25;
+
+/** Level 2A holds reflectivity in dBZ, with the noise subtracted. */
+export function level2A(swath: Swath, product: Product): LevelReader {
+  const { binCount, raysPerScan } = swath;
+  if (binCount !== BINS_2A && binCount !== BINS_2A / 2) {
+    swath.fail(
+      `${swath.profiles.path} has ${binCount} bins, not 176 or 88; order a subset with all range bins`,
+    );
+  }
+  const layout = { binCount, stride: swath.bandCount };
+  const elevation = swath.required('PRE/elevation');
+  const surface = surfaceFields(swath);
+  const isRecent = product.version ? Number.parseInt(product.version.slice(1), 10) >= 7 : swath.name === 'FS';
+  const isClutterWeakened = (surface && looksWeakened(swath, layout, surface)) ?? isRecent;
+  const noiseFields = isClutterWeakened ? undefined : surface;
+  const saturation = swath.optional('PRE/flagSigmaZeroSaturation');
+  return {
+    binSize: (NOMINAL_BIN_SIZE * BINS_2A) / binCount,
+    isClutterWeakened,
+    powerUnit: 'dBZ',
+    warnings:
+      isClutterWeakened || surface
+        ? []
+        : [
+            'without PRE/binRealSurface and PRE/snRatioAtRealSurface the noise is estimated, less well, from clear air',
+          ],
+    zenith: swath.required('PRE/localZenithAngle'),
+    binEllipsoid: ([first, end]) => new Float32Array((end - first) * raysPerScan).fill(binCount),
+    ellipsoidOffset: swath.required('PRE/ellipsoidBinOffset'),
+    terrain(scans, geometry) {
+      const height = elevation(scans);
+      return addHiddenRelief(widenToNeighbours({ height, min: height, max: height }, geometry, raysPerScan));
+    },
+    decoder(scans) {
+      const [bins, ratios, saturated] = [
+        noiseFields?.bin(scans),
+        noiseFields?.ratio(scans),
+        saturation?.(scans),
+      ];
+      const convert = converter(layout);
+      return (values, start, batch, ray) => {
+        let noise =
+          bins && ratios ? noiseFromSurface(values, start, layout, bins[ray], ratios[ray]) : Number.NaN;
+        if (!isPlausibleNoise(noise)) noise = noiseFromClearAir(values, start, layout, isClutterWeakened);
+        if (saturated && (saturated[ray] === 1 || saturated[ray] === 2))
+          addFlag(batch, ray, QualityFlag.saturated);
+        convert(values, start, batch, ray, Math.round(100 * noise));
+        return noise;
+      };
+    },
+  };
+}
+
+interface SurfaceFields {
+  bin: Field;
+  ratio: Field;
+}
+
+function surfaceFields(swath: Swath): SurfaceFields | undefined {
+  const [bin, ratio] = [swath.optional('PRE/binRealSurface'), swath.optional('PRE/snRatioAtRealSurface')];
+  return bin && ratio && { bin, ratio };
+}
+
+/** Whether most of the first rays show the weakened clutter of V07. Nothing if they hold no data. */
+function looksWeakened(swath: Swath, layout: ProfileLayout, surface: SurfaceFields): boolean | undefined {
+  const scans: [number, number] = [0, Math.min(SAMPLED_SCANS, swath.scanCount)];
+  const [values, bins, ratios] = [swath.profiles.read(scans), surface.bin(scans), surface.ratio(scans)];
+  let votes = 0;
+  bins.forEach((bin, ray) => {
+    const start = ray * layout.binCount * layout.stride + swath.bandIndex;
+    const gap =
+      noiseFromClearAir(values, start, layout, true) -
+      noiseFromSurface(values, start, layout, bin, ratios[ray]);
+    if (!Number.isNaN(gap)) votes += gap > WEAKENED_GAP ? 1 : -1;
+  });
+  return votes === 0 ? undefined : votes > 0;
+}
+
+function addHiddenRelief(terrain: RayTerrain): RayTerrain {
+  const { min, max } = terrain;
+  for (let ray = 0; ray < min.length; ray++) {
+    const hidden = HIDDEN_RELIEF * (max[ray] - min[ray]);
+    min[ray] -= hidden;
+    max[ray] += hidden;
+  }
+  return terrain;
+}
+
+/** Signal plus noise, by the signal alone, both in 0.01 dB above noise. */
+let powerTable: Int16Array | undefined;
+
+function converter({ stride }: ProfileLayout): (...ray: [...Parameters<RayDecoder>, noise: number]) => void {
+  powerTable ??= Int16Array.from({ length: TABLE_FLOOR + MAX_POWER + 1 }, (_, index) =>
+    Math.round(1000 * Math.log10(1 + 10 ** ((index - TABLE_FLOOR) / 1000))),
+  );
+  const table = powerTable;
+  const last = table.length - 1;
+  return (values, start, batch, ray, noise) => {
+    const { data } = batch;
+    const lowest = start + (batch.lowestBin[ray] - 1) * stride;
+    const end = lowest - batch.levels * stride;
+    const shift = TABLE_FLOOR - noise + 0.5;
+    for (let from = lowest, to = batch.indexOf(ray, Row.power); from > end; from -= stride, to += TILE) {
+      // Half of clear air is the noise code, at random. Clamping it into the table avoids a branch on it.
+      const value = values[from];
+      const index = (100 * value + shift) | 0;
+      const isMeasured = Number(value > -1000) | Number(value === AT_NOISE_LEVEL);
+      data[to] = isMeasured ? table[Math.min(last, index & ~(index >> 31))] : MISSING;
+    }
+  };
+}

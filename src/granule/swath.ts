@@ -1,0 +1,94 @@
+import { FileError } from '../errors.js';
+import type { Hdf5File, Variable } from '../hdf5/file.js';
+import type { Scans } from '../rays/source.js';
+
+/** Well above real use: an orbit has under 10,000 scans of 49 rays and 260 bins. */
+export const LIMITS = { scans: 200_000, rays: 256, bins: 1024 } as const;
+
+/** Reads some scans of a variable: one value a ray, or a scan. Fill becomes NaN. */
+export type Field = (scans: Scans) => Float32Array;
+
+/** Every fill and special code of the products is this or lower, and no real value is. */
+export const HIGHEST_CODE = -9999;
+
+/** The variables of one swath and band, by their paths within the swath's group. */
+export class Swath {
+  readonly profiles: Variable;
+  readonly scanCount: number;
+  readonly raysPerScan: number;
+  readonly binCount: number;
+  readonly bandCount: number;
+  /** Along the last axis of variables that have one for the bands. */
+  bandIndex = 0;
+
+  constructor(
+    readonly file: Hdf5File,
+    readonly name: string,
+    profilePath: string,
+  ) {
+    this.profiles = findVariable(file, name, profilePath) ?? this.lack(profilePath);
+    const { shape, path } = this.profiles;
+    [this.scanCount, this.raysPerScan, this.binCount, this.bandCount = 1] = shape;
+    if (shape.length < 3 || shape.length > 4 || this.bandCount > 2 || shape.slice(1).includes(0)) {
+      this.fail(`${path} has the shape ${shape.join(' x ')}, not scans x rays x bins; download it again`);
+    }
+    Object.entries(LIMITS).forEach(([what, limit], axis) => {
+      if (shape[axis] > limit)
+        this.fail(`it has ${shape[axis]} ${what}, above the limit of ${limit}; cut it smaller`);
+    });
+  }
+
+  fail(reason: string): never {
+    throw new FileError(this.file.source.name, reason);
+  }
+
+  /** A variable that the routine cannot do without. */
+  required(path: string, per: 'ray' | 'scan' = 'ray', lowestValid?: number): Field {
+    return this.optional(path, per, lowestValid) ?? this.lack(path);
+  }
+
+  optional(
+    path: string,
+    per: 'ray' | 'scan' = 'ray',
+    lowestValid: number = HIGHEST_CODE + 1,
+  ): Field | undefined {
+    const variable = findVariable(this.file, this.name, path);
+    if (!variable) return undefined;
+    const expected = per === 'ray' ? [this.scanCount, this.raysPerScan] : [this.scanCount];
+    const { shape } = variable;
+    const bands = shape[expected.length] ?? 1;
+    if (
+      `${shape.slice(0, expected.length)}` !== `${expected}` ||
+      shape.length > expected.length + 1 ||
+      bands > 2
+    ) {
+      this.fail(
+        `${variable.path} has the shape ${shape.join(' x ')}, but the profiles need ${expected.join(' x ')}; ` +
+          'cut all variables to the same scans and rays',
+      );
+    }
+    return (scans) => {
+      const stored = variable.read(scans);
+      const values = bands === 1 ? new Float32Array(stored) : pickBand(stored, this.bandIndex);
+      for (let index = 0; index < values.length; index++)
+        if (values[index] < lowestValid) values[index] = Number.NaN;
+      return values;
+    };
+  }
+
+  private lack(path: string): never {
+    return this.fail(`it lacks the variable ${this.name}/${path}; order a subset that includes it`);
+  }
+}
+
+/** OPeNDAP flattens paths with underscores. */
+export function findVariable(file: Hdf5File, swath: string, path: string): Variable | undefined {
+  const nested = `${swath}/${path}`;
+  return file.variable(nested) ?? file.variable(nested.replaceAll('/', '_'));
+}
+
+function pickBand(pairs: ArrayLike<number>, band: number): Float32Array {
+  const values = new Float32Array(pairs.length / 2);
+  for (let index = 0; index < values.length; index++) values[index] = pairs[2 * index + band];
+  return values;
+}

@@ -1,0 +1,57 @@
+import { FileError, MainlobeError } from '../errors.js';
+import { type ByteSource, memorySource, readBytes } from './bytes.js';
+
+/** Five times the largest orbit. */
+const MAX_UNPACKED_BYTES = 2 ** 31;
+const BLOCK_BYTES = 2 ** 16;
+/** No deflate stream unpacks to more than this many times its size. */
+const MAX_RATIO = 1032;
+
+/** Unpacks a gzipped source into memory, and closes it. */
+export async function gunzip(source: ByteSource): Promise<ByteSource> {
+  try {
+    // The trailer gives the size, but only of the last member and modulo 4 GiB, and a cut file has none.
+    const stated = readBytes(source, Math.max(0, source.size - 4), 4).reduceRight(
+      (sum, byte) => sum * 256 + byte,
+      0,
+    );
+    let bytes = new Uint8Array(stated <= Math.min(MAX_UNPACKED_BYTES, MAX_RATIO * source.size) ? stated : 0);
+    const size = await unpackInto(bytes, source);
+    if (size > bytes.length) {
+      bytes = new Uint8Array(size);
+      await unpackInto(bytes, source);
+    }
+    return memorySource(source.name, bytes.subarray(0, size));
+  } catch (cause) {
+    if (cause instanceof MainlobeError) throw cause;
+    throw new FileError(source.name, 'the gzip file is truncated or corrupt; download it again', { cause });
+  } finally {
+    source.close();
+  }
+}
+
+/** Returns the unpacked size. What does not fit is counted and not kept. */
+async function unpackInto(target: Uint8Array, source: ByteSource): Promise<number> {
+  let position = 0;
+  const packed = new ReadableStream<BufferSource>({
+    pull(controller) {
+      if (position >= source.size) return controller.close();
+      controller.enqueue(readBytes(source, position, BLOCK_BYTES));
+      position += BLOCK_BYTES;
+    },
+  });
+  const reader = packed.pipeThrough(new DecompressionStream('gzip')).getReader();
+  for (let size = 0; ; ) {
+    const { done, value } = await reader.read();
+    if (done) return size;
+    if (size + value.length <= target.length) target.set(value, size);
+    size += value.length;
+    if (size > MAX_UNPACKED_BYTES) {
+      await reader.cancel();
+      throw new FileError(
+        source.name,
+        'it unpacks to more than the limit of 2 GiB; unpack it with gunzip first',
+      );
+    }
+  }
+}

@@ -1,0 +1,60 @@
+import type { RayBatch } from '../routine/batch.js';
+
+/** First scan and one past the last, from 0. */
+export type Scans = [first: number, end: number];
+
+/** Terrain in metres above the ellipsoid, one value a ray: at the footprint, and the extremes around it. */
+export interface RayTerrain {
+  height: Float32Array;
+  min: Float32Array;
+  max: Float32Array;
+}
+
+/** Where rays lie, one value a ray. NaN in any of them but the place makes the ray missing. */
+export interface RayGeometry {
+  /** Where the beam meets the ellipsoid, in degrees. */
+  latitude: Float32Array;
+  longitude: Float32Array;
+  /** Between the beam and the vertical there, in degrees. */
+  zenith: Float32Array;
+  /** From the antenna to there, in metres. */
+  range: Float32Array;
+  /** The bin there, 1-based and fractional. */
+  ellipsoidBin: Float32Array;
+}
+
+/** Some scans of a source, before their profiles are read. */
+export interface Stretch extends RayGeometry {
+  scans: Scans;
+  /** The source's own, which serves where there is no DEM. */
+  terrain: RayTerrain;
+  /**
+   * Fills the power rows of `batch` from each ray's `lowestBin` upward, and adds the flags that only the
+   * profile shows. Returns each ray's noise, in the source's own decibels.
+   */
+  readPower(batch: RayBatch): Promise<Float32Array>;
+}
+
+/** Profiles from a file or from memory, read a stretch at a time. */
+export interface RaySource<S extends Stretch = Stretch> {
+  readonly scanCount: number;
+  readonly raysPerScan: number;
+  readonly binCount: number;
+  /** Along the beam, in metres. */
+  readonly binSize: number;
+  /** Whether the clutter in the profiles is weaker than it was received, as in Level 2A from V07. */
+  readonly isClutterWeakened: boolean;
+  read(scans: Scans): S;
+}
+
+export const RADIANS: number = Math.PI / 180;
+
+/** Metres above the ellipsoid of a 1-based bin. */
+export function heightOfBin(geometry: RayGeometry, binSize: number, ray: number, bin: number): number {
+  return (geometry.ellipsoidBin[ray] - bin) * binSize * Math.cos(geometry.zenith[ray] * RADIANS);
+}
+
+/** The same longitude, or difference of longitudes, from -180 to 180 degrees. */
+export function wrapDegrees(degrees: number): number {
+  return degrees >= -180 && degrees <= 180 ? degrees : degrees - 360 * Math.round(degrees / 360);
+}
