@@ -1,1 +1,48 @@
+/** All of the main entry, with functions that also take paths and an engine that finds adapters through Dawn. */
+import type { EngineInfo } from './engine/engine.js';
+import type { EngineOptions } from './gpu/choose.js';
+import { createNodeEngine } from './gpu/engine.node.js';
+import { openGranuleSource, type SwathChoice } from './granule/open.js';
+import { nativeInflate } from './granule/open.node.js';
+import { fileSource } from './io/files.node.js';
+import * as library from './library.js';
+import { type FileReport, processToFile } from './output/process-file.node.js';
+
 export * from './index.js';
+export type { FileReport };
+
+/** Chooses where the kernel runs: a hardware GPU, a software adapter or the CPU. Close it, or Node does not exit. */
+export function createEngine(options?: EngineOptions): Promise<EngineInfo> {
+  return createNodeEngine(options);
+}
+
+/** Opens a Level 1B or 2A granule of TRMM PR or GPM DPR. */
+export async function openGranule(
+  file: string | library.NamedFile,
+  choice?: SwathChoice,
+): Promise<library.OpenGranule> {
+  const source = typeof file === 'string' ? fileSource(file) : await library.sourceOf(file);
+  return openGranuleSource(source, choice, nativeInflate);
+}
+
+/** Opens DEM files, folders of them, or a file from `mainlobe terrain`, as one terrain. */
+export async function openDem(
+  files: string | readonly string[] | readonly library.NamedFile[],
+): Promise<library.Dem> {
+  const list = typeof files === 'string' ? [files] : files;
+  if (!list.every((file) => typeof file === 'string')) return library.openDem(list as library.NamedFile[]);
+  return (await import('./terrain/open.node.js')).openTerrainPaths(list);
+}
+
+/** Reads the granule at `input` and writes the netCDF file `output`, in memory that does not grow with it. */
+export function processFile(
+  input: string,
+  output: string,
+  options: library.Options & SwathChoice = {},
+): Promise<FileReport> {
+  return processToFile(input, output, {
+    ...library.toRunOptions(options),
+    swath: options.swath,
+    band: options.band,
+  });
+}

@@ -2,9 +2,13 @@
 import { Command, CommanderError } from 'commander';
 import { messageOf, UsageError } from '../errors.js';
 import { VERSION } from '../version.js';
+import { addCompareCommand } from './compare.js';
+import { addDoctorCommand } from './doctor.js';
+import { addProcessCommand } from './process.js';
 import { reportError } from './report.js';
 import { addSimulateCommand } from './simulate.js';
 import { addTerrainCommand } from './terrain.js';
+import { addVerifyCommand } from './verify.js';
 
 // Each command's file only declares it. The work is imported inside its action, to keep start-up short.
 const program = new Command('mainlobe')
@@ -13,8 +17,12 @@ const program = new Command('mainlobe')
   .showHelpAfterError('Add --help for usage.')
   .exitOverride();
 
+addProcessCommand(program);
+addVerifyCommand(program);
+addCompareCommand(program);
 addTerrainCommand(program);
 addSimulateCommand(program);
+addDoctorCommand(program);
 
 // A closed pipe, as in `mainlobe ... | head`, is not worth a stack trace.
 process.stdout.on('error', () => process.exit(1));

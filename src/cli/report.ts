@@ -1,4 +1,8 @@
+import { writeSync } from 'node:fs';
 import { printable } from '../io/text.js';
+
+/** The environment variable that names a descriptor to use in place of standard error. */
+export const REPORT_DESCRIPTOR = 'MAINLOBE_REPORT_DESCRIPTOR';
 
 /** Results go to standard output. */
 export function report(line: string): void {
@@ -7,7 +11,9 @@ export function report(line: string): void {
 
 /** Progress and everything else go to standard error. */
 export function reportProgress(line: string): void {
-  process.stderr.write(`${printable(line)}\n`);
+  const descriptor = process.env[REPORT_DESCRIPTOR];
+  if (descriptor === undefined) process.stderr.write(`${printable(line)}\n`);
+  else writeSync(Number(descriptor), `${printable(line)}\n`);
 }
 
 export function reportWarning(message: string): void {
@@ -16,4 +22,12 @@ export function reportWarning(message: string): void {
 
 export function reportError(message: string): void {
   reportProgress(`error: ${message}`);
+}
+
+/** The first column is set left and the others right. */
+export function reportTable(rows: string[][]): void {
+  const widths = rows[0].map((_, column) => Math.max(...rows.map((row) => row[column]?.length ?? 0)));
+  for (const row of rows) {
+    report(row.map((cell, column) => cell[column === 0 ? 'padEnd' : 'padStart'](widths[column])).join('  '));
+  }
 }

@@ -1,0 +1,38 @@
+import { type Command, Option } from 'commander';
+import type { Backend } from '../gpu/choose.js';
+import type { Method } from '../pipeline/options.js';
+
+/** The flags of every command that runs the routine. */
+export interface RoutineFlags {
+  dem?: string[];
+  method: Method;
+  swath?: string;
+  band?: string;
+  params?: string;
+  backend?: Backend;
+}
+
+export function addRoutineOptions(command: Command): Command {
+  const collect = (path: string, earlier: string[] = []): string[] => [...earlier, path];
+  return command
+    .option(
+      '--dem <path>',
+      'a DEM file, a folder of tiles or a file from `mainlobe terrain`; may be repeated',
+      collect,
+    )
+    .addOption(
+      new Option('--method <name>', 'footprint needs --dem').choices(['paper', 'footprint']).default('paper'),
+    )
+    .option('--swath <name>', 'FS, NS, MS or HS (default: the first that holds data)')
+    .option('--band <name>', 'ku or ka (default: ku, where the file has both)')
+    .option('--params <file>', 'a JSON object of parameters to override');
+}
+
+export function backendOption(): Option {
+  return new Option(
+    '--backend <name>',
+    'auto takes a hardware GPU, or else the CPU; gpu also takes a software adapter',
+  )
+    .choices(['auto', 'gpu', 'cpu'])
+    .default('auto');
+}

@@ -1,0 +1,58 @@
+import { statSync } from 'node:fs';
+import { resolve } from 'node:path';
+import { FileError } from '../errors.js';
+import type { SwathChoice } from '../granule/open.js';
+import { withGranuleFile } from '../granule/open.node.js';
+import type { Attributes } from '../hdf5/netcdf-writer.js';
+import { onFile, writeWhole } from '../io/files.node.js';
+import { type ResultPart, type RunRecord, recordOf, resultParts } from '../pipeline/granule-result.js';
+import { type RunOptions, resolveRun } from '../pipeline/options.js';
+import { addToTally, emptyTally, type Tally, warningsOf } from '../pipeline/tally.js';
+import { writeOutput } from './write.js';
+
+export interface FileOptions extends RunOptions, SwathChoice {
+  /** Root attributes beside the record's. */
+  attributes?: Attributes;
+  /** Where the output grows until it is whole. */
+  partialPath?: string;
+}
+
+export interface FileReport {
+  record: RunRecord;
+  tally: Tally;
+  warnings: string[];
+}
+
+/** Reads one granule and writes its netCDF file, which appears whole or not at all. */
+export async function processToFile(
+  input: string,
+  output: string,
+  options: FileOptions = {},
+): Promise<FileReport> {
+  const run = resolveRun(options);
+  return withGranuleFile(input, options, async (granule) => {
+    refuseToReplace(input, output);
+    const record = recordOf(granule, run);
+    const tally = emptyTally();
+    async function* counted(): AsyncGenerator<ResultPart> {
+      for await (const part of resultParts(granule, run)) {
+        addToTally(tally, part);
+        yield part;
+      }
+    }
+    const attributes = { source_path: resolve(input), ...options.attributes };
+    await writeWhole(
+      output,
+      (sink) => writeOutput(sink, record, counted(), { attributes, clock: run.clock }),
+      options.partialPath,
+    );
+    return { record, tally, warnings: [...granule.warnings, ...warningsOf(tally)] };
+  });
+}
+
+function refuseToReplace(input: string, output: string): void {
+  const existing = onFile(output, 'write', () => statSync(output, { throwIfNoEntry: false }));
+  const { ino, dev } = onFile(input, 'read', () => statSync(input));
+  if (existing?.ino === ino && existing.dev === dev)
+    throw new FileError(output, 'it is the input; write elsewhere');
+}

@@ -1,0 +1,90 @@
+import { timed } from '../engine/stages.js';
+import { aimBeams } from '../rays/beams.js';
+import { lookUpDem } from '../rays/dem-lookup.js';
+import { packGeometry, windowLevels } from '../rays/pack.js';
+import type { RaySource, RayTerrain, Scans, Stretch } from '../rays/source.js';
+import { RayBatch, TILE } from '../routine/batch.js';
+import type { Job } from '../routine/reference.js';
+import { toSettings } from '../routine/settings.js';
+import { type Bottoms, toBottoms } from './bottoms.js';
+import type { Run } from './options.js';
+
+/** Batches are multiples of this many scans where they can be: whole chunks of the archive's files, and of ours. */
+export const SCAN_UNIT = 480;
+
+/** The footprint method adds its beams and terrain, and a dispatch of it is long, so its batches are smaller. */
+const FOOTPRINT_BATCH_BYTES = 12 * 2 ** 20;
+/** 65,535 workgroups of 128 would hold twice as many. */
+const MAX_BATCH_RAYS = 2 ** 22;
+
+/** A stretch of scans, ready for a kernel. */
+export interface Prepared<S extends Stretch> {
+  stretch: S;
+  /** What the routine was told: the DEM's, or the source's own. */
+  terrain: RayTerrain;
+  /** Its batch is overwritten by the next. */
+  job: Job;
+}
+
+/** Reads `scans` of a source into batches as large as the engine takes. */
+export async function* prepareBatches<S extends Stretch>(
+  source: RaySource<S>,
+  run: Run,
+  [first, end]: Scans = [0, source.scanCount],
+): AsyncGenerator<Prepared<S>> {
+  const { dem, parameters, clock } = run;
+  const levels = windowLevels(source);
+  const settings = toSettings(parameters, source);
+  let step = scansPerBatch(source, run);
+  let batch: RayBatch | undefined;
+  for (let scan = first; scan < end; ) {
+    run.signal?.throwIfAborted();
+    const scans: Scans = [scan, Math.min(end, scan + step)];
+    const stretch = await timed(clock, 'read', () => source.read(scans));
+    const job: Job = { batch: new RayBatch(stretch.zenith.length, levels, batch), settings };
+    batch = job.batch;
+    const terrain = await timed(clock, 'terrain', async () => {
+      const found = dem && (await lookUpDem(dem, stretch, source.raysPerScan));
+      packGeometry(job.batch, source, stretch, found ?? stretch.terrain, parameters);
+      if (dem && found && run.method === 'footprint') {
+        job.footprints = await aimBeams(job.batch, source, stretch, found, dem, parameters);
+      }
+      return found ?? stretch.terrain;
+    });
+    if (run.method === 'footprint' && !job.footprints) {
+      step = Math.ceil(step / 2);
+      continue;
+    }
+    await timed(clock, 'convert', () => stretch.readPower(job.batch));
+    yield { stretch, terrain, job };
+    scan = scans[1];
+    run.onProgress?.((scan - first) / (end - first));
+  }
+}
+
+/** The same batches, run. */
+export async function* runBatches<S extends Stretch>(
+  source: RaySource<S>,
+  run: Run,
+  scans?: Scans,
+): AsyncGenerator<Prepared<S> & { bottoms: Bottoms }> {
+  for await (const prepared of prepareBatches(source, run, scans)) {
+    const { job, stretch } = prepared;
+    const results = await run.engine.run(job, run.clock);
+    yield {
+      ...prepared,
+      bottoms: await timed(run.clock, 'results', () => toBottoms(results, job, stretch, source.binSize)),
+    };
+  }
+}
+
+function scansPerBatch(source: RaySource, { engine, method }: Run): number {
+  const bytes = Math.min(
+    engine.batchBytes,
+    method === 'footprint' ? FOOTPRINT_BATCH_BYTES : Number.POSITIVE_INFINITY,
+  );
+  const rays =
+    TILE * Math.floor(Math.min(MAX_BATCH_RAYS, bytes / RayBatch.bytesPerRay(windowLevels(source))) / TILE);
+  const scans = Math.max(1, Math.floor(rays / source.raysPerScan));
+  return scans > SCAN_UNIT ? scans - (scans % SCAN_UNIT) : scans;
+}

@@ -1,0 +1,42 @@
+import { cpuEngine, type Engine } from '../engine/engine.js';
+import type { StageClock } from '../engine/stages.js';
+import { UsageError } from '../errors.js';
+import { type Parameters, resolveParameters } from '../routine/parameters.js';
+import type { Terrain } from '../terrain/grid.js';
+
+export const METHODS = ['paper', 'footprint'] as const;
+export type Method = (typeof METHODS)[number];
+
+export interface RunOptions {
+  /** The CPU reference by default. */
+  engine?: Engine;
+  /** `paper` by default. `footprint` needs `dem`. */
+  method?: Method;
+  dem?: Terrain;
+  parameters?: Partial<Parameters>;
+  signal?: AbortSignal;
+  /** Called after each batch, with the share of scans done. */
+  onProgress?: (share: number) => void;
+  clock?: StageClock;
+}
+
+/** The options, checked and with their defaults. */
+export interface Run extends RunOptions {
+  engine: Engine;
+  method: Method;
+  parameters: Parameters;
+}
+
+export function resolveRun(options: RunOptions): Run {
+  const { engine = cpuEngine, method = 'paper' } = options;
+  checkMethod(method, options.dem !== undefined);
+  return { ...options, engine, method, parameters: resolveParameters(options.parameters) };
+}
+
+export function checkMethod(method: Method, hasDem: boolean): void {
+  if (!METHODS.includes(method))
+    throw new UsageError(`the method must be one of ${METHODS.join(', ')}, not ${method}`);
+  if (method === 'footprint' && !hasDem) {
+    throw new UsageError('the footprint method needs a DEM: give --dem (`dem` in the library)');
+  }
+}
