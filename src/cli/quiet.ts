@@ -4,7 +4,7 @@ import { MainlobeError } from '../errors.js';
 import { REPORT_DESCRIPTOR } from './report.js';
 
 /** Of the drivers' output, this much of the end is kept for a crash. */
-const KEPT_CHARACTERS = 400;
+const KEPT_CHARACTERS = 1000;
 
 /**
  * Dawn and Mesa write warnings straight to standard error while they probe, which JavaScript cannot redirect.
@@ -31,4 +31,6 @@ export async function withQuietDrivers(work: () => Promise<void>): Promise<void>
   if (stoppedBy) process.kill(process.pid, stoppedBy);
   else if (signal) throw new MainlobeError(`the GPU driver or Node crashed (${signal}): ${noise.trim()}`);
   else process.exitCode = code;
+  // Node itself reports an error that nothing caught on the stream that was held back.
+  if (code !== 0 && /^Node\.js v/m.test(noise)) process.stderr.write(noise);
 }

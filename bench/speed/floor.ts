@@ -1,0 +1,35 @@
+import { availableParallelism } from 'node:os';
+import { nativeInflate, withGranuleFile } from '../../src/granule/open.node.js';
+import { plainChunks } from '../../src/hdf5/slabs.js';
+import { readBytes } from '../../src/io/bytes.js';
+
+/** A granule's profile array as it is stored. */
+export interface StoredProfiles {
+  path: string;
+  chunks: Uint8Array[];
+  /** Of each chunk, inflated. */
+  size: number;
+}
+
+export function loadChunks(granulePath: string): Promise<StoredProfiles> {
+  return withGranuleFile(granulePath, {}, async ({ variables: { file, profiles } }) => {
+    const chunks = plainChunks(file.source, profiles);
+    if (!chunks || !profiles.chunks)
+      throw new Error(`${granulePath} is not stored as the archive stores orbits`);
+    return {
+      path: profiles.path,
+      chunks: chunks.map(({ position, size }) => readBytes(file.source, position, size)),
+      size: profiles.chunks.reduce((bytes, length) => bytes * length, profiles.element.bytes),
+    };
+  });
+}
+
+/** The floor: inflates the chunks from memory on all cores, and does nothing else. */
+export async function inflateAll({ chunks, size }: StoredProfiles): Promise<void> {
+  const queue = chunks.values();
+  // Two to a core, so that none waits for this thread to hand it the next.
+  const lanes = Array.from({ length: 2 * availableParallelism() }, async () => {
+    for (const chunk of queue) await nativeInflate(chunk, size);
+  });
+  await Promise.all(lanes);
+}

@@ -1,0 +1,57 @@
+import { spawn } from 'node:child_process';
+import { once } from 'node:events';
+import { existsSync, readFileSync } from 'node:fs';
+
+const REPEATS = 3;
+const POLL_MS = 10;
+
+/** Runs the contestants in turn, three times, so that all meet the same machine. Gives each one's best seconds. */
+export async function race(...contestants: (() => Promise<unknown>)[]): Promise<number[]> {
+  const best = contestants.map(() => Number.POSITIVE_INFINITY);
+  for (let round = 0; round < REPEATS; round++) {
+    for (const [index, run] of contestants.entries()) {
+      const start = performance.now();
+      await run();
+      best[index] = Math.min(best[index], (performance.now() - start) / 1000);
+    }
+  }
+  return best;
+}
+
+/** Runs a program to its exit. `watch` is given its process id while it lives. */
+export async function runProgram([program, ...args]: string[], watch?: (id: number) => void): Promise<void> {
+  const child = spawn(program, args, { stdio: ['ignore', 'ignore', 'pipe'] });
+  let errors = '';
+  child.stderr.on('data', (text) => {
+    errors += text;
+  });
+  const polling = watch && setInterval(() => watch(child.pid ?? 0), POLL_MS);
+  const [code] = await once(child, 'close').finally(() => clearInterval(polling));
+  if (code !== 0) throw new Error(`${program} failed: ${errors.slice(-500)}`);
+}
+
+/** The sum of the resident peaks of a program and its workers, in MiB. NaN without Linux's /proc. */
+export async function peakMemory(command: string[]): Promise<number> {
+  if (!existsSync('/proc/self/status')) return Number.NaN;
+  const read = (path: string): string => {
+    try {
+      return readFileSync(path, 'utf8');
+    } catch {
+      return ''; // The process has just ended.
+    }
+  };
+  const treeKibibytes = (id: number): number => {
+    const own = Number(/VmHWM:\s*(\d+)/.exec(read(`/proc/${id}/status`))?.[1] ?? 0);
+    const children = read(`/proc/${id}/task/${id}/children`).split(' ').filter(Boolean);
+    return children.reduce((sum, child) => sum + treeKibibytes(Number(child)), own);
+  };
+  let peak = 0;
+  await runProgram(command, (id) => {
+    peak = Math.max(peak, treeKibibytes(id));
+  });
+  return peak / 1024;
+}
+
+export function shown(value: number, digits: number): string {
+  return Number.isFinite(value) ? value.toFixed(digits) : '-';
+}

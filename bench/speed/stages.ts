@@ -1,0 +1,55 @@
+import { join } from 'node:path';
+import { type Stage, StageClock, timed } from '../../src/engine/stages.js';
+import { openGranuleSource } from '../../src/granule/open.js';
+import { nativeInflate } from '../../src/granule/open.node.js';
+import { fileSource, writeWhole } from '../../src/io/files.node.js';
+import { writeOutput } from '../../src/output/write.js';
+import { recordOf, resultParts } from '../../src/pipeline/granule-result.js';
+import { resolveRun } from '../../src/pipeline/options.js';
+import { inflateAll, loadChunks } from './floor.js';
+import { race, shown } from './measure.js';
+
+const STAGES: Partial<Record<Stage, string>> = {
+  read: 'Read: places, angles, times and own terrain',
+  terrain: 'Terrain: pack the boxes and the geometry',
+  convert: 'Convert: read the chunks, find the noise, pack the power',
+  kernel: 'Kernel: CPU reference',
+  results: 'Results: levels to bins and heights',
+  write: 'Write',
+};
+
+/** Milliseconds of each stage of one orbit in a warm process, with none overlapping another. */
+export async function stageTable(orbits: Record<string, string>, scratch: string): Promise<string[][]> {
+  const rows = [['Stage, ms'], ['Inflate, on all cores'], ...Object.values(STAGES).map((name) => [name])];
+  for (const [product, path] of Object.entries(orbits)) {
+    const stored = await loadChunks(path);
+    const [inflating] = await race(() => inflateAll(stored));
+    const inflated = await Promise.all(stored.chunks.map((chunk) => nativeInflate(chunk, stored.size)));
+    const clocks: StageClock[] = [];
+    await race(async () => clocks.push(await clockOrbit(path, inflated, scratch)));
+    const best = Object.keys(STAGES).map((stage) =>
+      Math.min(...clocks.map(({ totals }) => totals.get(stage as Stage) ?? 0)),
+    );
+    [product, ...[1000 * inflating, ...best].map((milliseconds) => shown(milliseconds, 0))].forEach(
+      (cell, row) => {
+        rows[row].push(cell);
+      },
+    );
+  }
+  return rows;
+}
+
+async function clockOrbit(path: string, inflated: Uint8Array[], scratch: string): Promise<StageClock> {
+  const clock = new StageClock();
+  // The reader asks for each chunk once, in order.
+  let next = 0;
+  const granule = await timed(clock, 'read', () =>
+    openGranuleSource(fileSource(path), {}, async () => inflated[next++]),
+  );
+  const run = resolveRun({ clock });
+  await writeWhole(join(scratch, 'stages.nc'), (sink) =>
+    writeOutput(sink, recordOf(granule, run), resultParts(granule, run), { clock }),
+  );
+  granule.close();
+  return clock;
+}
