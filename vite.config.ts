@@ -13,7 +13,8 @@ export default defineConfig({
         node: 'src/node.ts',
         cli: 'src/cli/main.ts',
       },
-      output: { entryFileNames: '[name].js', chunkFileNames: '[name]-[hash].js' },
+      // As `var`, which is Vite's choice, V8 could not fold the constants of the hot loops.
+      output: { entryFileNames: '[name].js', chunkFileNames: '[name]-[hash].js', topLevelVar: false },
     },
   },
   test: {

@@ -3,7 +3,7 @@ import type { EngineInfo } from './engine/engine.js';
 import type { EngineOptions } from './gpu/choose.js';
 import { createNodeEngine } from './gpu/engine.node.js';
 import { openGranuleSource, type SwathChoice } from './granule/open.js';
-import { nativeInflate } from './granule/open.node.js';
+import { nativeInflate } from './hdf5/inflate.node.js';
 import { fileSource } from './io/files.node.js';
 import * as library from './library.js';
 import { type FileReport, processToFile } from './output/process-file.node.js';

@@ -1,5 +1,7 @@
 import { availableParallelism } from 'node:os';
-import { nativeInflate, withGranuleFile } from '../../src/granule/open.node.js';
+import { promisify } from 'node:util';
+import { inflate } from 'node:zlib';
+import { withGranuleFile } from '../../src/granule/open.node.js';
 import { plainChunks } from '../../src/hdf5/slabs.js';
 import { readBytes } from '../../src/io/bytes.js';
 
@@ -24,12 +26,12 @@ export function loadChunks(granulePath: string): Promise<StoredProfiles> {
   });
 }
 
-/** The floor: inflates the chunks from memory on all cores, and does nothing else. */
+/** The floor: inflates the chunks from memory with Node's zlib on all cores, and does nothing else. */
 export async function inflateAll({ chunks, size }: StoredProfiles): Promise<void> {
   const queue = chunks.values();
   // Two to a core, so that none waits for this thread to hand it the next.
   const lanes = Array.from({ length: 2 * availableParallelism() }, async () => {
-    for (const chunk of queue) await nativeInflate(chunk, size);
+    for (const chunk of queue) await promisify(inflate)(chunk, { chunkSize: size + 1 });
   });
   await Promise.all(lanes);
 }

@@ -1,7 +1,7 @@
 import { join } from 'node:path';
 import { type Stage, StageClock, timed } from '../../src/engine/stages.js';
 import { openGranuleSource } from '../../src/granule/open.js';
-import { nativeInflate } from '../../src/granule/open.node.js';
+import { nativeInflate } from '../../src/hdf5/inflate.node.js';
 import { fileSource, writeWhole } from '../../src/io/files.node.js';
 import { writeOutput } from '../../src/output/write.js';
 import { recordOf, resultParts } from '../../src/pipeline/granule-result.js';

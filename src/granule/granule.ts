@@ -1,4 +1,4 @@
-import { type Inflate, SlabReader } from '../hdf5/slabs.js';
+import { type Inflate, type Slab, SlabReader } from '../hdf5/slabs.js';
 import { addFlag } from '../rays/pack.js';
 import type { RaySource, Scans, Stretch } from '../rays/source.js';
 import type { RayBatch } from '../routine/batch.js';
@@ -56,14 +56,16 @@ export function granuleOf(swath: Swath, product: Product, band: Band, inflate?: 
   async function readPower(scans: Scans, batch: RayBatch): Promise<Float32Array> {
     const decode = level.decoder(scans);
     const noise = new Float32Array(batch.rayCount);
-    const profileLength = binCount * swath.bandCount;
-    let ray = 0;
-    for await (const { values } of profiles.read(scans)) {
+    // Apart from the loop that waits, so that V8 optimises it as a plain function.
+    const decodeSlab = ({ rows, values }: Slab): void => {
+      const profileLength = binCount * swath.bandCount;
+      let ray = (rows[0] - scans[0]) * raysPerScan;
       for (let start = swath.bandIndex; start < values.length; start += profileLength, ray++) {
         noise[ray] = decode(values, start, batch, ray);
         if (Number.isNaN(noise[ray])) addFlag(batch, ray, QualityFlag.missingRay);
       }
-    }
+    };
+    for await (const slab of profiles.read(scans)) decodeSlab(slab);
     return noise;
   }
 

@@ -1,9 +1,10 @@
+import type { NumericArray } from '../hdf5/file.js';
 import { widenToNeighbours } from '../rays/neighbours.js';
 import { addFlag, clampPower } from '../rays/pack.js';
 import { RADIANS } from '../rays/source.js';
-import { MISSING, Row, TILE } from '../routine/batch.js';
+import { MISSING, type RayBatch, Row, TILE } from '../routine/batch.js';
 import { QualityFlag } from '../routine/flags.js';
-import { HIGHEST_PROFILE_CODE, type LevelReader, NOMINAL_BIN_SIZE, type RayDecoder } from './level.js';
+import { HIGHEST_PROFILE_CODE, type LevelReader, NOMINAL_BIN_SIZE } from './level.js';
 import type { Swath } from './swath.js';
 
 /** Above this the receivers no longer follow the echo, in 0.01 dBm. */
@@ -36,7 +37,10 @@ export function level1B(swath: Swath): LevelReader {
       }
       return widenToNeighbours({ height, min, max }, geometry, swath.raysPerScan);
     },
-    decoder: (scans) => decoderFor(noisePower(scans)),
+    decoder(scans) {
+      const noise = noisePower(scans);
+      return (values, start, batch, ray) => packPower(values, start, noise[ray], batch, ray);
+    },
   };
 }
 
@@ -54,20 +58,24 @@ function binSizeOf(swath: Swath): number {
   return stated;
 }
 
-function decoderFor(noisePower: Float32Array): RayDecoder {
-  return (values, start, batch, ray) => {
-    if (!Number.isFinite(noisePower[ray])) return Number.NaN;
-    const noise = Math.round(noisePower[ray]);
-    const { data } = batch;
-    const lowest = start + batch.lowestBin[ray] - 1;
-    const end = lowest - batch.levels;
-    let isSaturated = false;
-    for (let from = lowest, to = batch.indexOf(ray, Row.power); from > end; from--, to += TILE) {
-      const power = values[from];
-      data[to] = power > HIGHEST_PROFILE_CODE ? clampPower(power - noise) : MISSING;
-      if (power > SATURATION) isSaturated = true;
-    }
-    if (isSaturated) addFlag(batch, ray, QualityFlag.saturated);
-    return noise / 100;
-  };
+/** Returns the ray's noise in dBm, or NaN. */
+function packPower(
+  values: NumericArray,
+  start: number,
+  noisePower: number,
+  batch: RayBatch,
+  ray: number,
+): number {
+  if (!(Math.abs(noisePower) < -HIGHEST_PROFILE_CODE)) return Number.NaN;
+  const noise = Math.round(noisePower) | 0;
+  const { data, levels } = batch;
+  let from = start + batch.lowestBin[ray] - 1;
+  let isSaturated = false;
+  for (let level = 0, to = batch.indexOf(ray, Row.power); level < levels; level++, from--, to += TILE) {
+    const power = values[from];
+    if (power > SATURATION) isSaturated = true;
+    data[to] = power > HIGHEST_PROFILE_CODE ? clampPower((power | 0) - noise) : MISSING;
+  }
+  if (isSaturated) addFlag(batch, ray, QualityFlag.saturated);
+  return noise / 100;
 }

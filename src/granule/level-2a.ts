@@ -1,20 +1,16 @@
 import { widenToNeighbours } from '../rays/neighbours.js';
-import { addFlag, MAX_POWER } from '../rays/pack.js';
+import { addFlag } from '../rays/pack.js';
 import type { RayTerrain } from '../rays/source.js';
-import { MISSING, Row, TILE } from '../routine/batch.js';
 import { QualityFlag } from '../routine/flags.js';
-import { type LevelReader, NOMINAL_BIN_SIZE, type RayDecoder } from './level.js';
+import { type LevelReader, NOMINAL_BIN_SIZE } from './level.js';
 import { isPlausibleNoise, noiseFromClearAir, noiseFromSurface, type ProfileLayout } from './noise-2a.js';
 import type { Product } from './product.js';
+import { packReflectivity } from './reflectivity.js';
 import type { Field, Swath } from './swath.js';
 
 /** The last of them lies at the ellipsoid. The HS swath has half as many, twice as long. */
 export const BINS_2A = 176;
 
-/** Not a fill: the power was no more than the noise. */
-const AT_NOISE_LEVEL = -28888;
-/** The table starts this far below the noise, in 0.01 dB, where a signal adds nothing to it. */
-const TABLE_FLOOR = 3000;
 /** The clutter counts as weakened if the surface gives a noise this many dB below that of clear air. */
 const WEAKENED_GAP = 5;
 const SAMPLED_SCANS = 8;
@@ -59,14 +55,13 @@ export function level2A(swath: Swath, product: Product): LevelReader {
         noiseFields?.ratio(scans),
         saturation?.(scans),
       ];
-      const convert = converter(layout);
       return (values, start, batch, ray) => {
         let noise =
           bins && ratios ? noiseFromSurface(values, start, layout, bins[ray], ratios[ray]) : Number.NaN;
         if (!isPlausibleNoise(noise)) noise = noiseFromClearAir(values, start, layout, isClutterWeakened);
         if (saturated && (saturated[ray] === 1 || saturated[ray] === 2))
           addFlag(batch, ray, QualityFlag.saturated);
-        convert(values, start, batch, ray, Math.round(100 * noise));
+        packReflectivity(values, start, layout.stride, Math.round(100 * noise), batch, ray);
         return noise;
       };
     },
@@ -106,28 +101,4 @@ function addHiddenRelief(terrain: RayTerrain): RayTerrain {
     max[ray] += hidden;
   }
   return terrain;
-}
-
-/** Signal plus noise, by the signal alone, both in 0.01 dB above noise. */
-let powerTable: Int16Array | undefined;
-
-function converter({ stride }: ProfileLayout): (...ray: [...Parameters<RayDecoder>, noise: number]) => void {
-  powerTable ??= Int16Array.from({ length: TABLE_FLOOR + MAX_POWER + 1 }, (_, index) =>
-    Math.round(1000 * Math.log10(1 + 10 ** ((index - TABLE_FLOOR) / 1000))),
-  );
-  const table = powerTable;
-  const last = table.length - 1;
-  return (values, start, batch, ray, noise) => {
-    const { data } = batch;
-    const lowest = start + (batch.lowestBin[ray] - 1) * stride;
-    const end = lowest - batch.levels * stride;
-    const shift = TABLE_FLOOR - noise + 0.5;
-    for (let from = lowest, to = batch.indexOf(ray, Row.power); from > end; from -= stride, to += TILE) {
-      // Half of clear air is the noise code, at random. Clamping it into the table avoids a branch on it.
-      const value = values[from];
-      const index = (100 * value + shift) | 0;
-      const isMeasured = Number(value > -1000) | Number(value === AT_NOISE_LEVEL);
-      data[to] = isMeasured ? table[Math.min(last, index & ~(index >> 31))] : MISSING;
-    }
-  };
 }

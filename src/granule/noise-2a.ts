@@ -41,7 +41,9 @@ export function noiseFromClearAir(
   { binCount, stride }: ProfileLayout,
   isInCounts: boolean,
 ): number {
-  let [weakest, sum, count] = [CLEAR_AIR_CEILING, 0, 0];
+  let weakest = CLEAR_AIR_CEILING;
+  let sum = 0;
+  let count = 0;
   const end = start + Math.round(CLEAR_TO * binCount) * stride;
   for (let index = start + Math.round(CLEAR_FROM * binCount) * stride; index < end; index += stride) {
     const value = values[index];

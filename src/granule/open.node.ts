@@ -1,15 +1,7 @@
-import { promisify } from 'node:util';
-import { constants, inflate } from 'node:zlib';
-import type { Inflate } from '../hdf5/slabs.js';
+import { nativeInflate } from '../hdf5/inflate.node.js';
 import { fileSource } from '../io/files.node.js';
 import type { Granule } from './granule.js';
 import { openGranuleSource, type SwathChoice } from './open.js';
-
-const inflateInPool = promisify(inflate);
-
-/** With room for one byte more than the chunk, zlib finishes in a single trip to the thread pool. */
-export const nativeInflate: Inflate = (stored, size) =>
-  inflateInPool(stored, { chunkSize: Math.max(constants.Z_MIN_CHUNK, size + 1), maxOutputLength: size });
 
 export async function openGranuleFile(path: string, choice?: SwathChoice): Promise<Granule> {
   return openGranuleSource(fileSource(path), choice, nativeInflate);

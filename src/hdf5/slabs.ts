@@ -1,12 +1,13 @@
 import { FileError } from '../errors.js';
-import { type ByteSource, readBytes } from '../io/bytes.js';
+import type { ByteSource } from '../io/bytes.js';
 import { findChunks, type StoredChunk } from './chunk-index.js';
 import type { NumericArray, Range, Variable } from './file.js';
+import { borrowBuffer, returnBuffer } from './spare-buffers.js';
 
-/** Inflates a zlib stream that holds `size` bytes, away from the calling thread if it can. */
-export type Inflate = (stored: Uint8Array, size: number) => Promise<Uint8Array>;
+/** Inflates a zlib stream that holds `size` bytes, away from the calling thread. It may use `room`, which is longer. */
+export type Inflate = (stored: Uint8Array, size: number, room?: Uint8Array) => Promise<Uint8Array>;
 
-/** Whole rows of a variable's first axis. */
+/** Whole rows of a variable's first axis. The values last until the next slab is asked for. */
 export interface Slab {
   rows: Range;
   values: NumericArray;
@@ -19,13 +20,17 @@ const SLAB_BYTES = 2 ** 21;
 const MAX_SLAB_BYTES = 2 ** 27;
 /** Enough to keep the other cores inflating while this thread computes and writes a batch. */
 const READ_AHEAD_BYTES = 24 * 2 ** 20;
+const MAX_SLABS_AHEAD = 64;
 
 /** Reads a large variable from front to back, inflating ahead where its storage allows. */
 export class SlabReader {
   private readonly rowLength: number;
   private readonly slabRows: number;
+  private readonly slabBytes: number;
   private readonly chunks: StoredChunk[] | undefined;
-  private readonly started = new Map<number, Promise<NumericArray>>();
+  private readonly started = new Map<number, { values: Promise<NumericArray>; buffer?: Uint8Array }>();
+  private readonly storedBytes: number;
+  private turn: Promise<void> = Promise.resolve();
 
   constructor(
     private readonly source: ByteSource,
@@ -43,6 +48,8 @@ export class SlabReader {
           chunkRows * Math.ceil(SLAB_BYTES / (chunkRows * rowBytes)),
           Math.ceil(MAX_SLAB_BYTES / rowBytes),
         );
+    this.slabBytes = this.slabRows * rowBytes;
+    this.storedBytes = this.chunks?.reduce((most, { size }) => Math.max(most, size), 0) ?? 0;
   }
 
   /** Whether chunks are inflated natively, and not by the HDF5 library. */
@@ -51,22 +58,36 @@ export class SlabReader {
   }
 
   async *read([first, end]: Range): AsyncGenerator<Slab> {
-    for (let row = first; row < end; ) {
-      const index = Math.floor(row / this.slabRows);
-      const slabStart = index * this.slabRows;
-      const rows: Range = [row, Math.min(end, slabStart + this.slabRows)];
-      const values = await this.slab(index);
-      const [from, to] = rows.map((at) => (at - slabStart) * this.rowLength);
-      yield { rows, values: values.subarray(from, to) };
-      row = rows[1];
+    // Two readers at once would take each other's buffers.
+    let finish = (): void => {};
+    const before = this.turn;
+    this.turn = new Promise((resolve) => {
+      finish = resolve;
+    });
+    await before;
+    try {
+      for (let row = first; row < end; ) {
+        const index = Math.floor(row / this.slabRows);
+        const slabStart = index * this.slabRows;
+        const rows: Range = [row, Math.min(end, slabStart + this.slabRows)];
+        const values = await this.slab(index);
+        const [from, to] = rows.map((at) => (at - slabStart) * this.rowLength);
+        yield { rows, values: values.subarray(from, to) };
+        row = rows[1];
+      }
+    } finally {
+      finish();
     }
   }
 
   private slab(index: number): Promise<NumericArray> {
-    const slabBytes = this.slabRows * this.rowLength * this.variable.element.bytes;
-    const ahead = this.chunks ? Math.min(64, Math.floor(READ_AHEAD_BYTES / slabBytes)) : 0;
+    const ahead = this.chunks ? Math.min(MAX_SLABS_AHEAD, Math.floor(READ_AHEAD_BYTES / this.slabBytes)) : 0;
     const last = Math.min(index + ahead, Math.ceil(this.variable.shape[0] / this.slabRows) - 1);
-    for (const key of this.started.keys()) if (key < index || key > last) this.started.delete(key);
+    for (const [key, { values, buffer }] of this.started) {
+      if (key >= index && key <= last) continue;
+      this.started.delete(key);
+      if (buffer) Promise.allSettled([values]).then(() => returnBuffer(buffer));
+    }
     const wanted = this.start(index);
     for (let next = index + 1; next <= last; next++) this.start(next);
     return wanted;
@@ -75,35 +96,37 @@ export class SlabReader {
   private start(index: number): Promise<NumericArray> {
     let slab = this.started.get(index);
     if (!slab) {
-      slab = this.load(index);
+      const buffer = this.chunks && borrowBuffer(this.slabBytes + 1 + this.storedBytes);
+      slab = { values: this.load(index, buffer), buffer };
       // A failure ahead is reported when its turn comes, and not at all if it never does.
-      slab.catch(() => {});
+      slab.values.catch(() => {});
       this.started.set(index, slab);
     }
-    return slab;
+    return slab.values;
   }
 
-  private async load(index: number): Promise<NumericArray> {
-    const { source, variable, chunks, inflate, slabRows } = this;
-    if (!chunks || !inflate) {
+  /** `buffer` has room for the inflated chunk, and after it for the stored one. */
+  private async load(index: number, buffer?: Uint8Array): Promise<NumericArray> {
+    const { source, variable, chunks, inflate, slabRows, slabBytes } = this;
+    if (!chunks || !inflate || !buffer) {
       return variable.read([index * slabRows, Math.min(variable.shape[0], (index + 1) * slabRows)]);
     }
-    const { bytes, isFloat } = variable.element;
-    const size = slabRows * this.rowLength * bytes;
     const corrupt = (cause?: unknown): never => {
-      throw new FileError(
-        source.name,
-        `the file is corrupt: cannot read ${variable.path}; download it again`,
-        { cause },
-      );
+      const reason = `the file is corrupt: cannot read ${variable.path}; download it again`;
+      throw new FileError(source.name, reason, { cause });
     };
-    const raw = await inflate(readBytes(source, chunks[index].position, chunks[index].size), size).catch(
-      corrupt,
-    );
-    if (raw.length !== size) corrupt();
+    const stored = buffer.subarray(slabBytes + 1, slabBytes + 1 + chunks[index].size);
+    if (source.readInto(stored, chunks[index].position) < stored.length) corrupt();
+    const raw = await inflate(stored, slabBytes, buffer).catch(corrupt);
+    if (raw.length !== slabBytes) corrupt();
+    const { bytes, isFloat } = variable.element;
     const plain = variable.filters.includes(SHUFFLE) ? unshuffle(raw, bytes) : raw;
-    const { buffer, byteOffset } = plain.byteOffset % bytes === 0 ? plain : new Uint8Array(plain);
-    return new (isFloat ? Float32Array : Int16Array)(buffer as ArrayBuffer, byteOffset, size / bytes);
+    const aligned = plain.byteOffset % bytes === 0 ? plain : new Uint8Array(plain);
+    return new (isFloat ? Float32Array : Int16Array)(
+      aligned.buffer as ArrayBuffer,
+      aligned.byteOffset,
+      slabBytes / bytes,
+    );
   }
 }
 
@@ -117,12 +140,15 @@ export function plainChunks(source: ByteSource, variable: Variable): StoredChunk
   if (!chunks || !isPlainType || !isPlainFilter || `${chunks.slice(1)}` !== `${shape.slice(1)}`)
     return undefined;
   const count = Math.ceil(shape[0] / chunks[0]);
-  return findChunks(source, {
+  const found = findChunks(source, {
     address: variable.address(),
     rank: shape.length,
     chunkLength: chunks[0],
     count,
   });
+  // Deflate grows no chunk by much, so a far larger size is damage.
+  const rawBytes = chunks.reduce((size, length) => size * length, element.bytes);
+  return found?.every(({ size }) => size <= 2 * rawBytes + 64) ? found : undefined;
 }
 
 /** HDF5's shuffle stores the first bytes of all values, then their second bytes, and so on. */

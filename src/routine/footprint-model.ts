@@ -73,14 +73,15 @@ export class Predictor {
   private sumTerrain(): boolean {
     const { terrain, tables } = this.footprints;
     const { sums } = this;
-    const [patch, stride] = [this.beam(Beam.patch), this.beam(Beam.stride)];
-    const [rowToward, columnToward] = [this.beam(Beam.rowToward), this.beam(Beam.columnToward)];
-    const [levelToward, levelUp] = [this.beam(Beam.levelToward), this.beam(Beam.levelUp)];
-    const [axisHeight, acrossUp, sag] = [
-      this.beam(Beam.height),
-      this.beam(Beam.acrossUp),
-      this.beam(Beam.sag),
-    ];
+    const patch = this.beam(Beam.patch);
+    const stride = this.beam(Beam.stride);
+    const rowToward = this.beam(Beam.rowToward);
+    const columnToward = this.beam(Beam.columnToward);
+    const levelToward = this.beam(Beam.levelToward);
+    const levelUp = this.beam(Beam.levelUp);
+    const axisHeight = this.beam(Beam.height);
+    const acrossUp = this.beam(Beam.acrossUp);
+    const sag = this.beam(Beam.sag);
     const centre = this.beam(Beam.level) - (this.base << BEAM_BITS);
     for (let aside = -DISC_RADIUS; aside <= DISC_RADIUS; aside++) {
       const chord = tables[Table.chord + Math.abs(aside)];
@@ -111,7 +112,8 @@ export class Predictor {
     const { sums, powers } = this;
     const { tables } = this.footprints;
     const response = this.beam(Beam.response);
-    let [low, high] = [0, SPAN - 1];
+    let low = 0;
+    let high = SPAN - 1;
     while (low < high && sums[low] === 0) low++;
     while (high > low && sums[high] === 0) high--;
     this.first = Math.max(0, low - RESPONSE_REACH);

@@ -27,5 +27,6 @@ export function toSettings(
   ) as Settings;
   settings.slopeBaseline = baseline;
   if (!isClutterWeakened) settings.clutterLoss = 0;
-  return settings;
+  // V8 keeps an object that grew key by key as a hash table. A parsed one has fields, which are faster.
+  return JSON.parse(JSON.stringify(settings));
 }
