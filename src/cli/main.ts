@@ -4,6 +4,7 @@ import { messageOf, UsageError } from '../errors.js';
 import { VERSION } from '../version.js';
 import { addCompareCommand } from './compare.js';
 import { addDoctorCommand } from './doctor.js';
+import { addPlotCommand } from './plot.js';
 import { addProcessCommand } from './process.js';
 import { reportError } from './report.js';
 import { addSimulateCommand } from './simulate.js';
@@ -22,6 +23,7 @@ addVerifyCommand(program);
 addCompareCommand(program);
 addTerrainCommand(program);
 addSimulateCommand(program);
+addPlotCommand(program);
 addDoctorCommand(program);
 
 // A closed pipe, as in `mainlobe ... | head`, is not worth a stack trace.

@@ -1,0 +1,58 @@
+/** Chooses and draws the figure of `mainlobe plot`. */
+import { FileError, UsageError } from '../errors.js';
+import type { Granule } from '../granule/granule.js';
+import { runBatches } from '../pipeline/batches.js';
+import type { Run } from '../pipeline/options.js';
+import type { Scans } from '../rays/source.js';
+import type { Figure } from './figure.js';
+import { drawProfile } from './profile.js';
+import { type RayIndex, readRays } from './rays.js';
+import { drawSection } from './section.js';
+import { drawSwathMap, type SwathDepths } from './swath-map.js';
+
+export interface PlotChoice extends Partial<RayIndex> {
+  /** The first and the last, for a map or a section along the track. */
+  scans?: [first: number, last: number];
+}
+
+/** More columns than this could not be told apart. */
+const MAX_COLUMNS = 1000;
+
+export async function plotGranule(granule: Granule, run: Run, choice: PlotChoice): Promise<Figure> {
+  const { scan, ray } = choice;
+  const { scanCount, raysPerScan, name } = granule;
+  if (scanCount === 0) throw new FileError(name, 'it has no scans, so there is nothing to plot');
+  const requireBelow = (count: number, what: string, value = 0): void => {
+    if (value >= count)
+      throw new UsageError(`${name} has no ${what} ${value}; its ${what}s are 0 to ${count - 1}`);
+  };
+  requireBelow(scanCount, 'scan', scan ?? choice.scans?.[1]);
+  requireBelow(raysPerScan, 'ray', ray);
+  const [first, last] = scan === undefined ? (choice.scans ?? [0, scanCount - 1]) : [scan, scan];
+  const scans: Scans = [first, last + 1];
+  const subject = { granule, method: run.method };
+
+  if (scan === undefined && ray === undefined) {
+    return drawSwathMap(await readDepths(granule, run, scans), { ...subject, width: 820, height: 620 });
+  }
+  const stride = Math.ceil((last + 1 - first) / MAX_COLUMNS);
+  const isWanted = (index: RayIndex): boolean =>
+    index.ray === (ray ?? index.ray) && (index.scan - first) % stride === 0;
+  const rays = await readRays(granule, run, scans, isWanted);
+  if (scan !== undefined && ray !== undefined)
+    return drawProfile(rays[0], { ...subject, width: 600, height: 560 });
+  return drawSection(rays, ray === undefined ? 'ray' : 'scan', { ...subject, width: 820, height: 420 });
+}
+
+async function readDepths(granule: Granule, run: Run, [firstScan, end]: Scans): Promise<SwathDepths> {
+  const [latitude, longitude, depthBlindZone] = [0, 1, 2].map(
+    () => new Float32Array((end - firstScan) * granule.raysPerScan),
+  );
+  for await (const { stretch, bottoms } of runBatches(granule, run, [firstScan, end])) {
+    const start = (stretch.scans[0] - firstScan) * granule.raysPerScan;
+    latitude.set(stretch.latitude, start);
+    longitude.set(stretch.longitude, start);
+    depthBlindZone.set(bottoms.depthBlindZone, start);
+  }
+  return { firstScan, latitude, longitude, depthBlindZone };
+}

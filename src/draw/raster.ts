@@ -1,0 +1,95 @@
+import { gzipSync, strFromU8, strToU8, zlibSync } from 'fflate';
+import { type ColourScale, SHADES } from './colours.js';
+import { type Box, element, type Point } from './svg.js';
+
+/** Pixels to a CSS pixel: as many as a PNG file of the figure has. */
+export const PIXEL_RATIO = 3;
+
+const PNG_SIGNATURE = [0x89, 0x50, 0x4e, 0x47, 0x0d, 0x0a, 0x1a, 0x0a];
+
+/** Coloured cells as one embedded image, whose size does not grow with their number. Clear until painted. */
+export class Raster {
+  private readonly columns: number;
+  private readonly rows: number;
+  /** As PNG has them: each row starts with the code of its filter. 0 is clear, and the shades follow. */
+  private readonly pixels: Uint8Array;
+
+  constructor(
+    private readonly box: Box,
+    private readonly colours: ColourScale,
+  ) {
+    this.columns = Math.max(1, Math.round(box.width * PIXEL_RATIO));
+    this.rows = Math.max(1, Math.round(box.height * PIXEL_RATIO));
+    this.pixels = new Uint8Array((this.columns + 1) * this.rows);
+  }
+
+  /** Paints between two opposite corners, given in the figure's coordinates. NaN paints nothing. */
+  rectangle([x0, y0]: Point, [x1, y1]: Point, value: number): void {
+    if (Number.isNaN(value + x0 + y0 + x1 + y1)) return;
+    const shade = 1 + this.colours.shadeOf(value);
+    const end = Math.min(this.rows, this.rowAt(Math.max(y0, y1)));
+    for (let row = Math.max(0, this.rowAt(Math.min(y0, y1))); row < end; row++) {
+      this.fillRow(row, Math.min(x0, x1), Math.max(x0, x1), shade);
+    }
+  }
+
+  /** Paints a convex polygon. */
+  polygon(corners: readonly Point[], value: number): void {
+    const heights = corners.map(([, y]) => y);
+    const end = Math.min(this.rows, this.rowAt(Math.max(...heights)));
+    if (Number.isNaN(value)) return;
+    for (let row = Math.max(0, this.rowAt(Math.min(...heights))); row < end; row++) {
+      const y = this.box.y + ((row + 0.5) * this.box.height) / this.rows;
+      let [left, right] = [Number.POSITIVE_INFINITY, Number.NEGATIVE_INFINITY];
+      corners.forEach(([x0, y0], index) => {
+        const [x1, y1] = corners[(index + 1) % corners.length];
+        if (y0 < y === y1 < y) return;
+        const x = x0 + ((y - y0) * (x1 - x0)) / (y1 - y0);
+        [left, right] = [Math.min(left, x), Math.max(right, x)];
+      });
+      this.fillRow(row, left, right, 1 + this.colours.shadeOf(value));
+    }
+  }
+
+  toSvg(): string {
+    const palette = Array.from({ length: SHADES }, (_, shade) => this.colours.channelsOf(shade));
+    const parts = [
+      Uint8Array.from(PNG_SIGNATURE),
+      // Eight bits a pixel, as indices into the palette.
+      chunk('IHDR', [...bigEndian(this.columns), ...bigEndian(this.rows), 8, 3, 0, 0, 0]),
+      chunk('PLTE', [255, 255, 255, ...palette.flat()]),
+      chunk('tRNS', [0]),
+      chunk('IDAT', zlibSync(this.pixels, { level: 1 })),
+      chunk('IEND', []),
+    ];
+    const href = `data:image/png;base64,${btoa(parts.map((part) => strFromU8(part, true)).join(''))}`;
+    // Editors that know only SVG 1.1 need the older attribute.
+    const link = { 'xmlns:xlink': 'http://www.w3.org/1999/xlink', 'xlink:href': href };
+    return element('image', { ...this.box, preserveAspectRatio: 'none', ...link });
+  }
+
+  private rowAt(y: number): number {
+    return Math.round(((y - this.box.y) * this.rows) / this.box.height);
+  }
+
+  private fillRow(row: number, left: number, right: number, shade: number): void {
+    const indexAt = (x: number): number => {
+      const column = Math.round(((x - this.box.x) * this.columns) / this.box.width);
+      return row * (this.columns + 1) + 1 + Math.max(0, Math.min(this.columns, column));
+    };
+    if (left < right) this.pixels.fill(shade, indexAt(left), indexAt(right));
+  }
+}
+
+function chunk(type: string, data: ArrayLike<number>): Uint8Array {
+  const bytes = new Uint8Array(data.length + 12);
+  bytes.set([...bigEndian(data.length), ...strToU8(type)]);
+  bytes.set(data, 8);
+  // gzip ends in the same CRC-32, little-endian, and then the length.
+  bytes.set(gzipSync(bytes.subarray(4, -4), { level: 0 }).slice(-8, -4).reverse(), data.length + 8);
+  return bytes;
+}
+
+function bigEndian(value: number): number[] {
+  return [24, 16, 8, 0].map((shift) => (value >>> shift) & 255);
+}
