@@ -1,42 +1,61 @@
-import { join } from 'node:path';
-import type { Command } from 'commander';
-import { messageOf } from '../errors.js';
-import { addRoutineOptions, backendOption, type RoutineFlags } from './options.js';
-import { report, reportError, reportProgress, reportWarning } from './report.js';
+import { type Command, InvalidArgumentError } from 'commander';
+import type { Shard } from '../archive/plan.js';
+import { Pool } from '../archive/pool.js';
+import { addRoutineOptions, backendOption } from './options.js';
+import type { ProcessFlags } from './process-run.js';
+
+const MAX_JOBS = 1024;
+const MAX_TIMEOUT_SECONDS = 86_400;
+const EXAMPLES = `
+Examples:
+  mainlobe process 2A.GPM.Ku.HDF5 -o out
+  mainlobe process gpm/2014 'trmm/**/1B.*' @more.txt -o out --dem terrain.nc
+  mainlobe process gpm -o out --shard 0/4 --json > shard-0.jsonl
+
+Run the same command again to resume: outputs that are up to date are skipped.`;
 
 export function addProcessCommand(program: Command): void {
   const command = program
     .command('process')
     .description('find the clutter-free bottom of granules, and write a netCDF file for each')
-    .argument('<granule...>', 'Level 1B or 2A files')
-    .requiredOption('-o, --output <folder>', 'where to write');
+    .argument('<input...>', 'Level 1B or 2A files, folders of them, globs, or @list files with a path a line')
+    .requiredOption('-o, --output <folder>', 'where to write', parseFolder);
   addRoutineOptions(command)
     .addOption(backendOption())
-    .addHelpText('after', '\nExample:\n  mainlobe process 2A.GPM.Ku.HDF5 -o out')
-    .action(processAll);
+    .option('-j, --jobs <count>', 'granules at a time (default: one a core, as memory allows)', parseJobs)
+    .option('--shard <I/N>', 'do only part I of N, counted from 0', parseShard)
+    .option('--timeout <seconds>', 'give a granule up after this long without progress', parseTimeout, 300)
+    .option('--overwrite', 'also redo outputs that are up to date')
+    .option('--json', 'print one JSON record a granule')
+    .addHelpText('after', EXAMPLES)
+    .action(async (inputs: string[], flags: ProcessFlags) => {
+      // The first worker loads while this process loads the rest and lists the inputs.
+      const pool = new Pool(flags.timeout);
+      try {
+        await (await import('./process-run.js')).processInputs(inputs, flags, pool);
+      } finally {
+        await pool.close();
+      }
+    });
 }
 
-async function processAll(inputs: string[], flags: RoutineFlags & { output: string }): Promise<void> {
-  const { withRoutine } = await import('./routine-setup.js');
-  const { describeEngine } = await import('../engine/engine.js');
-  const { createNodeEngine } = await import('../gpu/engine.node.js');
-  const { outputName } = await import('../output/name.js');
-  const { processToFile } = await import('../output/process-file.node.js');
-  const { describeTally } = await import('../pipeline/tally.js');
-  await withRoutine(flags, async (options, choice) => {
-    const engine = await createNodeEngine(flags);
-    reportProgress(`backend: ${describeEngine(engine)}`);
-    for (const input of inputs) {
-      const output = join(flags.output, outputName(input, choice));
-      try {
-        const { tally, warnings } = await processToFile(input, output, { ...options, ...choice, engine });
-        for (const warning of warnings) reportWarning(`${input}: ${warning}`);
-        report(`${output}: ${describeTally(tally)}`);
-      } catch (error) {
-        reportError(messageOf(error));
-        process.exitCode = 1;
-      }
-    }
-    engine.close();
-  });
+function parseFolder(text: string): string {
+  if (text === '') throw new InvalidArgumentError('Give a folder.');
+  return text;
+}
+
+function parseJobs(text: string): number {
+  if (/^\d+$/.test(text) && Number(text) >= 1 && Number(text) <= MAX_JOBS) return Number(text);
+  throw new InvalidArgumentError(`Give a whole number from 1 to ${MAX_JOBS}.`);
+}
+
+function parseShard(text: string): Shard {
+  const [, index, count] = (/^(\d{1,9})\/(\d{1,9})$/.exec(text) ?? []).map(Number);
+  if (index < count) return { index, count };
+  throw new InvalidArgumentError('Give I/N with I from 0 to N - 1, such as 0/4.');
+}
+
+function parseTimeout(text: string): number {
+  if (Number(text) > 0 && Number(text) <= MAX_TIMEOUT_SECONDS) return Number(text);
+  throw new InvalidArgumentError(`Give seconds, above 0 and up to ${MAX_TIMEOUT_SECONDS}.`);
 }

@@ -15,6 +15,8 @@ export interface FileOptions extends RunOptions, SwathChoice {
   attributes?: Attributes;
   /** Where the output grows until it is whole. */
   partialPath?: string;
+  /** Called once the output is written. If it throws, the output is dropped. */
+  beforeRename?: () => Promise<unknown>;
 }
 
 export interface FileReport {
@@ -43,7 +45,10 @@ export async function processToFile(
     const attributes = { source_path: resolve(input), ...options.attributes };
     await writeWhole(
       output,
-      (sink) => writeOutput(sink, record, counted(), { attributes, clock: run.clock }),
+      async (sink) => {
+        await writeOutput(sink, record, counted(), { attributes, clock: run.clock });
+        await options.beforeRename?.();
+      },
       options.partialPath,
     );
     return { record, tally, warnings: [...granule.warnings, ...warningsOf(tally)] };

@@ -1,0 +1,55 @@
+import { existsSync } from 'node:fs';
+import { FileError } from '../errors.js';
+import { Hdf5File } from '../hdf5/file.js';
+import { fileSource } from '../io/files.node.js';
+import type { Order } from './messages.js';
+import { isSameFile, KEY_ATTRIBUTE } from './resume.js';
+
+/** The output's name belongs to a file that this input must not replace. */
+export class OutputTaken extends FileError {}
+
+interface Origin {
+  isOurs: boolean;
+  key?: string | number;
+  source?: string | number;
+}
+
+/** What stands at the output's path. Throws if it is someone else's, unless `overwrite` allows that. */
+export async function inspectOutput(
+  { input, output, key }: Order,
+  overwrite = false,
+): Promise<{ isCurrent: boolean; warnings: string[] }> {
+  const origin = existsSync(output) ? await readOrigin(output) : undefined;
+  if (origin?.key === key) return { isCurrent: !overwrite, warnings: [] };
+  const claim = origin && rivalClaim(origin, input);
+  if (claim && !overwrite) {
+    throw new OutputTaken(input, `its output ${output} ${claim}; choose another folder, or give --overwrite`);
+  }
+  return { isCurrent: false, warnings: claim ? [`the output that it replaces ${claim}`] : [] };
+}
+
+function rivalClaim({ isOurs, source }: Origin, input: string): string | undefined {
+  if (!isOurs) return 'was not written by mainlobe';
+  const isRival = typeof source === 'string' && existsSync(source) && !isSameFile(source, input);
+  return isRival ? `was made from another input, ${source}` : undefined;
+}
+
+/** Nothing if the file is damaged. */
+async function readOrigin(output: string): Promise<Origin | undefined> {
+  const source = fileSource(output);
+  try {
+    const file = await Hdf5File.open(source);
+    try {
+      return {
+        isOurs: file.attribute('source_granule') !== undefined,
+        key: file.attribute(KEY_ATTRIBUTE),
+        source: file.attribute('source_path'),
+      };
+    } finally {
+      file.close();
+    }
+  } catch (error) {
+    if (error instanceof FileError) return undefined;
+    throw error;
+  }
+}

@@ -1,0 +1,23 @@
+import { availableParallelism, totalmem } from 'node:os';
+
+const MEBIBYTE = 2 ** 20;
+const WORKER_BYTES = 600 * MEBIBYTE;
+
+/** A worker for each core that this process may use, as far as its memory goes. */
+export function defaultJobs(environment: NodeJS.ProcessEnv = process.env): number {
+  const slurm = (name: string): number => Number(environment[`SLURM_${name}`]);
+  // Without task affinity or cgroups, Slurm's variables are all that tells a task its share of the node.
+  const cores = least(availableParallelism(), slurm('CPUS_PER_TASK'), slurm('CPUS_ON_NODE'));
+  const memory = least(
+    totalmem(),
+    process.constrainedMemory(),
+    slurm('MEM_PER_NODE') * MEBIBYTE,
+    slurm('MEM_PER_CPU') * MEBIBYTE * cores,
+  );
+  return Math.max(1, Math.min(cores, Math.floor(memory / WORKER_BYTES)));
+}
+
+/** A limit that is unset or 0 is no limit. */
+function least(...limits: number[]): number {
+  return Math.min(...limits.filter((limit) => limit > 0));
+}

@@ -1,0 +1,72 @@
+import { MainlobeError, UsageError } from '../errors.js';
+import type { Answer, Finished, Order, Ready, Settings } from './messages.js';
+import { WorkerProcess } from './worker-process.js';
+
+const START_ATTEMPTS = 3;
+
+/** Worker processes, started when there is work for them and replaced after any fault. */
+export class Pool {
+  private readonly workers = new Set<WorkerProcess>();
+  private readonly idle: WorkerProcess[] = [];
+  /** Forked before the settings are known, so that it loads while the parent does. */
+  private early?: WorkerProcess;
+  private closing?: Promise<unknown>;
+
+  constructor(private readonly timeoutSeconds: number) {
+    this.early = this.fork();
+  }
+
+  /** Adds an idle worker. Throws if the settings, the DEM or the backend cannot be used. */
+  async start(settings: Settings): Promise<Ready> {
+    for (let attempt = 1; ; attempt++) {
+      const worker = this.early ?? this.fork();
+      this.early = undefined;
+      const answer = await worker.ask<Ready>(settings);
+      if ('value' in answer) {
+        this.idle.push(worker);
+        return answer.value;
+      }
+      await this.dismiss(worker);
+      const { kind, message } = answer.fault;
+      if (kind !== 'crash') throw new (kind === 'usage' ? UsageError : MainlobeError)(message);
+      if (attempt === START_ATTEMPTS) {
+        throw new MainlobeError(`no worker starts: ${message}; try --backend cpu, or fewer --jobs`);
+      }
+    }
+  }
+
+  /** Runs one granule, on a new worker if none is idle. After a fault the worker is gone. */
+  async run(
+    order: Order,
+    settings: Settings,
+    onProgress: (share: number) => void,
+  ): Promise<Answer<Finished>> {
+    let worker = this.idle.pop();
+    while (!worker?.isAlive) {
+      await (worker ? this.dismiss(worker) : this.start(settings));
+      worker = this.idle.pop();
+    }
+    const answer = await worker.ask<Finished>(order, onProgress);
+    if ('value' in answer) this.idle.push(worker);
+    else await this.dismiss(worker);
+    return answer;
+  }
+
+  /** Kills every worker before it returns. The promise is of their end. */
+  async close(): Promise<void> {
+    this.closing ??= Promise.all([...this.workers].map((worker) => this.dismiss(worker)));
+    await this.closing;
+  }
+
+  private fork(): WorkerProcess {
+    if (this.closing) throw new MainlobeError('the run was stopped');
+    const worker = new WorkerProcess(this.timeoutSeconds);
+    this.workers.add(worker);
+    return worker;
+  }
+
+  private async dismiss(worker: WorkerProcess): Promise<void> {
+    await worker.end();
+    this.workers.delete(worker);
+  }
+}

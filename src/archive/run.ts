@@ -1,0 +1,88 @@
+import { existsSync } from 'node:fs';
+import { join } from 'node:path';
+import { setImmediate as letEventsIn } from 'node:timers/promises';
+import { FileError, MainlobeError } from '../errors.js';
+import type { Finished, Ready, Settings } from './messages.js';
+import { partialPathOf, removePartial } from './partials.js';
+import type { Pool } from './pool.js';
+import { isPlainlyCurrent, keyMaker } from './resume.js';
+
+export type Outcome = Finished & { input: string; output?: string; seconds: number };
+
+export interface ArchiveRun {
+  pool: Pool;
+  settings: Settings;
+  ready: Ready;
+  folder: string;
+  jobs: number;
+  /** Aborted by the caller to stop, or by the run with the error that ends it. */
+  stop: AbortController;
+  onProgress(input: string, share: number): void;
+  onOutcome(outcome: Outcome): void;
+}
+
+const CRASH_REMEDY = 'run again, and if this file fails again, download it again or try --backend cpu';
+
+/** Works through the plan, `jobs` granules at a time. Granules that a stop cuts short have no outcome. */
+export async function runPlan(plan: Map<string, string[]>, run: ArchiveRun): Promise<void> {
+  const { pool, settings, folder, stop } = run;
+  const keyOf = keyMaker(settings, run.ready);
+
+  /** An input's key, or why it cannot be read. */
+  function examine(input: string): string | FileError {
+    try {
+      return keyOf(input);
+    } catch (error) {
+      if (error instanceof FileError) return error;
+      throw error;
+    }
+  }
+
+  /** Of inputs that collide, the one that made the output keeps it. */
+  function chooseOwner(inputs: string[], output: string): string {
+    const isOwner = (input: string): boolean => {
+      const key = examine(input);
+      return typeof key === 'string' && isPlainlyCurrent(output, key);
+    };
+    return inputs.length === 1 ? inputs[0] : (inputs.find(isOwner) ?? inputs.find(existsSync) ?? inputs[0]);
+  }
+
+  async function settle(input: string, output: string, name: string): Promise<Finished | undefined> {
+    const key = examine(input);
+    if (key instanceof FileError) return { status: 'failed', error: key.message };
+    if (!settings.overwrite && isPlainlyCurrent(output, key)) return { status: 'skipped' };
+    const order = { input, output, key, partialPath: partialPathOf(folder, name) };
+    const answer = await pool.run(order, settings, (share) => run.onProgress(input, share));
+    if ('value' in answer) return answer.value;
+    removePartial(order.partialPath);
+    if (stop.signal.aborted) return undefined;
+    const { kind, message } = answer.fault;
+    if (kind === 'disk') stop.abort(new MainlobeError('the output folder takes no more'));
+    return { status: 'failed', error: kind === 'crash' ? `${input}: ${message}; ${CRASH_REMEDY}` : message };
+  }
+
+  const queue = plan.entries();
+  async function lane(): Promise<void> {
+    for (const [name, inputs] of queue) {
+      if (stop.signal.aborted) return;
+      const output = join(folder, name);
+      const owner = chooseOwner(inputs, output);
+      for (const input of inputs.filter((other) => other !== owner)) {
+        const key = examine(input);
+        const collision = `${input}: ${owner} has the same output, ${output}; rename one, or write to two folders`;
+        const error = key instanceof FileError ? key.message : collision;
+        run.onOutcome({ status: 'failed', error, input, output, seconds: 0 });
+      }
+      const start = performance.now();
+      const finished = await settle(owner, output, name);
+      if (finished)
+        run.onOutcome({ ...finished, input: owner, output, seconds: (performance.now() - start) / 1000 });
+      // Skipping waits for nothing, and would keep signals and the workers' answers out.
+      await letEventsIn();
+    }
+  }
+
+  stop.signal.addEventListener('abort', () => pool.close());
+  const lanes = Array.from({ length: Math.min(run.jobs, plan.size) }, lane);
+  await Promise.all(lanes.map((running) => running.catch((error) => stop.abort(error))));
+}

@@ -1,0 +1,50 @@
+import { resolve } from 'node:path';
+import { createNodeEngine } from '../gpu/engine.node.js';
+import { checkChoice } from '../granule/open.js';
+import { processToFile } from '../output/process-file.node.js';
+import { checkMethod } from '../pipeline/options.js';
+import { terrainFingerprint } from '../terrain/fingerprint.node.js';
+import { inspectOutput, OutputTaken } from './existing.js';
+import type { Finished, Order, Ready, Settings } from './messages.js';
+import { KEY_ATTRIBUTE } from './resume.js';
+
+export interface Workshop {
+  ready: Ready;
+  fulfil(order: Order): Promise<Finished>;
+}
+
+/** Opens the DEM and the engine, which then serve every granule until the process is ended. */
+export async function openWorkshop(
+  settings: Settings,
+  onProgress: (share: number) => void,
+): Promise<Workshop> {
+  const { method, parameters, overwrite, dem: demPaths } = settings;
+  checkMethod(method, demPaths !== undefined);
+  const choice = checkChoice(settings);
+  const demFingerprint = demPaths && terrainFingerprint(demPaths);
+  const dem = demPaths && (await (await import('../terrain/open.node.js')).openTerrainPaths(demPaths));
+  const demAttribute = demPaths && { dem_paths: JSON.stringify(demPaths.map((path) => resolve(path))) };
+  const engine = await createNodeEngine(settings);
+  const name = { backend: engine.backend, adapter: engine.adapter, isSoftware: engine.isSoftware };
+  const options = { ...choice, engine, dem, method, parameters, onProgress };
+
+  async function fulfil(order: Order): Promise<Finished> {
+    const { input, output, partialPath, key } = order;
+    try {
+      const found = await inspectOutput(order, overwrite);
+      if (found.isCurrent) return { status: 'skipped' };
+      const { tally, warnings } = await processToFile(input, output, {
+        ...options,
+        partialPath,
+        attributes: { [KEY_ATTRIBUTE]: key, ...demAttribute },
+        // Another run may have taken the name meanwhile.
+        beforeRename: () => inspectOutput(order, overwrite),
+      });
+      return { status: 'done', engine: name, counts: tally, warnings: [...found.warnings, ...warnings] };
+    } catch (error) {
+      if (error instanceof OutputTaken) return { status: 'failed', error: error.message };
+      throw error;
+    }
+  }
+  return { ready: { engine: name, choice, demFingerprint }, fulfil };
+}

@@ -1,0 +1,59 @@
+import { listInputs } from '../archive/inputs.js';
+import { defaultJobs } from '../archive/jobs.js';
+import type { Settings } from '../archive/messages.js';
+import { prepareFolder } from '../archive/partials.js';
+import { planOutputs, type Shard } from '../archive/plan.js';
+import type { Pool } from '../archive/pool.js';
+import { runPlan } from '../archive/run.js';
+import { messageOf } from '../errors.js';
+import { readParameterFile } from '../pipeline/parameter-file.node.js';
+import type { RoutineFlags } from './options.js';
+import { RunReport } from './process-report.js';
+
+export interface ProcessFlags extends RoutineFlags {
+  output: string;
+  jobs?: number;
+  shard?: Shard;
+  timeout: number;
+  overwrite?: boolean;
+  json?: boolean;
+}
+
+const SIGNALS = ['SIGINT', 'SIGTERM', 'SIGHUP'] as const;
+
+export async function processInputs(inputs: string[], flags: ProcessFlags, pool: Pool): Promise<void> {
+  const { backend, method, dem, swath, band, overwrite, output: folder } = flags;
+  const parameters = readParameterFile(flags.params);
+  const settings: Settings = { backend, method, parameters, dem, swath, band, overwrite };
+  const [ready, { files, problems }] = await Promise.all([pool.start(settings), listInputs(inputs, dem)]);
+  const plan = planOutputs(files, ready.choice, flags.shard);
+  if (files.length > 0) prepareFolder(folder, plan.keys());
+
+  const total = [...plan.values()].reduce((sum, rivals) => sum + rivals.length, problems.length);
+  const report = new RunReport(total, ready.engine, flags);
+  for (const { file, message } of problems) {
+    report.add({ status: 'failed', input: file, error: message, seconds: 0 });
+  }
+
+  const stop = new AbortController();
+  const onSignal = (signal: NodeJS.Signals): void => stop.abort(signal);
+  for (const signal of SIGNALS) process.on(signal, onSignal);
+  await runPlan(plan, {
+    pool,
+    settings,
+    ready,
+    folder,
+    stop,
+    jobs: flags.jobs ?? defaultJobs(),
+    onProgress: (input, share) => report.progress.advance(input, share),
+    onOutcome: (outcome) => report.add(outcome),
+  });
+  await pool.close();
+  for (const signal of SIGNALS) process.off(signal, onSignal);
+
+  const { aborted, reason } = stop.signal;
+  report.close(aborted ? messageOf(reason) : undefined);
+  if (aborted || report.failures.length > 0) process.exitCode = 1;
+  // Dying of the signal tells a calling shell to stop as well. What is printed must get out first.
+  if (SIGNALS.includes(reason)) process.stdout.write('', () => process.kill(process.pid, reason));
+}
