@@ -57,7 +57,7 @@ fn isRain(level: i32) -> bool {
 // Case A: down from `start` to the last level before the slope exceeds SL_th, but not below `floor`.
 fn searchDown(start: i32, floor: i32, surface: i32) -> i32 {
   let threshold = slopeThreshold();
-  for (var level = start; level > floor; level--) {
+  for (var level = start; level >= min(start, floor); level--) {
     let here = power(level);
     let next = power(level - 1);
     // The edge may lie hidden in a gap, or in a hole of weakened clutter.

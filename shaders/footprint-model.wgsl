@@ -12,6 +12,8 @@ struct Model {
   // The strongest of `powers`, and what to add to them for 0.01 dB above noise.
   crest: i32,
   scale: i32,
+  // How much stronger the clutter may be than that, going by the fit.
+  doubt: i32,
 }
 
 @group(0) @binding(4) var<storage, read> beams: array<i32>;
@@ -90,7 +92,7 @@ fn sumTerrain() -> bool {
       let rise = height - axisHeight;
       // In sixteenths of a step. Ground that rises moves across the beam, away from the satellite's side.
       let across = 16 * toward - ((rise * acrossUp) >> BEAM_BITS);
-      let offAxis = min(((across * across + 128) >> 8) + aside * aside, GAIN_STEPS - 1);
+      let offAxis = min(i32(u32(across * across + 128) >> 8) + aside * aside, GAIN_STEPS - 1);
       let position = centre + toward * levelToward + ((rise * levelUp) >> 4) - ((offAxis * sag) >> 9);
       deposit(position, tables[TABLE_GAIN + offAxis]);
     }

@@ -17,8 +17,8 @@ fn footprintMethod(index: i32) {
   if answer.clutterCase == CASE_NONE {
     return;
   }
-  let isDoubted = (ray.flags & (FLAG_SURFACE_LOST | FLAG_DEM_CORRECTED)) != 0;
-  if isDoubted || !predict(index) || !fitModel() {
+  let isLost = (ray.flags & FLAG_SURFACE_LOST) != 0;
+  if isLost || !predict(index) || !fitModel() {
     ray.flags |= FLAG_FOOTPRINT_REJECTED;
     return;
   }
@@ -70,13 +70,16 @@ fn fitModel() -> bool {
   if count == 0 || misfit > settings.fitTolerance * count || isDisplaced {
     return false;
   }
-  model.scale += sum / count + part(misfit / count, settings.misfitShare);
+  let mean = misfit / count;
+  model.scale += sum / count;
+  // An echo that ends higher than predicted hints at ground that is higher than the DEM says.
+  model.doubt = part(mean * mean / 100, settings.misfitDoubt) + max(0, measuredFoot - predictedFoot) * settings.edgeDoubt;
   return true;
 }
 
 // Rain plus noise over the predicted clutter. A bin may hold clutter itself, so one higher up has a say.
 fn signalToClutter(level: i32) -> i32 {
-  return max(0, min(power(level), power(level + settings.signalDepth))) - clutter(level);
+  return max(0, min(power(level), power(level + settings.signalDepth))) - clutter(level) - model.doubt;
 }
 
 // The lowest level from which the predicted ratio is at least `clutterMargin` all the way up.
@@ -91,8 +94,17 @@ fn predictedBottom() -> i32 {
 // Rain hides the edge, so the prediction places it. The profile can only move it up, along a steep flank.
 fn rainBottom() -> i32 {
   var level = predictedBottom();
-  while level < answer.bottom && slope(level) > settings.flankSlope {
-    level++;
+  for (var above = level; above < answer.bottom && above <= level + settings.flankReach; above++) {
+    if slope(above) > settings.flankSlope {
+      level = above + 1;
+    }
+  }
+  // A few degrees off nadir, the nadir's own echo stands just above the clutter.
+  let spot = beam(BEAM_NADIR_LEVEL);
+  for (var above = max(level, spot - 1); above <= min(spot + 1, level + settings.sidelobeReach); above++) {
+    if slope(above) > settings.flankSlope {
+      level = above + 1;
+    }
   }
   return level + select(0, settings.weakenedRainGuard, settings.clutterLoss > 0);
 }

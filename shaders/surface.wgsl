@@ -50,7 +50,7 @@ fn isTooWeak(peak: i32) -> bool {
 // Whether the echo below `peak` falls away faster than attenuation can make it, as it does at the ground.
 fn endsAbruptly(low: i32, peak: i32) -> bool {
   for (var level = low; level < peak; level++) {
-    if -slope(level) >= settings.groundSlope {
+    if slope(level) + settings.groundSlope <= 0 {
       return true;
     }
   }

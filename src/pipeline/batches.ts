@@ -86,5 +86,5 @@ function scansPerBatch(source: RaySource, { engine, method }: Run): number {
   const rays =
     TILE * Math.floor(Math.min(MAX_BATCH_RAYS, bytes / RayBatch.bytesPerRay(windowLevels(source))) / TILE);
   const scans = Math.max(1, Math.floor(rays / source.raysPerScan));
-  return scans > SCAN_UNIT ? scans - (scans % SCAN_UNIT) : scans;
+  return scans > SCAN_UNIT && scans < source.scanCount ? scans - (scans % SCAN_UNIT) : scans;
 }

@@ -63,6 +63,7 @@ export async function aimBeams(
     beams[at + Beam.level] = ONE * level;
     beams[at + Beam.levelToward] = (ONE * step * sine) / (cosine * binSize);
     beams[at + Beam.sag] = (ONE * 512 * step * step * (1 / range + 1 / EARTH_RADIUS)) / (2 * binSize);
+    beams[at + Beam.nadirLevel] = Math.round(level + (range * (1 - cosine)) / binSize);
     beams[at + Beam.response] = responseFor(relief);
     if (isLevel) {
       beams[at + Beam.patch] = NoPatch.level;

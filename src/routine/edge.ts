@@ -51,7 +51,7 @@ export function isRain(ray: Ray, level: number): boolean {
 export function searchDown(ray: Ray, start: number, floor: number, surface: number): number {
   const { slopeBaseline, confirmDepth, confirmRise, clutterLoss, holeDepth } = ray.settings;
   const threshold = slopeThreshold(ray);
-  for (let level = start; level > floor; level--) {
+  for (let level = start; level >= Math.min(start, floor); level--) {
     const power = ray.power(level);
     const next = ray.power(level - 1);
     // The edge may lie hidden in a gap, or in a hole of weakened clutter.

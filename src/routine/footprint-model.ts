@@ -13,6 +13,9 @@ import {
   Table,
 } from './footprints.js';
 
+// `*` can give -0 or overflow, and V8 then does a whole loop in floats. This is WGSL's product of two i32.
+const imul = Math.imul;
+
 /** Ground lower than this, in metres, is a cell without cover or next to one. */
 export const LOWEST_GROUND = -1000;
 
@@ -25,6 +28,8 @@ export class Predictor {
   /** The strongest of `powers`, and what to add to them for 0.01 dB above noise. */
   crest = 0;
   scale = 0;
+  /** How much stronger the clutter may be than that, going by the fit. */
+  doubt = 0;
   /** The sum of gains in each cell, before the receiver. */
   private readonly sums = new Int32Array(SPAN);
   /** After the receiver, in 0.01 dB on no particular scale. */
@@ -56,24 +61,30 @@ export class Predictor {
     return cell >= this.first && cell <= this.last ? this.powers[cell] + this.scale : MISSING;
   }
 
-  private beam(word: number): number {
+  beam(word: number): number {
     return this.footprints.beams[this.start + word];
   }
 
   /** Over level ground every line toward the satellite has the same shape, so one is enough. */
   private sumLevelGround(): void {
+    const { tables } = this.footprints;
     const centre = this.beam(Beam.level) - (this.base << BEAM_BITS);
+    const levelToward = this.beam(Beam.levelToward);
+    const sag = this.beam(Beam.sag);
     for (let toward = -DISC_RADIUS; toward <= DISC_RADIUS; toward++) {
-      const sag = (toward * toward * this.beam(Beam.sag)) >> 9;
-      const gain = this.footprints.tables[Table.gain + toward * toward];
-      deposit(this.sums, centre + toward * this.beam(Beam.levelToward) - sag, gain);
+      const offAxis = imul(toward, toward);
+      deposit(
+        this.sums,
+        centre + imul(toward, levelToward) - (imul(offAxis, sag) >> 9),
+        tables[Table.gain + offAxis],
+      );
     }
   }
 
   private sumTerrain(): boolean {
     const { terrain, tables } = this.footprints;
     const { sums } = this;
-    const patch = this.beam(Beam.patch);
+    const firstCell = this.beam(Beam.patch);
     const stride = this.beam(Beam.stride);
     const rowToward = this.beam(Beam.rowToward);
     const columnToward = this.beam(Beam.columnToward);
@@ -85,23 +96,21 @@ export class Predictor {
     const centre = this.beam(Beam.level) - (this.base << BEAM_BITS);
     for (let aside = -DISC_RADIUS; aside <= DISC_RADIUS; aside++) {
       const chord = tables[Table.chord + Math.abs(aside)];
-      const lineRow = this.beam(Beam.row) + aside * this.beam(Beam.rowAside);
-      const lineColumn = this.beam(Beam.column) + aside * this.beam(Beam.columnAside);
-      for (let toward = -chord; toward <= chord; toward++) {
-        const height = heightAt(
-          terrain,
-          patch,
-          stride,
-          lineRow + toward * rowToward,
-          lineColumn + toward * columnToward,
-        );
+      const lineRow = this.beam(Beam.row) + imul(aside, this.beam(Beam.rowAside));
+      const lineColumn = this.beam(Beam.column) + imul(aside, this.beam(Beam.columnAside));
+      const asideSquared = imul(aside, aside);
+      for (let toward = 0 - chord; toward <= chord; toward++) {
+        const row = (lineRow + imul(toward, rowToward)) | 0;
+        const column = (lineColumn + imul(toward, columnToward)) | 0;
+        const height = heightAt(terrain, firstCell, stride, row, column);
         if (height < LOWEST_GROUND) return false;
-        const rise = height - axisHeight;
+        const rise = (height - axisHeight) | 0;
         // In sixteenths of a step. Ground that rises moves across the beam, away from the satellite's side.
-        const across = 16 * toward - ((rise * acrossUp) >> BEAM_BITS);
-        const offAxis = Math.min(((across * across + 128) >> 8) + aside * aside, GAIN_STEPS - 1);
-        const position = centre + toward * levelToward + ((rise * levelUp) >> 4) - ((offAxis * sag) >> 9);
-        deposit(sums, position, tables[Table.gain + offAxis]);
+        const across = (toward << 4) - (imul(rise, acrossUp) >> BEAM_BITS);
+        const offAxis = Math.min(((imul(across, across) + 128) >>> 8) + asideSquared, GAIN_STEPS - 1);
+        const position =
+          centre + imul(toward, levelToward) + (imul(rise, levelUp) >> 4) - (imul(offAxis, sag) >> 9);
+        deposit(sums, position | 0, tables[Table.gain + offAxis]);
       }
     }
     return true;
@@ -132,30 +141,39 @@ export class Predictor {
 }
 
 /** Bilinear, in metres. The fractions have 6 bits each, which keeps the sum within 31. */
-function heightAt(terrain: Int32Array, patch: number, stride: number, row: number, column: number): number {
-  const cell = patch + (row >> BEAM_BITS) * stride + (column >> BEAM_BITS);
+function heightAt(
+  terrain: Int32Array,
+  firstCell: number,
+  stride: number,
+  row: number,
+  column: number,
+): number {
+  const cell = (firstCell + imul(row >> BEAM_BITS, stride) + (column >> BEAM_BITS)) | 0;
   const south = (row >> (BEAM_BITS - 6)) & 63;
   const east = (column >> (BEAM_BITS - 6)) & 63;
-  return (between(terrain, cell, east) * (64 - south) + between(terrain, cell + stride, east) * south) >> 12;
+  return (
+    (imul(between(terrain, cell, east), 64 - south) + imul(between(terrain, cell + stride, east), south)) >>
+    12
+  );
 }
 
 /** 64 times the height that lies `east` 64ths of the way from a cell to the next, which its word also holds. */
 function between(terrain: Int32Array, cell: number, east: number): number {
   const pair = terrain[cell];
-  return ((pair << 16) >> 16) * (64 - east) + (pair >> 16) * east;
+  return imul((pair << 16) >> 16, 64 - east) + imul(pair >> 16, east);
 }
 
 /** Shares `gain` between the two cells around `position`. */
 function deposit(sums: Int32Array, position: number, gain: number): void {
   const cell = Math.max(0, Math.min(SPAN - 2, position >> BEAM_BITS));
-  const upper = (gain * ((position >> (BEAM_BITS - 6)) & 63)) >> 6;
+  const upper = imul(gain, (position >> (BEAM_BITS - 6)) & 63) >> 6;
   sums[cell] += gain - upper;
   sums[cell + 1] += upper;
 }
 
 /** `value` times `share` / 65,536, in two halves so that nothing overflows. */
 function scaleDown(value: number, share: number): number {
-  return (value >> 15) * (share >> 1) + (((value & 0x7fff) * share) >> 16);
+  return imul(value >> 15, share >> 1) + (imul(value & 0x7fff, share) >> 16);
 }
 
 /** 10 log10 in 0.01 dB, from the highest bit and the six after it. 0 gives the same as 1. */

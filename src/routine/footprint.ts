@@ -4,6 +4,7 @@ import { MISSING } from './batch.js';
 import { surfaceStrength } from './bounds.js';
 import { ClutterCase, QualityFlag } from './flags.js';
 import type { Predictor } from './footprint-model.js';
+import { Beam } from './footprints.js';
 import { part } from './integers.js';
 import { settleBottom } from './paper.js';
 import type { Ray } from './ray.js';
@@ -14,8 +15,8 @@ export const MAX_RATIO = 6000;
 /** Runs after `paperMethod`, whose answer stands where the two witnesses contradict each other. */
 export function footprintMethod(ray: Ray, answer: Answer, model: Predictor, index: number): void {
   if (answer.clutterCase === ClutterCase.none) return;
-  const isDoubted = (ray.flags & (QualityFlag.surfaceLost | QualityFlag.demCorrected)) !== 0;
-  if (isDoubted || !model.predict(index) || !fitModel(ray, answer, model)) {
+  const isLost = (ray.flags & QualityFlag.surfaceLost) !== 0;
+  if (isLost || !model.predict(index) || !fitModel(ray, answer, model)) {
     ray.flags |= QualityFlag.footprintRejected;
     return;
   }
@@ -32,15 +33,19 @@ export function footprintMethod(ray: Ray, answer: Answer, model: Predictor, inde
 
 /** Scales the prediction to the measured echo. Returns whether their shapes agree. */
 function fitModel(ray: Ray, answer: Answer, model: Predictor): boolean {
-  const { clutterLoss, visiblePower, fitDepth, fitTolerance, misfitShare, edgeTolerance } = ray.settings;
+  const { clutterLoss, visiblePower, fitDepth, fitTolerance, misfitDoubt, edgeTolerance, edgeDoubt } =
+    ray.settings;
   const strength = surfaceStrength(ray, answer.surface);
   const floor = strength - fitDepth;
   // Above the surface, whatever is within 3 dB of the rain may be rain.
   const rainFloor = Math.max(floor, ray.power(answer.bottom) + 300);
   model.scale = strength - model.crest;
 
-  let [sum, misfit, count] = [0, 0, 0];
-  let [measuredFoot, predictedFoot] = [answer.surface, ray.top];
+  let sum = 0;
+  let misfit = 0;
+  let count = 0;
+  let measuredFoot = answer.surface;
+  let predictedFoot = ray.top;
   const last = ray.within(Math.max(answer.bottom, model.base + model.last));
   for (let level = 0; level <= last; level++) {
     const sample = ray.sample(level);
@@ -65,14 +70,18 @@ function fitModel(ray: Ray, answer: Answer, model: Predictor): boolean {
   ) {
     return false;
   }
-  model.scale += ((sum / count) | 0) + part((misfit / count) | 0, misfitShare);
+  const mean = (misfit / count) | 0;
+  model.scale += (sum / count) | 0;
+  // An echo that ends higher than predicted hints at ground that is higher than the DEM says.
+  model.doubt =
+    part(((mean * mean) / 100) | 0, misfitDoubt) + Math.max(0, measuredFoot - predictedFoot) * edgeDoubt;
   return true;
 }
 
 /** Rain plus noise over the predicted clutter. A bin may hold clutter itself, so one higher up has a say. */
 function signalToClutter(ray: Ray, model: Predictor, level: number): number {
   const signal = Math.min(ray.power(level), ray.power(level + ray.settings.signalDepth));
-  return Math.max(0, signal) - model.clutter(level);
+  return Math.max(0, signal) - model.clutter(level) - model.doubt;
 }
 
 /** The lowest level from which the predicted ratio is at least `clutterMargin` all the way up. */
@@ -84,9 +93,16 @@ function predictedBottom(ray: Ray, model: Predictor, surface: number): number {
 
 /** Rain hides the edge, so the prediction places it. The profile can only move it up, along a steep flank. */
 function rainBottom(ray: Ray, answer: Answer, model: Predictor): number {
-  const { flankSlope, clutterLoss, weakenedRainGuard } = ray.settings;
+  const { flankSlope, flankReach, sidelobeReach, clutterLoss, weakenedRainGuard } = ray.settings;
   let level = predictedBottom(ray, model, answer.surface);
-  while (level < answer.bottom && ray.slope(level) > flankSlope) level++;
+  for (let above = level; above < answer.bottom && above <= level + flankReach; above++) {
+    if (ray.slope(above) > flankSlope) level = above + 1;
+  }
+  // A few degrees off nadir, the nadir's own echo stands just above the clutter.
+  const spot = model.beam(Beam.nadirLevel);
+  for (let above = Math.max(level, spot - 1); above <= Math.min(spot + 1, level + sidelobeReach); above++) {
+    if (ray.slope(above) > flankSlope) level = above + 1;
+  }
   return level + (clutterLoss > 0 ? weakenedRainGuard : 0);
 }
 

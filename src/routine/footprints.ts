@@ -40,6 +40,8 @@ export const Beam = {
   sag: 13,
   /** Where the response for the ray's relief starts in `Footprints.tables`. */
   response: 14,
+  /** The whole level whose range is the satellite's height, where a sidelobe sees the mirror-like nadir. */
+  nadirLevel: 15,
 } as const;
 export const BEAM_WORDS: number = Object.keys(Beam).length;
 

@@ -11,7 +11,7 @@ export function toLevel(fine: number): number {
 
 /** `share` parts in `WHOLE` of `value`, rounded down. */
 export function part(value: number, share: number): number {
-  return (value * share) >> 8;
+  return Math.imul(value, share) >> 8;
 }
 
 /** Rounded down. */

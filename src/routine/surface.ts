@@ -57,7 +57,7 @@ function isTooWeak(ray: Ray, peak: number): boolean {
 /** Whether the echo below `peak` falls away faster than attenuation can make it, as it does at the ground. */
 function endsAbruptly(ray: Ray, low: number, peak: number): boolean {
   for (let level = low; level < peak; level++) {
-    if (-ray.slope(level) >= ray.settings.groundSlope) return true;
+    if (ray.slope(level) + ray.settings.groundSlope <= 0) return true;
   }
   return false;
 }

@@ -1,0 +1,204 @@
+import { join } from 'node:path';
+import fc from 'fast-check';
+import { beforeAll, describe, expect, test } from 'vitest';
+import { cpuEngine } from '../../src/engine/engine.js';
+import { withGranuleFile } from '../../src/granule/open.node.js';
+import { writeWhole } from '../../src/io/files.node.js';
+import { collectResult } from '../../src/pipeline/granule-result.js';
+import { sourceOf } from '../../src/pipeline/profiles.js';
+import { RayBatch } from '../../src/routine/batch.js';
+import { QualityFlag } from '../../src/routine/flags.js';
+import { PARAMETERS } from '../../src/routine/parameter-table.js';
+import { generateOrbit } from '../../src/simulate/orbit.js';
+import { simulate } from '../../src/simulate/simulate.js';
+import { terrainFromHeights } from '../../src/terrain/from-heights.js';
+import { openTerrainPaths } from '../../src/terrain/open.node.js';
+import { checkParity, describeDifference } from '../../src/validate/parity.js';
+import { scratchFolder } from '../support/command.js';
+import { openEngines } from '../support/engines.js';
+import { DATA, realData } from '../support/needs.js';
+import { radarFile, radarFiles } from '../support/real-data.js';
+
+const { onAdapters } = await openEngines();
+const folder = scratchFolder();
+const pass = join(folder, 'pass.h5');
+let dem;
+
+beforeAll(() =>
+  writeWhole(pass, async (sink) => {
+    dem = (await simulate(sink, { scans: 20 })).terrain;
+  }),
+);
+
+async function expectParity(source, options) {
+  const { rays, differences } = await checkParity(source, options);
+  expect(differences.map(describeDifference)).toEqual([]);
+  expect(rays).toBe(source.scanCount * source.raysPerScan);
+}
+
+/** The same engine, with less room or other settings. */
+const altered = (engine, { batchBytes = engine.batchBytes, settings = {} }) => ({
+  backend: engine.backend,
+  batchBytes,
+  run: (job) => engine.run({ ...job, settings: { ...job.settings, ...settings } }),
+});
+
+const between = (min, max) => fc.double({ min, max, noNaN: true });
+const orExtreme = (usual, ...extremes) =>
+  fc.oneof({ weight: 12, arbitrary: usual }, fc.constantFrom(...extremes));
+
+/** A ray is a few echoes over noise or rain, anywhere from the first bin to the last, with a gap somewhere. */
+const rays = fc.record({
+  echoes: fc.array(
+    fc.tuple(orExtreme(between(0.6, 1), 0, 1), between(0.3, 12), orExtreme(between(0, 70), 1e4)),
+  ),
+  background: orExtreme(between(0, 25), 0, -1e4, Number.POSITIVE_INFINITY, Number.NaN),
+  gap: fc.tuple(between(0, 1), orExtreme(fc.constant(0), 1, 2, 30)),
+  zenith: orExtreme(between(0, 19), 60, 61, Number.NaN),
+  range: orExtreme(between(350e3, 460e3), 0, 2e4, 4e7),
+  ellipsoid: orExtreme(between(0.8, 1), -2, 0, 3),
+  height: orExtreme(between(-100, 4000), -1e9, 1e9),
+  relief: orExtreme(between(0, 3000), 0, 1e9, -500),
+});
+
+const parameters = fc.record(
+  Object.fromEntries(
+    Object.entries(PARAMETERS).map(([name, { range, default: usual }]) => [
+      name,
+      orExtreme(fc.constant(usual), ...range, (range[0] + range[1]) / 2),
+    ]),
+  ),
+);
+
+const batches = fc.record({
+  list: fc.array(rays, { size: 'large', maxLength: 150 }),
+  binCount: orExtreme(fc.constantFrom(88, 176, 260), 1, 2, 700),
+  binSize: orExtreme(fc.constantFrom(125, 250), 20, 1000),
+  isClutterWeakened: fc.boolean(),
+  parameters,
+});
+
+function toSource({ list, binCount, binSize, isClutterWeakened }) {
+  const rayCount = list.length - (list.length > 1 ? list.length % 2 : 0);
+  const each = (value) => Float32Array.from(list.slice(0, rayCount), value);
+  const power = Float32Array.from({ length: rayCount * binCount }, (_, index) => {
+    const { echoes, background, gap } = list[Math.floor(index / binCount)];
+    const bin = index % binCount;
+    if (bin >= gap[0] * binCount && bin < gap[0] * binCount + gap[1]) return Number.NaN;
+    const levels = echoes.map(([place, width, peak]) => peak - ((bin - place * (binCount - 1)) / width) ** 2);
+    return Math.max(background, ...levels) + 0.7 * Math.sin(index * index);
+  });
+  const source = sourceOf({
+    power,
+    binCount,
+    binSize,
+    noise: 0,
+    raysPerScan: rayCount > 1 ? 2 : 1,
+    zenith: each(({ zenith }) => zenith),
+    range: each(({ range }) => range),
+    ellipsoidBin: each(({ ellipsoid }) => ellipsoid * binCount),
+    terrainHeight: each(({ height }) => height),
+    terrainMin: each(({ height, relief }) => height - relief / 2),
+    terrainMax: each(({ height, relief }) => height + relief / 2),
+    latitude: each((_, ray) => 60.2 + 0.013 * ray),
+    longitude: each((_, ray) => 179.5 + 0.017 * ray),
+  });
+  return { ...source, isClutterWeakened };
+}
+
+/** Hills on either side of 180 degrees, with a cliff of 30 km and a void. */
+const hills = terrainFromHeights('hills', async (tileRow) =>
+  Int16Array.from({ length: 120 * 120 }, (_, cell) => {
+    if (tileRow === 28 && cell % 997 === 0) return cell % 2 ? 30_000 : -32768;
+    return 900 + 500 * Math.sin(cell / 500) + 300 * Math.sin((cell % 120) / 3);
+  }),
+);
+
+onAdapters('random batches', [], (engine) => {
+  test.each([
+    ['paper', undefined],
+    ['footprint', hills],
+  ])('%s method', async (method, terrain) => {
+    const agrees = fc.asyncProperty(batches, (batch) =>
+      expectParity(toSource(batch), { engine, method, dem: terrain, parameters: batch.parameters }),
+    );
+    const [sample] = fc.sample(batches, { seed: 1, numRuns: 20 }).filter(({ list }) => list.length > 1);
+    const examples = [0, 1].map((count) => [{ ...sample, list: sample.list.slice(0, count) }]);
+    await fc.assert(agrees, { seed: 19971127, numRuns: 250, examples, endOnFailure: true });
+  });
+});
+
+onAdapters('a simulated pass', [], (engine) => {
+  test.each(['paper', 'footprint'])('%s method, whatever the batch size', (method) =>
+    withGranuleFile(pass, {}, async (granule) => {
+      const { record: _, ...whole } = await collectResult(granule, { engine: cpuEngine, method, dem });
+      const rejected = whole.qualityFlag.filter((flags) => flags & QualityFlag.footprintRejected);
+      expect(rejected.length).toBeLessThan(100);
+      for (const scans of [1, 7, 19, 20]) {
+        const batchBytes = RayBatch.bytesPerRay(104) * (49 * scans + 31);
+        const split = await collectResult(granule, { engine: altered(engine, { batchBytes }), method, dem });
+        expect(split).toMatchObject(whole);
+      }
+    }),
+  );
+
+  test('a difference is named by scan, ray and field', () =>
+    withGranuleFile(pass, {}, async (granule) => {
+      const { clutterCase, binClutterFreeBottom } = await collectResult(granule);
+      const first = clutterCase.indexOf(2);
+      const { differences, differenceCount } = await checkParity(granule, {
+        engine: altered(engine, { settings: { dryGuard: 3 } }),
+      });
+      const [cpu, scan, ray] = [binClutterFreeBottom[first], Math.floor(first / 49), first % 49];
+      expect(describeDifference(differences[0])).toBe(
+        `scan ${scan}, ray ${ray}, binClutterFreeBottom: gpu ${cpu - 2}, cpu ${cpu}`,
+      );
+      expect(differenceCount).toBe(clutterCase.filter((value) => value === 2).length);
+    }));
+});
+
+onAdapters('real granules', [realData], (engine) => {
+  test('every readable file, in each band', async () => {
+    const readable = radarFiles().filter((path) => !path.includes('2A-RW'));
+    expect(readable).toHaveLength(12);
+    for (const path of readable) {
+      const choices = /DPR|Ka|KAR/.test(path) ? [{}, { band: 'ka' }, { swath: 'HS' }] : [{}];
+      for (const choice of choices)
+        await withGranuleFile(path, choice, (granule) => expectParity(granule, { engine }));
+    }
+  });
+
+  test.each([
+    ['151E', 'queensland_30s_approx.tif'],
+    ['ALPS', 'alps_30s_approx.tif'],
+  ])('%s with its DEM, by both methods', async (name, grid) => {
+    const terrain = await openTerrainPaths([join(DATA, 'dem', grid)]);
+    for (const method of ['paper', 'footprint']) {
+      await withGranuleFile(radarFile(name), {}, (granule) =>
+        expectParity(granule, { engine, method, dem: terrain }),
+      );
+    }
+    terrain.close();
+  });
+});
+
+describe('a full TRMM orbit', () => {
+  const orbit = join(folder, 'orbit.h5');
+  let written;
+  onAdapters('in one dispatch', [], (engine) => {
+    test('9,142 x 49 x 260', { timeout: 400_000 }, async () => {
+      written ??= writeWhole(
+        orbit,
+        async (sink) => void (await generateOrbit(sink, { product: '1BPR', deflate: 0 })),
+      );
+      await written;
+      const sizes = [];
+      const counting = {
+        ...altered(engine, {}),
+        run: (job) => sizes.push(job.batch.rayCount) && engine.run(job),
+      };
+      await withGranuleFile(orbit, {}, (granule) => expectParity(granule, { engine: counting }));
+      expect(sizes).toEqual([9142 * 49]);
+    });
+  });
+});
