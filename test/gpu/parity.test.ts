@@ -1,8 +1,10 @@
+import { existsSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import fc from 'fast-check';
-import { beforeAll, describe, expect, test } from 'vitest';
+import { describe, expect, test } from 'vitest';
 import { cpuEngine } from '../../src/engine/engine.js';
 import { withGranuleFile } from '../../src/granule/open.node.js';
+import { MemorySink } from '../../src/io/bytes.js';
 import { writeWhole } from '../../src/io/files.node.js';
 import { collectResult } from '../../src/pipeline/granule-result.js';
 import { sourceOf } from '../../src/pipeline/profiles.js';
@@ -22,13 +24,9 @@ import { radarFile, radarFiles } from '../support/real-data.js';
 const { onAdapters } = await openEngines();
 const folder = scratchFolder();
 const pass = join(folder, 'pass.h5');
-let dem;
-
-beforeAll(() =>
-  writeWhole(pass, async (sink) => {
-    dem = (await simulate(sink, { scans: 20 })).terrain;
-  }),
-);
+const sink = new MemorySink(pass);
+const dem = (await simulate(sink, { scans: 20 })).terrain;
+writeFileSync(pass, sink.bytes);
 
 async function expectParity(source, options) {
   const { rays, differences } = await checkParity(source, options);
@@ -184,14 +182,13 @@ onAdapters('real granules', [realData], (engine) => {
 
 describe('a full TRMM orbit', () => {
   const orbit = join(folder, 'orbit.h5');
-  let written;
   onAdapters('in one dispatch', [], (engine) => {
     test('9,142 x 49 x 260', { timeout: 400_000 }, async () => {
-      written ??= writeWhole(
-        orbit,
-        async (sink) => void (await generateOrbit(sink, { product: '1BPR', deflate: 0 })),
-      );
-      await written;
+      if (!existsSync(orbit))
+        await writeWhole(
+          orbit,
+          async (file) => void (await generateOrbit(file, { product: '1BPR', deflate: 0 })),
+        );
       const sizes = [];
       const counting = {
         ...altered(engine, {}),
