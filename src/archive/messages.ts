@@ -39,7 +39,7 @@ export type Finished =
 
 export interface Fault {
   /** A `crash` is the end of the process. A worker survives the others, but is not trusted after them. */
-  kind: 'usage' | 'disk' | 'crash' | 'other';
+  kind: 'usage' | 'disk' | 'file' | 'crash' | 'other';
   message: string;
 }
 

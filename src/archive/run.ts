@@ -27,6 +27,7 @@ const CRASH_REMEDY = 'run again, and if this file fails again, download it again
 export async function runPlan(plan: Map<string, string[]>, run: ArchiveRun): Promise<void> {
   const { pool, settings, folder, stop } = run;
   const keyOf = keyMaker(settings, run.ready);
+  const partials = new Set<string>();
 
   /** An input's key, or why it cannot be read. */
   function examine(input: string): string | FileError {
@@ -52,13 +53,16 @@ export async function runPlan(plan: Map<string, string[]>, run: ArchiveRun): Pro
     if (key instanceof FileError) return { status: 'failed', error: key.message };
     if (!settings.overwrite && isPlainlyCurrent(output, key)) return { status: 'skipped' };
     const order = { input, output, key, partialPath: partialPathOf(folder, name) };
+    partials.add(order.partialPath);
     const answer = await pool.run(order, settings, (share) => run.onProgress(input, share));
+    partials.delete(order.partialPath);
     if ('value' in answer) return answer.value;
     removePartial(order.partialPath);
     if (stop.signal.aborted) return undefined;
     const { kind, message } = answer.fault;
     if (kind === 'disk') stop.abort(new MainlobeError('the output folder takes no more'));
-    return { status: 'failed', error: kind === 'crash' ? `${input}: ${message}; ${CRASH_REMEDY}` : message };
+    const isExplained = kind === 'file' || kind === 'disk';
+    return { status: 'failed', error: isExplained ? message : `${input}: ${message}; ${CRASH_REMEDY}` };
   }
 
   const queue = plan.entries();
@@ -83,6 +87,13 @@ export async function runPlan(plan: Map<string, string[]>, run: ArchiveRun): Pro
   }
 
   stop.signal.addEventListener('abort', () => pool.close());
+  // A closed standard output ends the process with no time to wait for anything.
+  const onExit = (): void => {
+    pool.close();
+    partials.forEach(removePartial);
+  };
+  process.once('exit', onExit);
   const lanes = Array.from({ length: Math.min(run.jobs, plan.size) }, lane);
   await Promise.all(lanes.map((running) => running.catch((error) => stop.abort(error))));
+  process.off('exit', onExit);
 }

@@ -15,10 +15,13 @@ function send(message: WorkerMessage<Ready | Finished>): void {
 
 async function sendFault(error: unknown, input?: string): Promise<void> {
   const [, { systemCode }] = await modules;
-  let kind: Fault['kind'] = error instanceof UsageError ? 'usage' : 'other';
+  let kind: Fault['kind'] = 'other';
+  if (error instanceof UsageError) kind = 'usage';
+  if (error instanceof FileError) kind = 'file';
   if (DISK_CODES.includes(systemCode(error) ?? '')) kind = 'disk';
-  const isNamed = input === undefined || (error instanceof FileError && error.file === input);
-  send({ fault: { kind, message: isNamed ? messageOf(error) : `${input}: ${messageOf(error)}` } });
+  // A fault of the output or the DEM must still say which granule it cost.
+  const isOwn = input === undefined || !(error instanceof FileError) || error.file === input;
+  send({ fault: { kind, message: isOwn ? messageOf(error) : `${input}: ${messageOf(error)}` } });
 }
 
 process.once('message', async (settings: Settings) => {
