@@ -4,6 +4,10 @@ import type { Scans } from '../rays/source.js';
 
 /** Well above real use: an orbit has under 10,000 scans of 49 rays and 260 bins. */
 export const LIMITS = { scans: 200_000, rays: 256, bins: 1024 } as const;
+/** A DPR orbit has 137 million. */
+const MAX_VALUES = 4e9;
+/** Beyond two orbits, profiles must have been written: deflate packs at most 1,032 bytes into one. */
+const [MAX_UNWRITTEN_VALUES, MAX_VALUES_PER_BYTE] = [3e8, 1032];
 
 /** Reads some scans of a variable: one value a ray, or a scan. Fill becomes NaN. */
 export type Field = (scans: Scans) => Float32Array;
@@ -32,10 +36,7 @@ export class Swath {
     if (shape.length < 3 || shape.length > 4 || this.bandCount > 2 || shape.slice(1).includes(0)) {
       this.fail(`${path} has the shape ${shape.join(' x ')}, not scans x rays x bins; download it again`);
     }
-    Object.entries(LIMITS).forEach(([what, limit], axis) => {
-      if (shape[axis] > limit)
-        this.fail(`it has ${shape[axis]} ${what}, above the limit of ${limit}; cut it smaller`);
-    });
+    this.checkSize();
   }
 
   fail(reason: string): never {
@@ -74,6 +75,19 @@ export class Swath {
         if (values[index] < lowestValid) values[index] = Number.NaN;
       return values;
     };
+  }
+
+  private checkSize(): void {
+    const { shape, path } = this.profiles;
+    const check = (count: number, what: string, limit: number): void => {
+      if (count > limit) this.fail(`it has ${count} ${what}, above the limit of ${limit}; cut it smaller`);
+    };
+    for (const [axis, [what, limit]] of Object.entries(LIMITS).entries()) check(shape[axis], what, limit);
+    const values = shape.reduce((product, length) => product * length);
+    check(values, 'profile values', MAX_VALUES);
+    if (values > Math.max(MAX_UNWRITTEN_VALUES, MAX_VALUES_PER_BYTE * this.file.source.size)) {
+      this.fail(`${path} declares ${values} values, far more than the file can hold; download it again`);
+    }
   }
 
   private lack(path: string): never {

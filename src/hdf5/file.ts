@@ -31,6 +31,8 @@ const INTEGER_CLASS = 0;
 const FLOAT_CLASS = 1;
 /** Deflate, shuffle, Fletcher-32, szip, n-bit and scale-offset. */
 const LAST_BUILT_IN_FILTER = 6;
+/** The library unpacks a chunk whole, in a heap of 2 GiB. A DPR orbit stored as one chunk is 521 MiB. */
+const MAX_CHUNK_MIB = 600;
 
 /** An HDF5 or netCDF-4 file open for reading. Every failure is a `FileError` that names the cause. */
 export class Hdf5File {
@@ -80,6 +82,7 @@ export class Hdf5File {
       filters: dataset.filters,
     }));
     if (metadata.type !== INTEGER_CLASS && metadata.type !== FLOAT_CLASS) return undefined;
+    this.requireSmallChunks(path, metadata);
     return {
       path,
       shape: metadata.shape ?? [0],
@@ -133,6 +136,16 @@ export class Hdf5File {
     );
     const first = Array.isArray(value) ? value[0] : value;
     return typeof first === 'string' || typeof first === 'number' ? first : undefined;
+  }
+
+  private requireSmallChunks(path: string, { chunks, size }: H5.Metadata): void {
+    const mebibytes = Math.ceil((chunks ?? []).reduce((bytes, length) => bytes * length, size) / 2 ** 20);
+    if (mebibytes <= MAX_CHUNK_MIB) return;
+    throw new FileError(
+      this.source.name,
+      `${path} has chunks of ${mebibytes} MiB, above the limit of ${MAX_CHUNK_MIB} MiB; ` +
+        'rewrite it with `h5repack -l CONTI`',
+    );
   }
 
   private requireKnownFilters(path: string, filters: H5.Filter[]): void {

@@ -30,6 +30,9 @@ export function explainOtherFormat(source: ByteSource): string {
   if (/<!doctype html|<html|<head|<body|<script/i.test(start)) {
     return 'this is an HTML page, probably a login form saved in place of the data; log in and download it again';
   }
+  if (/access denied|unauthori[sz]ed|<Error>/i.test(start)) {
+    return "this is a server's refusal, saved in place of the data; log in and download it again";
+  }
   if (HDF5_SIGNATURE.startsWith(start)) return 'the file is truncated; download it again';
   return 'this is not an HDF5 or netCDF-4 file; check that it is the file you meant';
 }

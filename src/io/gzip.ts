@@ -4,8 +4,13 @@ import { type ByteSource, memorySource, readBytes } from './bytes.js';
 /** Five times the largest orbit. */
 const MAX_UNPACKED_BYTES = 2 ** 31;
 const BLOCK_BYTES = 2 ** 16;
-/** No deflate stream unpacks to more than this many times its size. */
-const MAX_RATIO = 1032;
+/** Up to this size any ratio passes. Beyond it, real data packs far less than `MAX_RATIO` to one. */
+const SMALL_BYTES = 2 ** 28;
+const MAX_RATIO = 100;
+
+function limitOf(source: ByteSource): number {
+  return Math.min(MAX_UNPACKED_BYTES, Math.max(SMALL_BYTES, MAX_RATIO * source.size));
+}
 
 /** Unpacks a gzipped source into memory, and closes it. */
 export async function gunzip(source: ByteSource): Promise<ByteSource> {
@@ -15,7 +20,7 @@ export async function gunzip(source: ByteSource): Promise<ByteSource> {
       (sum, byte) => sum * 256 + byte,
       0,
     );
-    let bytes = new Uint8Array(stated <= Math.min(MAX_UNPACKED_BYTES, MAX_RATIO * source.size) ? stated : 0);
+    let bytes = new Uint8Array(stated <= limitOf(source) ? stated : 0);
     const size = await unpackInto(bytes, source);
     if (size > bytes.length) {
       bytes = new Uint8Array(size);
@@ -46,11 +51,11 @@ async function unpackInto(target: Uint8Array, source: ByteSource): Promise<numbe
     if (done) return size;
     if (size + value.length <= target.length) target.set(value, size);
     size += value.length;
-    if (size > MAX_UNPACKED_BYTES) {
+    if (size > limitOf(source)) {
       await reader.cancel();
       throw new FileError(
         source.name,
-        'it unpacks to more than the limit of 2 GiB; unpack it with gunzip first',
+        `it unpacks to more than the limit of ${Math.floor(limitOf(source) / 2 ** 20)} MiB; unpack it with gunzip first`,
       );
     }
   }

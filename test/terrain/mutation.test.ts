@@ -6,27 +6,13 @@ import { FileError } from '../../src/errors.js';
 import { memorySource } from '../../src/io/bytes.js';
 import { openTerrain } from '../../src/terrain/open.js';
 import { scratchFolder } from '../support/command.js';
+import { MUTATION_ROUNDS, mutated } from '../support/mutation.js';
 import { describeWith, program } from '../support/needs.js';
 import { bigEndianSamples, headerText, rough, SAMPLE, translate, writeDem } from './grids.js';
 
-const ROUNDS = Number(process.env.MUTATIONS ?? 250);
 const GRID = { ...SAMPLE, rows: 24, columns: 40, height: (row, column) => rough(row >> 1, column >> 2) };
 const HEADER = Buffer.from(headerText(GRID));
 const DATA = bigEndianSamples(GRID);
-
-/** The same damage for the same round: a cut, or a few bytes flipped, replaced or set to an extreme. */
-function mutated(original, round) {
-  let draws = 0;
-  const below = (limit) => (rough(round, draws++) * 4000 + rough(round, draws++)) % limit;
-  const bytes = Uint8Array.from(original);
-  if (round % 10 === 0) return bytes.subarray(0, below(bytes.length));
-  for (let edits = 1 + below(3); edits > 0; edits--) {
-    const at = below(bytes.length);
-    const run = [[bytes[at] ^ (1 << below(8))], [below(256)], [0, 0, 0, 0], [255, 255, 255, 127]][below(4)];
-    bytes.set(run.slice(0, bytes.length - at), at);
-  }
-  return bytes;
-}
 
 async function readFirstTile(files) {
   const terrain = await openTerrain(Object.entries(files).map(([name, bytes]) => memorySource(name, bytes)));
@@ -40,14 +26,14 @@ async function readFirstTile(files) {
 async function expectErrorsOrResults(name, original, others = {}) {
   expect(await readFirstTile({ ...others, [name]: original })).toBeDefined();
   let refused = 0;
-  for (let round = 0; round < ROUNDS; round++) {
+  for (let round = 0; round < MUTATION_ROUNDS; round++) {
     await readFirstTile({ ...others, [name]: mutated(original, round) }).catch((error) => {
       if (!(error instanceof FileError)) throw new Error(`round ${round} crashed`, { cause: error });
       refused++;
     });
   }
   expect(refused).toBeGreaterThan(0);
-  expect(refused).toBeLessThan(ROUNDS);
+  expect(refused).toBeLessThan(MUTATION_ROUNDS);
 }
 
 test('a damaged .HDR', () => expectErrorsOrResults('a.hdr', HEADER, { 'a.dem': DATA }));

@@ -1,0 +1,48 @@
+import { readdirSync } from 'node:fs';
+import { join } from 'node:path';
+import { withGranuleFile } from '../../src/granule/open.node.js';
+import { collectResult } from '../../src/pipeline/granule-result.js';
+import { mainlobe, run } from '../support/command.js';
+import { DATA, PYTHON } from '../support/needs.js';
+
+/** The real granule whose name starts so. */
+export function realGranule(start) {
+  const folder = join(DATA, 'radar');
+  return join(
+    folder,
+    readdirSync(folder).find((name) => name.startsWith(start)),
+  );
+}
+
+export function simulatedGranule(folder) {
+  const path = join(folder, 'simulated.HDF5');
+  const { status, stderr } = mainlobe('simulate', '-o', path, '--scans', '10', '--scene', 'mountains');
+  if (status !== 0) throw new Error(stderr);
+  return path;
+}
+
+/** Has forms.py or faults.py write `source` again, as `folder`/name for each name. */
+export function rewrite(script, source, folder, names) {
+  const { status, stderr } = run(PYTHON, ['-B', join(import.meta.dirname, script), source, folder, ...names]);
+  if (status !== 0) throw new Error(stderr);
+}
+
+export function resultOf(path, choice = {}) {
+  return withGranuleFile(path, choice, (granule) => collectResult(granule));
+}
+
+/** Every array of the result. */
+export async function arraysOf(path, choice) {
+  const { record: _, ...arrays } = await resultOf(path, choice);
+  return arrays;
+}
+
+/** The arrays of scans by rays, cut to the scans and rays from the first to before the second. */
+export function windowOf({ record, time: _, ...arrays }, scans, rays = [0, record.granule.raysPerScan]) {
+  const { raysPerScan } = record.granule;
+  const cut = (values) =>
+    Array.from({ length: scans[1] - scans[0] }, (_, at) => [
+      ...values.subarray((scans[0] + at) * raysPerScan).subarray(...rays),
+    ]);
+  return Object.fromEntries(Object.entries(arrays).map(([name, values]) => [name, cut(values)]));
+}
