@@ -10,6 +10,7 @@ import { reportError } from './report.js';
 import { addSimulateCommand } from './simulate.js';
 import { addTerrainCommand } from './terrain.js';
 import { addVerifyCommand } from './verify.js';
+import { addViewCommand } from './view.js';
 
 // Each command's file only declares it. The work is imported inside its action, to keep start-up short.
 const program = new Command('mainlobe')
@@ -24,6 +25,7 @@ addCompareCommand(program);
 addTerrainCommand(program);
 addSimulateCommand(program);
 addPlotCommand(program);
+addViewCommand(program);
 addDoctorCommand(program);
 
 // A closed pipe, as in `mainlobe ... | head`, is not worth a stack trace.

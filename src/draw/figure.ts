@@ -1,6 +1,10 @@
+import { readAnswers } from '../granule/answers.js';
+import type { Granule } from '../granule/granule.js';
 import { baseName } from '../io/text.js';
-import type { RayIndex, Subject } from './rays.js';
-import type { Point, Size } from './svg.js';
+import type { Method } from '../pipeline/options.js';
+import { AXIS_HEIGHT, AXIS_WIDTH, HEADING_HEIGHT } from './frame.js';
+import type { RayIndex } from './rays.js';
+import type { Box, Point, Size } from './svg.js';
 
 export interface Figure {
   /** A whole SVG document. */
@@ -11,15 +15,36 @@ export interface Figure {
   placeOf?(index: RayIndex): [Point, Point] | undefined;
 }
 
-export interface FigureOptions extends Subject, Size {}
+export interface FigureOptions extends Size {
+  granule: Pick<Granule, 'raysPerScan' | 'binCount' | 'binSize' | 'powerUnit'>;
+  subtitle?: string;
+}
 
-/** The line under a figure's title. The file's name comes only where there is room for much of it. */
-export function sourceLine({ granule, method, width }: FigureOptions): string {
+const TITLE_HEIGHT = 30;
+
+/** Of a figure that is saved. */
+export const FIGURE_SIZES = {
+  map: { width: 820, height: 620 },
+  section: { width: 820, height: 420 },
+  profile: { width: 600, height: 560 },
+} satisfies Record<string, Size>;
+
+/** Says what the data are and how they were processed, for a figure that has to stand alone. */
+export function sourceLine(granule: Granule, method: Method): string {
   const { name, product, version, swath, band } = granule;
-  const what = `${`${product} ${version}`.trim()}, ${swath}, ${band === 'ku' ? 'Ku' : 'Ka'} band, ${method} method`;
-  const room = Math.floor((width - 20) / 7.2) - what.length;
-  const file = baseName(name);
-  if (room < Math.min(30, file.length)) return what;
-  const half = Math.floor(room / 2) - 1;
-  return `${what} · ${file.length > room ? `${file.slice(0, half)}…${file.slice(-half)}` : file}`;
+  const what = readAnswers(granule, [0, 1]).trueBottom
+    ? `Simulated ${product}`
+    : `${product} ${version}`.trim();
+  return `${what}, ${swath}, ${band === 'ku' ? 'Ku' : 'Ka'} band, ${method} method · ${baseName(name)}`;
+}
+
+/** The room for a figure's frame, inside its heading, its axes, `right` pixels and a legend. */
+export function roomIn({ width, height, subtitle }: FigureOptions, right: number, legendHeight = 0): Box {
+  const y = subtitle === undefined ? TITLE_HEIGHT : HEADING_HEIGHT + 2;
+  return {
+    x: AXIS_WIDTH,
+    y,
+    width: width - AXIS_WIDTH - right,
+    height: height - y - AXIS_HEIGHT - legendHeight,
+  };
 }

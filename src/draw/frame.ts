@@ -84,7 +84,7 @@ export function sideAxis(side: 'left' | 'right', box: Box, scale: Scale, options
 }
 
 /** A title and a line under it, at the top of the figure. */
-export function heading({ width }: Size, title: string, subtitle: string): string {
+export function heading({ width }: Size, title: string, subtitle = ''): string {
   const [x, room] = [10, width - 20];
   return (
     text([x, 14], shortened(title, room, 15), { 'font-size': 14, 'font-weight': 700 }) +

@@ -44,7 +44,7 @@ export function legend(kinds: LineKind[], width: number): { height: number; at(c
     if (x > 0 && x + length > width) [x, y] = [0, y + ROW_HEIGHT];
     const sample = [x, x + SAMPLE_WIDTH].map((end): Point => [end, y]);
     const entry = drawLine(sample, kind) + text([x + SAMPLE_WIDTH + 6, y], kind.label);
-    x += length + 14;
+    x += length + 20;
     return entry;
   });
   return {

@@ -4,7 +4,7 @@ import type { Granule } from '../granule/granule.js';
 import { runBatches } from '../pipeline/batches.js';
 import type { Run } from '../pipeline/options.js';
 import type { Scans } from '../rays/source.js';
-import type { Figure } from './figure.js';
+import { FIGURE_SIZES, type Figure, sourceLine } from './figure.js';
 import { drawProfile } from './profile.js';
 import { type RayIndex, readRays } from './rays.js';
 import { drawSection } from './section.js';
@@ -30,18 +30,18 @@ export async function plotGranule(granule: Granule, run: Run, choice: PlotChoice
   requireBelow(raysPerScan, 'ray', ray);
   const [first, last] = scan === undefined ? (choice.scans ?? [0, scanCount - 1]) : [scan, scan];
   const scans: Scans = [first, last + 1];
-  const subject = { granule, method: run.method };
+  const subject = { granule, subtitle: sourceLine(granule, run.method) };
 
   if (scan === undefined && ray === undefined) {
-    return drawSwathMap(await readDepths(granule, run, scans), { ...subject, width: 820, height: 620 });
+    return drawSwathMap(await readDepths(granule, run, scans), { ...subject, ...FIGURE_SIZES.map });
   }
   const stride = Math.ceil((last + 1 - first) / MAX_COLUMNS);
   const isWanted = (index: RayIndex): boolean =>
     index.ray === (ray ?? index.ray) && (index.scan - first) % stride === 0;
   const rays = await readRays(granule, run, scans, isWanted);
   if (scan !== undefined && ray !== undefined)
-    return drawProfile(rays[0], { ...subject, width: 600, height: 560 });
-  return drawSection(rays, ray === undefined ? 'ray' : 'scan', { ...subject, width: 820, height: 420 });
+    return drawProfile(rays[0], { ...subject, ...FIGURE_SIZES.profile });
+  return drawSection(rays, ray === undefined ? 'ray' : 'scan', { ...subject, ...FIGURE_SIZES.section });
 }
 
 async function readDepths(granule: Granule, run: Run, [firstScan, end]: Scans): Promise<SwathDepths> {

@@ -1,10 +1,10 @@
 /** The heights that the routine found, as labelled lines across a profile. */
-import type { Frame } from './frame.js';
+import type { Frame, Span } from './frame.js';
 import type { DrawnRay } from './rays.js';
-import { element, FAINT_INK, FONT_SIZE, type Point, polyline, segment } from './svg.js';
+import { element, FAINT_INK, FONT_SIZE, type Point, polyline, segment, text } from './svg.js';
 
 /** Room for the labels, at the right of the frame. */
-export const MARK_WIDTH = 100;
+export const MARK_WIDTH = 106;
 
 const LABEL_HEIGHT = 16;
 
@@ -31,7 +31,7 @@ export function markHeights(ray: DrawnRay, { box, y }: Frame): string {
     .sort((a, b) => a.bin - b.bin);
   const places = spreadOut(
     shown.map(({ bin }) => y(bin)),
-    box.y + box.height - LABEL_HEIGHT * 0.7,
+    [box.y + 1.6 * LABEL_HEIGHT, box.y + box.height - 0.7 * LABEL_HEIGHT],
   );
   const right = box.x + box.width;
   const bend = right - MARK_WIDTH;
@@ -53,11 +53,12 @@ export function markHeights(ray: DrawnRay, { box, y }: Frame): string {
     shown.findIndex(({ isAnswer }) => isAnswer),
     1,
   );
-  return [...drawn, ...answer].join('');
+  const unit = text([right - 5, places[0] - LABEL_HEIGHT], 'bin', { 'text-anchor': 'end', fill: FAINT_INK });
+  return [unit, ...drawn, ...answer].join('');
 }
 
-/** Moves ascending places apart until labels fit between them, keeping each crowd centred and above `limit`. */
-function spreadOut(wanted: number[], limit: number): number[] {
+/** Moves ascending places apart until labels fit between them, keeping each crowd centred and all within limits. */
+function spreadOut(wanted: number[], [top, limit]: Span): number[] {
   // Less the room of the labels before it, each place has only to be no less than the last: pool those that are.
   const pools: { sum: number; count: number }[] = [];
   wanted.forEach((place, index) => {
@@ -75,6 +76,6 @@ function spreadOut(wanted: number[], limit: number): number[] {
   });
   const highest = limit - (wanted.length - 1) * LABEL_HEIGHT;
   return pools
-    .flatMap(({ sum, count }) => new Array<number>(count).fill(Math.min(highest, sum / count)))
+    .flatMap(({ sum, count }) => new Array<number>(count).fill(Math.min(highest, Math.max(top, sum / count))))
     .map((place, index) => place + index * LABEL_HEIGHT);
 }

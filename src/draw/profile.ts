@@ -2,19 +2,8 @@
 import { scaleLinear } from 'd3-scale';
 import { wrapDegrees } from '../rays/source.js';
 import { ClutterCase } from '../routine/flags.js';
-import { type Figure, type FigureOptions, sourceLine } from './figure.js';
-import {
-  AXIS_HEIGHT,
-  AXIS_WIDTH,
-  bottomAxis,
-  frameOf,
-  HEADING_HEIGHT,
-  heading,
-  notice,
-  outline,
-  sideAxis,
-  spanOf,
-} from './frame.js';
+import { type Figure, type FigureOptions, roomIn } from './figure.js';
+import { AXIS_WIDTH, bottomAxis, frameOf, heading, notice, outline, sideAxis, spanOf } from './frame.js';
 import { drawLine, type LineKind, legend } from './keys.js';
 import { MARK_WIDTH, markHeights } from './profile-marks.js';
 import type { DrawnRay } from './rays.js';
@@ -32,15 +21,10 @@ const [ABOVE, BELOW] = [3500, 1250];
 export function drawProfile(ray: DrawnRay, options: FigureOptions): Figure {
   const { width, height, granule } = options;
   const key = legend(ray.isMissing ? [] : [CLEAN, CLUTTER, NOISE], width - AXIS_WIDTH - 10);
-  const box = {
-    x: AXIS_WIDTH,
-    y: HEADING_HEIGHT + 2,
-    width: width - 2 * AXIS_WIDTH,
-    height: height - HEADING_HEIGHT - AXIS_HEIGHT - key.height - 2,
-  };
+  const box = roomIn(options, AXIS_WIDTH, key.height);
   const title = `Scan ${ray.scan}, ray ${ray.ray}${describePlace(ray)}${describeCase(ray)}`;
   const page = (...parts: string[]): Figure => ({
-    svg: svgDocument(options, title, heading(options, title, sourceLine(options)), ...parts, outline(box)),
+    svg: svgDocument(options, title, heading(options, title, options.subtitle), ...parts, outline(box)),
   });
   if (ray.isMissing) return page(notice(box, 'This ray holds no data'));
 
@@ -56,6 +40,7 @@ export function drawProfile(ray: DrawnRay, options: FigureOptions): Figure {
   const curve = (from: number, to: number): Point[] =>
     Array.from(ray.power.subarray(from - 1, to), (power, step) => [x(ray.noise + power), y(from + step)]);
   const kilometres = y.domain().map((bin) => ray.heightOf(bin) / 1000);
+  const underCurve = scaleLinear([left, ray.noise + most + 2], [box.x, x(ray.noise + most + 2)]);
   const noiseLine = y.range().map((end): Point => [x(ray.noise), end]);
   return page(
     markHeights(ray, frame),
@@ -65,7 +50,7 @@ export function drawProfile(ray: DrawnRay, options: FigureOptions): Figure {
       drawLine(curve(bottom, last), CLUTTER),
       drawLine(curve(first, bottom), CLEAN),
     ),
-    bottomAxis(box, x, { label: POWER_LABELS[granule.powerUnit] }),
+    bottomAxis(box, underCurve, { label: POWER_LABELS[granule.powerUnit] }),
     sideAxis('left', box, y, { label: `Range bin (${Math.round(granule.binSize)} m each)`, isWhole: true }),
     sideAxis('right', box, scaleLinear(kilometres, y.range()), { label: 'Height above the ellipsoid (km)' }),
     key.at([box.x, height - key.height]),

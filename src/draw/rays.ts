@@ -1,9 +1,9 @@
 /** Gathers what the figures show of single rays. */
 import { readAnswers } from '../granule/answers.js';
-import type { Granule, GranuleInfo } from '../granule/granule.js';
+import type { Granule } from '../granule/granule.js';
 import { runBatches } from '../pipeline/batches.js';
 import type { Bottoms } from '../pipeline/bottoms.js';
-import type { Method, Run } from '../pipeline/options.js';
+import type { Run } from '../pipeline/options.js';
 import { heightOfBin, type Scans } from '../rays/source.js';
 import { MISSING, RayBatch } from '../routine/batch.js';
 import { ClutterCase } from '../routine/flags.js';
@@ -28,12 +28,6 @@ export interface DrawnRay extends RayIndex, Record<keyof Bottoms, number> {
   archiveBottom: number;
   trueBottom: number;
   heightOf(bin: number): number;
-}
-
-/** What a figure says of where its data come from. */
-export interface Subject {
-  granule: GranuleInfo & Pick<Granule, 'powerUnit'>;
-  method: Method;
 }
 
 /** Runs the routine on `scans`, and returns the rays that are wanted, in the file's order. */

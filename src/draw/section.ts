@@ -2,23 +2,13 @@
 import { geoDistance } from 'd3-geo';
 import { EARTH_RADIUS } from '../rays/scan-geometry.js';
 import { colourScale } from './colours.js';
-import { type Figure, type FigureOptions, sourceLine } from './figure.js';
-import {
-  AXIS_HEIGHT,
-  AXIS_WIDTH,
-  bottomAxis,
-  frameOf,
-  HEADING_HEIGHT,
-  heading,
-  notice,
-  outline,
-  sideAxis,
-  spanOf,
-} from './frame.js';
+import { type Figure, type FigureOptions, roomIn } from './figure.js';
+import { AXIS_WIDTH, bottomAxis, frameOf, heading, notice, outline, sideAxis, spanOf } from './frame.js';
 import { COLOUR_BAR_WIDTH, colourBar, drawLine, type LineKind, legend } from './keys.js';
 import { Raster } from './raster.js';
 import type { DrawnRay, RayIndex } from './rays.js';
-import { clipped, element, INK, type Point, svgDocument } from './svg.js';
+import { type HeightLine, LINES } from './section-lines.js';
+import { clipped, element, type Point, svgDocument } from './svg.js';
 
 /** In dB above noise. It is fixed, so that figures can be compared; only the surface is stronger. */
 const POWER = colourScale('viridis', [0, 50]);
@@ -29,46 +19,20 @@ const [BELOW, ABOVE] = [600, 3500];
 const BLANK = '#dedede';
 const NO_DATA: LineKind = { label: 'No data', strokes: [{ stroke: BLANK, 'stroke-width': 11 }] };
 
-const casing = { stroke: INK, 'stroke-width': 3.6 };
-const reference = [{ stroke: '#ff6a2b', 'stroke-width': 1.2 }];
-
-/** From the lowest layer up. */
-const LINES: (LineKind & { heightOf(ray: DrawnRay): number })[] = [
-  {
-    label: 'Terrain',
-    strokes: [{ stroke: '#000', 'stroke-width': 1.3 }],
-    heightOf: (ray) => ray.terrainHeight,
-  },
-  {
-    label: 'Clutter-free bottom',
-    strokes: [casing, { stroke: '#fff', 'stroke-width': 2.2 }],
-    heightOf: (ray) => ray.heightClutterFreeBottom,
-  },
-  { label: "Archive's bottom", strokes: reference, heightOf: (ray) => ray.heightOf(ray.archiveBottom) },
-  { label: 'True bottom (simulated)', strokes: reference, heightOf: (ray) => ray.heightOf(ray.trueBottom) },
-];
-
 /** `rays` are evenly spaced in `along`, and there is at least one. */
 export function drawSection(rays: DrawnRay[], along: keyof RayIndex, options: FigureOptions): Figure {
   const { width, height } = options;
   const present = rays.filter((ray) => !ray.isMissing);
   const lines = LINES.filter((line) => present.some((ray) => Number.isFinite(line.heightOf(ray))));
-  const key = legend([...lines, NO_DATA], width - AXIS_WIDTH - 10);
-  const box = {
-    x: AXIS_WIDTH,
-    y: HEADING_HEIGHT + 2,
-    width: width - AXIS_WIDTH - COLOUR_BAR_WIDTH,
-    height: height - HEADING_HEIGHT - AXIS_HEIGHT - key.height - 2,
-  };
-  const step = rays.length > 1 ? rays[1][along] - rays[0][along] : 1;
-  const start = rays[0][along] - step / 2;
   const heights = present.flatMap((ray) => [ray.terrainHeight, ray.heightClutterFreeBottom]);
   const [lowest, highest] = spanOf(heights) ?? [0, 0];
-  const { x, y } = frameOf(
-    box,
-    [start, start + step * rays.length],
-    [(lowest - BELOW) / 1000, Math.ceil((highest + ABOVE) / 1000)],
-  );
+  const [floor, ceiling] = [lowest - BELOW, 1000 * Math.ceil((highest + ABOVE) / 1000)];
+  const hasBlank = rays.some((ray) => hasGap(ray, floor, ceiling));
+  const key = legend(hasBlank ? [...lines, NO_DATA] : lines, width - AXIS_WIDTH - 10);
+  const box = roomIn(options, COLOUR_BAR_WIDTH, key.height);
+  const step = rays.length > 1 ? rays[1][along] - rays[0][along] : 1;
+  const start = rays[0][along] - step / 2;
+  const { x, y } = frameOf(box, [start, start + step * rays.length], [floor / 1000, ceiling / 1000]);
   const sides = (ray: DrawnRay): number[] => [x(ray[along] - step / 2), x(ray[along] + step / 2)];
 
   const raster = new Raster(box, POWER);
@@ -80,7 +44,7 @@ export function drawSection(rays: DrawnRay[], along: keyof RayIndex, options: Fi
     });
   }
   // Lines go in steps, as the cells do, so that a ray between two missing ones still shows.
-  const steps = (line: (typeof LINES)[number]): Point[] =>
+  const steps = (line: HeightLine): Point[] =>
     rays.flatMap((ray) =>
       sides(ray).map((side): Point => [side, ray.isMissing ? Number.NaN : y(line.heightOf(ray) / 1000)]),
     );
@@ -91,7 +55,7 @@ export function drawSection(rays: DrawnRay[], along: keyof RayIndex, options: Fi
   const svg = svgDocument(
     options,
     title,
-    heading(options, title, sourceLine(options)),
+    heading(options, title, options.subtitle),
     element('rect', { ...box, fill: BLANK }),
     present.length > 0 ? raster.toSvg() : notice(box, 'These rays hold no data'),
     clipped(box, ...lines.map((line) => drawLine(steps(line), line))),
@@ -114,6 +78,15 @@ export function drawSection(rays: DrawnRay[], along: keyof RayIndex, options: Fi
       [x(index[along]), box.y + box.height],
     ],
   };
+}
+
+function hasGap({ isMissing, power, heightOf }: DrawnRay, floor: number, ceiling: number): boolean {
+  const isShown = (bin: number): boolean => heightOf(bin) > floor && heightOf(bin) < ceiling;
+  return (
+    isMissing ||
+    isShown(power.length + 1) ||
+    power.some((value, above) => Number.isNaN(value) && isShown(above + 1))
+  );
 }
 
 function axisLabel(rays: DrawnRay[], along: keyof RayIndex, step: number): string {

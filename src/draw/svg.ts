@@ -71,12 +71,12 @@ export function textWidth(content: string, size: number = FONT_SIZE): number {
   return size * (0.56 * content.length + 0.15 * count(/[A-Zmw]/g) - 0.26 * count(/[ ,.:'()fijlrt]/g));
 }
 
-/** Cuts the middle out of words that are too long. */
+/** Cuts words that are too long, but keeps their end, where a file's name has its orbit and version. */
 export function shortened(content: string, width: number, size: number = FONT_SIZE): string {
   const share = width / textWidth(content, size);
   if (share >= 1) return content;
-  const kept = Math.max(1, Math.floor((share * content.length) / 2) - 2);
-  return `${content.slice(0, kept)}…${content.slice(-kept)}`;
+  const kept = Math.max(1, Math.floor((share * content.length) / 4) - 1);
+  return `${content.slice(0, 3 * kept)}…${content.slice(-kept)}`;
 }
 
 /** A whole SVG document on white. `title` is for screen readers. */

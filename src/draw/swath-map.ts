@@ -1,7 +1,7 @@
 /** The swath from above, coloured by the depth of the blind zone. */
 import { colourScale } from './colours.js';
-import { type Figure, type FigureOptions, sourceLine } from './figure.js';
-import { AXIS_HEIGHT, AXIS_WIDTH, HEADING_HEIGHT, heading, notice, spanOf } from './frame.js';
+import { type Figure, type FigureOptions, roomIn } from './figure.js';
+import { heading, notice, spanOf } from './frame.js';
 import { COLOUR_BAR_WIDTH, colourBar } from './keys.js';
 import { type MapFrame, mapFrame, regionAround } from './map-frame.js';
 import { Raster } from './raster.js';
@@ -27,12 +27,9 @@ const REACH = 24;
 export async function drawSwathMap(swath: SwathDepths, options: FigureOptions): Promise<Figure> {
   const { firstScan, latitude, longitude, depthBlindZone } = swath;
   const { raysPerScan } = options.granule;
-  const room = {
-    x: AXIS_WIDTH + 8,
-    y: HEADING_HEIGHT + 2,
-    width: options.width - AXIS_WIDTH - 8 - COLOUR_BAR_WIDTH,
-    height: options.height - HEADING_HEIGHT - AXIS_HEIGHT - 2,
-  };
+  const inside = roomIn(options, COLOUR_BAR_WIDTH);
+  // Latitudes make longer labels than other axes have.
+  const room = { ...inside, x: inside.x + 8, width: inside.width - 8 };
   const map = await mapFrame(room, regionAround(longitude, latitude));
   const places = Array.from(latitude, (north, at) => map.project(longitude[at], north));
   const deepest = spanOf(depthBlindZone)?.[1];
@@ -48,7 +45,7 @@ export async function drawSwathMap(swath: SwathDepths, options: FigureOptions): 
   const svg = svgDocument(
     { width: options.width, height: Math.ceil(options.height - room.height + map.box.height) },
     title,
-    heading(options, title, sourceLine(options)),
+    heading(options, title, options.subtitle),
     map.ground,
     raster.toSvg(),
     map.overlay,

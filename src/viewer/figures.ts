@@ -1,0 +1,48 @@
+/** Puts the worker's figures on the page, and marks the ray in each. */
+import { element, INK, segment } from '../draw/svg.js';
+import { block } from './elements.js';
+import { PANELS, type Panel, type PanelView, type View, type ViewRequest } from './protocol.js';
+
+const shown = new Map<Panel, string>();
+
+export function panelSizes(): ViewRequest['sizes'] {
+  const sizes = PANELS.map((panel) => {
+    const { clientWidth, clientHeight } = block(panel);
+    return [panel, { width: Math.max(280, clientWidth), height: Math.max(240, clientHeight) }];
+  });
+  return Object.fromEntries(sizes);
+}
+
+export function clearFigures(): void {
+  shown.clear();
+  for (const panel of PANELS) block(panel).replaceChildren();
+  block('explanation').textContent = '';
+}
+
+export function showFigures({ panels, explanation }: View): void {
+  block('explanation').textContent = explanation;
+  for (const panel of PANELS) {
+    const view = panels[panel];
+    if (!view) continue;
+    const holder = block(panel);
+    if (shown.get(panel) !== view.svg) holder.replaceChildren(parseSvg(view.svg));
+    shown.set(panel, view.svg);
+    holder.children[1]?.remove();
+    if (view.place) holder.append(parseSvg(markerAt(view.place)));
+  }
+}
+
+function markerAt([from, to]: NonNullable<PanelView['place']>): string {
+  const stroke = (colour: string, width: number): string => {
+    const style = { stroke: colour, 'stroke-width': width, fill: 'none' };
+    return from[1] === to[1]
+      ? element('circle', { cx: from[0], cy: from[1], r: 6, ...style })
+      : segment(from, to, { ...style, 'stroke-dasharray': '3 4', 'stroke-width': width / 1.5 });
+  };
+  const root = { xmlns: 'http://www.w3.org/2000/svg', width: '100%', height: '100%', 'aria-hidden': 'true' };
+  return element('svg', root, stroke(INK, 4), stroke('#fff', 2));
+}
+
+function parseSvg(svg: string): Element {
+  return new DOMParser().parseFromString(svg, 'image/svg+xml').documentElement;
+}

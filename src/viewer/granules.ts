@@ -1,0 +1,102 @@
+/** The list of granules, and which of them and which DEM are open. */
+import type { SwathChoice } from '../granule/open.js';
+import type { Band } from '../granule/product.js';
+import { outputName } from '../output/name.js';
+import { session, started } from './connection.js';
+import { block, create, select } from './elements.js';
+import { announced, attempt, showStatus, withProgress } from './messages.js';
+import type { OpenedGranule, Source } from './protocol.js';
+import { resetSelection } from './selection.js';
+
+export class Granules {
+  private readonly listed = new Map<string, Source>();
+  private current?: { source: Source; choice: SwathChoice; granule: OpenedGranule };
+  private dem?: { description: string };
+  private changes: Promise<unknown> = started;
+
+  /** `onChange` is called when there is another granule to process, or another DEM under it. */
+  constructor(private readonly onChange: () => void) {
+    const reopen = (choice: SwathChoice): Promise<void> =>
+      this.change(async () => {
+        const source = this.listed.get(select('granule').value);
+        if (source) await this.open(source, choice);
+      });
+    select('granule').addEventListener('change', () => reopen({}));
+    select('swath').addEventListener('change', () => reopen({ swath: select('swath').value }));
+    select('band').addEventListener('change', () =>
+      reopen({ ...this.current?.choice, band: select('band').value as Band }),
+    );
+  }
+
+  get netcdfName(): string {
+    return outputName(this.current?.granule.name ?? '', this.current?.choice);
+  }
+
+  /** Each granule is opened once, so that a bad one is named at once. The first good one stays open. */
+  add(sources: Source[], demFiles?: File[]): Promise<void> {
+    return this.change(async () => {
+      if (demFiles) {
+        await attempt(async () => {
+          const description = await announced('Opening the DEM…', () => session.useDem(demFiles));
+          this.dem = description === undefined ? undefined : { description };
+        });
+      }
+      for (const source of sources.toReversed()) await attempt(() => this.open(source, {}));
+    });
+  }
+
+  /** One at a time, so that the page and the worker agree on what is open. */
+  private change(work: () => Promise<void>): Promise<void> {
+    const earlier = this.changes;
+    const change = withProgress(async () => {
+      await earlier;
+      const { current, dem } = this;
+      await attempt(work);
+      this.showState();
+      if (this.current && (this.current !== current || this.dem !== dem)) this.onChange();
+    });
+    this.changes = change;
+    return change;
+  }
+
+  private async open(source: Source, choice: SwathChoice): Promise<void> {
+    const words =
+      source === 'example' ? 'Simulating a pass over a mountainous coast…' : `Opening ${source.name}…`;
+    const granule = await announced(words, () => session.open(source, choice));
+    this.listed.set(granule.name, source);
+    this.current = { source, choice, granule };
+    resetSelection(granule);
+  }
+
+  private showState(): void {
+    if (!this.current) {
+      showStatus(this.dem ? `The DEM ${this.dem.description} is open. Now open a granule.` : '');
+      return;
+    }
+    const { source, granule } = this.current;
+    block('welcome').hidden = true;
+    block('workspace').hidden = false;
+    offer('granule', [...this.listed.keys()].sort(), granule.name);
+    offer('swath', granule.swaths, granule.swath);
+    offer('band', granule.bands, granule.band, (band) => `K${band[1]}`);
+    const terrain = source === 'example' ? 'simulated' : this.dem?.description;
+    block('terrain').textContent = `Terrain: ${terrain ?? "the granule's own"}`;
+    block('remove-dem').hidden = source === 'example' || !this.dem;
+    block('footprint').textContent = terrain ? 'footprint' : 'footprint (needs a DEM)';
+    block('footprint').toggleAttribute('disabled', !terrain);
+    if (!terrain) select('method').value = 'paper';
+  }
+}
+
+function offer(
+  id: string,
+  values: string[],
+  chosen: string,
+  labelOf = (value: string): string => value,
+): void {
+  const options = values.map((value) =>
+    create('option', { value, selected: value === chosen }, labelOf(value)),
+  );
+  select(id).replaceChildren(...options);
+  select(id).disabled = values.length < 2;
+}

@@ -1,0 +1,74 @@
+/** The buttons that give something back: files, and the check of the GPU. */
+import { PIXEL_RATIO } from '../draw/raster.js';
+import { OUTPUT_SUFFIX } from '../output/name.js';
+import { describeDifference, type Parity } from '../validate/parity.js';
+import { session } from './connection.js';
+import { block, button, create, select } from './elements.js';
+import { withProgress } from './messages.js';
+import type { Panel } from './protocol.js';
+import { viewRequest } from './selection.js';
+
+/** The browser has started to save a file long before this, in milliseconds. */
+const LINK_LIFETIME = 60_000;
+
+/** `netcdfName` gives the name of the open granule's output. */
+export function connectOutputs(netcdfName: () => string): void {
+  button('download').addEventListener('click', () =>
+    withProgress(async () => save(netcdfName(), await session.netcdf())),
+  );
+  for (const format of ['png', 'svg'] as const) {
+    button(`save-${format}`).addEventListener('click', () =>
+      withProgress(async () => {
+        const panel = select('saved-panel').value as Panel;
+        const request = viewRequest();
+        const { scan, ray } = request.index;
+        const part = {
+          map: 'map',
+          profile: `scan${scan}.ray${ray}`,
+          along: `ray${ray}`,
+          across: `scan${scan}`,
+        };
+        const name = `${netcdfName().slice(0, -OUTPUT_SUFFIX.length)}.${part[panel]}.${format}`;
+        const svg = new Blob([await session.figure(panel, request)], { type: 'image/svg+xml' });
+        save(name, format === 'svg' ? svg : await toPng(svg));
+      }),
+    );
+  }
+  button('check').addEventListener('click', async () => {
+    block('parity').textContent = 'Checking…';
+    const parity = await withProgress((onProgress) => session.check(onProgress));
+    block('parity').textContent = parity ? describeParity(parity) : '';
+  });
+}
+
+function describeParity({
+  rays,
+  differenceCount,
+  differences,
+  gpuMilliseconds,
+  cpuMilliseconds,
+}: Parity): string {
+  const verdict =
+    differenceCount === 0
+      ? `Identical on all ${rays} rays.`
+      : `${differenceCount} values differ, first at ${describeDifference(differences[0])}.`;
+  return `${verdict}\nWebGPU ${gpuMilliseconds.toFixed(1)} ms, CPU ${cpuMilliseconds.toFixed(1)} ms.`;
+}
+
+async function toPng(svg: Blob): Promise<Blob> {
+  const image = create('img', { src: addressOf(svg) });
+  await image.decode();
+  const canvas = new OffscreenCanvas(image.width * PIXEL_RATIO, image.height * PIXEL_RATIO);
+  canvas.getContext('2d')?.drawImage(image, 0, 0, canvas.width, canvas.height);
+  return canvas.convertToBlob();
+}
+
+function save(name: string, content: Blob): void {
+  create('a', { href: addressOf(content), download: name }).click();
+}
+
+function addressOf(content: Blob): string {
+  const address = URL.createObjectURL(content);
+  setTimeout(() => URL.revokeObjectURL(address), LINK_LIFETIME);
+  return address;
+}

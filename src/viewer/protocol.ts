@@ -1,0 +1,50 @@
+/** What the page and its worker say to each other. */
+import type { RayIndex } from '../draw/rays.js';
+import type { Point, Size } from '../draw/svg.js';
+import type { Band } from '../granule/product.js';
+import type { Method } from '../pipeline/options.js';
+import type { Parameters } from '../routine/parameters.js';
+
+export const PANELS = ['map', 'profile', 'along', 'across'] as const;
+export type Panel = (typeof PANELS)[number];
+
+/** The section along the track shows at most this many scans, about 800 km. */
+export const NEARBY_SCANS = 160;
+
+/** A user's file, or the pass that the simulator makes. */
+export type Source = File | 'example';
+
+export interface OpenedGranule {
+  name: string;
+  scanCount: number;
+  raysPerScan: number;
+  swath: string;
+  band: Band;
+  /** What else the file offers. */
+  swaths: string[];
+  bands: Band[];
+}
+
+export interface Settings {
+  method: Method;
+  parameters: Partial<Parameters>;
+}
+
+export interface ViewRequest {
+  index: RayIndex;
+  /** Whether the map shows only the scans of the section along the track. */
+  isZoomed: boolean;
+  sizes: Record<Panel, Size>;
+}
+
+export interface PanelView {
+  svg: string;
+  /** Where the ray is. */
+  place?: [Point, Point];
+}
+
+export interface View {
+  /** The map of a whole granule is absent until that is processed. */
+  panels: Partial<Record<Panel, PanelView>>;
+  explanation: string;
+}

@@ -1,0 +1,99 @@
+/** Which ray the figures show: the one under the pointer, or else the one that was kept. */
+import type { RayIndex } from '../draw/rays.js';
+import type { Point } from '../draw/svg.js';
+import { session } from './connection.js';
+import { block, input } from './elements.js';
+import { clearFigures, panelSizes, showFigures } from './figures.js';
+import { attempt } from './messages.js';
+import { NEARBY_SCANS, type OpenedGranule, PANELS, type Panel, type ViewRequest } from './protocol.js';
+
+const AXES = ['scan', 'ray'] as const;
+const ARROWS: Record<string, RayIndex> = {
+  ArrowLeft: { scan: -1, ray: 0 },
+  ArrowRight: { scan: 1, ray: 0 },
+  ArrowDown: { scan: 0, ray: -1 },
+  ArrowUp: { scan: 0, ray: 1 },
+};
+
+let kept: RayIndex = { scan: 0, ray: 0 };
+let last: RayIndex = kept;
+let pointer: { panel: Panel; point: Point } | undefined;
+/** A click that the worker has yet to turn into a ray. */
+let click: typeof pointer;
+let drawing: Promise<void> = Promise.resolve();
+let isDrawWaiting = false;
+
+/** Starts in the middle of a new granule. */
+export function resetSelection({ scanCount, raysPerScan }: OpenedGranule): void {
+  last = { scan: scanCount - 1, ray: raysPerScan - 1 };
+  kept = { scan: scanCount >> 1, ray: raysPerScan >> 1 };
+  [pointer, click] = [undefined, undefined];
+  for (const axis of AXES) Object.assign(input(axis), { max: last[axis], value: kept[axis] });
+  block('zoom-row').hidden = scanCount <= NEARBY_SCANS;
+  input('zoom').checked = false;
+  clearFigures();
+}
+
+export function viewRequest(index: RayIndex = kept): ViewRequest {
+  return { index, isZoomed: input('zoom').checked, sizes: panelSizes() };
+}
+
+/** However many calls come while the worker draws, one drawing follows, of the latest state. */
+export function redraw(): Promise<void> {
+  if (isDrawWaiting) return drawing;
+  isDrawWaiting = true;
+  drawing = drawing.then(() => attempt(draw));
+  return drawing;
+}
+
+async function draw(): Promise<void> {
+  isDrawWaiting = false;
+  const [clicked, pointed] = [click, pointer];
+  click = undefined;
+  const chosen = clicked && (await session.rayAt(clicked.panel, clicked.point));
+  if (chosen) keep(chosen);
+  const index = pointed && (await session.rayAt(pointed.panel, pointed.point));
+  showFigures(await session.show(viewRequest(index)));
+}
+
+function keep(index: RayIndex): void {
+  const within = (axis: keyof RayIndex): number => Math.max(0, Math.min(last[axis], Math.round(index[axis])));
+  kept = { scan: within('scan'), ray: within('ray') };
+  for (const axis of AXES) input(axis).value = String(kept[axis]);
+}
+
+function moveTo(index: RayIndex): void {
+  pointer = undefined;
+  keep(index);
+  redraw();
+}
+
+export function followPointerAndKeys(): void {
+  for (const panel of PANELS) {
+    const holder = block(panel);
+    const follow = (event: MouseEvent): void => {
+      const { left, top } = holder.getBoundingClientRect();
+      const target: typeof pointer = { panel, point: [event.clientX - left, event.clientY - top] };
+      // On a touch screen, a finger that moves is scrolling, and a tap is a click.
+      if (event.type === 'click') [click, pointer] = [target, undefined];
+      else pointer = event.type === 'pointermove' && event.buttons === 0 ? target : undefined;
+      redraw();
+    };
+    for (const type of ['pointermove', 'pointerleave', 'click'] as const)
+      holder.addEventListener(type, follow);
+  }
+  block('figures').addEventListener('keydown', (event) => {
+    const step = ARROWS[event.key];
+    if (!step || event.altKey || event.metaKey) return;
+    event.preventDefault();
+    const times = event.shiftKey ? 10 : 1;
+    moveTo({ scan: kept.scan + times * step.scan, ray: kept.ray + times * step.ray });
+  });
+  for (const axis of AXES) {
+    input(axis).addEventListener('input', () => {
+      if (input(axis).value !== '') moveTo({ ...kept, [axis]: input(axis).valueAsNumber });
+    });
+  }
+  input('zoom').addEventListener('change', redraw);
+  new ResizeObserver(redraw).observe(block('figures'));
+}

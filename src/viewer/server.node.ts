@@ -1,0 +1,85 @@
+/** Serves the built viewer, and at most one granule, to this machine alone. */
+import { once } from 'node:events';
+import { existsSync, readdirSync } from 'node:fs';
+import { open, readFile } from 'node:fs/promises';
+import { createServer, type IncomingMessage, type ServerResponse } from 'node:http';
+import type { AddressInfo } from 'node:net';
+import { basename, extname, join, relative, sep } from 'node:path';
+import { pipeline } from 'node:stream/promises';
+import { FileError, MainlobeError, messageOf } from '../errors.js';
+import { fileSource, systemCode } from '../io/files.node.js';
+
+const HOST = '127.0.0.1';
+/** Any port, so that a tunnel may forward another one. */
+const OWN_HOST = /^(127\.0\.0\.1|localhost)(:\d+)?$/i;
+const GRANULE_TAG = '<meta name="granule" content="';
+
+const CONTENT_TYPES: Record<string, string> = {
+  '.html': 'text/html; charset=utf-8',
+  '.css': 'text/css; charset=utf-8',
+  '.js': 'text/javascript; charset=utf-8',
+  '.wasm': 'application/wasm',
+};
+const HEADERS = {
+  'Cache-Control': 'no-store',
+  'X-Content-Type-Options': 'nosniff',
+  'Cross-Origin-Resource-Policy': 'same-origin',
+  // The page carries its own policy. This one binds its worker too.
+  'Content-Security-Policy': "connect-src 'self' data:; frame-ancestors 'none'",
+};
+
+/** Returns the page's address. Port 0 picks a free one. */
+export async function serveViewer(folder: string, port: number, granule?: string): Promise<string> {
+  const page = join(folder, 'index.html');
+  if (!existsSync(page)) throw new FileError(page, 'the viewer is not built; run `npm run build`');
+  // A request is only ever looked up in this list, never turned into a path.
+  const files = new Map(
+    filesIn(folder).map((file) => [`/${relative(folder, file).replaceAll(sep, '/')}`, file]),
+  );
+  let html = await readFile(page, 'utf8');
+  if (granule !== undefined) {
+    fileSource(granule).close();
+    files.set(`/granule/${basename(granule)}`, granule);
+    html = html.replace(GRANULE_TAG, `${GRANULE_TAG}granule/${encodeURIComponent(basename(granule))}`);
+  }
+
+  async function respond(
+    { headers, method, url = '' }: IncomingMessage,
+    response: ServerResponse,
+  ): Promise<void> {
+    // Another name means that some site has pointed its own at this machine, to read the granule.
+    if (!OWN_HOST.test(headers.host ?? '')) return refuse(response, 403);
+    if (method !== 'GET' && method !== 'HEAD') return refuse(response, 405);
+    const path = decodeURIComponent(url.split('?')[0]);
+    const file = path === '/' ? page : files.get(path);
+    if (file === undefined) return refuse(response, 404);
+    const type = (file !== granule && CONTENT_TYPES[extname(file)]) || 'application/octet-stream';
+    const body = file === page ? [html] : (await open(file)).createReadStream();
+    await pipeline(body, response.writeHead(200, { ...HEADERS, 'Content-Type': type }));
+  }
+
+  const server = createServer((request, response) => {
+    respond(request, response).catch((error: unknown) => {
+      if (response.headersSent) response.destroy();
+      else refuse(response, error instanceof URIError ? 400 : 404);
+    });
+  });
+  try {
+    await once(server.listen(port, HOST), 'listening');
+  } catch (cause) {
+    const reason = systemCode(cause) === 'EADDRINUSE' ? 'it is in use' : messageOf(cause);
+    throw new MainlobeError(`cannot listen on port ${port}: ${reason}; give another --port, or 0`, { cause });
+  }
+  return `http://${HOST}:${(server.address() as AddressInfo).port}/`;
+}
+
+function filesIn(folder: string): string[] {
+  return readdirSync(folder, { recursive: true, withFileTypes: true })
+    .filter((entry) => entry.isFile())
+    .map((entry) => join(entry.parentPath, entry.name));
+}
+
+function refuse(response: ServerResponse, status: number): void {
+  response.writeHead(status, { ...HEADERS, 'Content-Type': 'text/plain' });
+  response.end(`${response.statusMessage}\n`);
+}

@@ -1,0 +1,103 @@
+import type { RayIndex } from '../../draw/rays.js';
+import type { Point } from '../../draw/svg.js';
+import { cpuEngine, type Engine, type EngineInfo } from '../../engine/engine.js';
+import { messageOf, UsageError } from '../../errors.js';
+import { createWebEngine } from '../../gpu/engine.web.js';
+import type { SwathChoice } from '../../granule/open.js';
+import { openDem } from '../../library.js';
+import { encodeNetcdf } from '../../output/write.js';
+import { addToTally, describeTally, emptyTally, warningsOf } from '../../pipeline/tally.js';
+import type { Terrain } from '../../terrain/grid.js';
+import type { Parity } from '../../validate/parity.js';
+import type { OpenedGranule, Panel, Settings, Source, View, ViewRequest } from '../protocol.js';
+import { Analysis } from './analysis.js';
+import { Panels } from './panels.js';
+import { describeGranule, isDemFile, type Opened, openSource } from './sources.js';
+import { attentive, inTurn } from './turns.js';
+
+/** All that the page asks of its worker. A file that fails to open leaves what was open before. */
+export class Session {
+  private engine: Engine = attentive(cpuEngine);
+  private opened?: Opened;
+  private dem?: Terrain;
+  private panels?: Panels;
+
+  /** Takes any adapter, even a software one, as the viewer is there to run the shader. */
+  async start(): Promise<Omit<EngineInfo, 'close'> & { gpuFailure?: string }> {
+    let gpuFailure: string | undefined;
+    try {
+      this.engine = attentive(await createWebEngine({ backend: 'gpu' }));
+    } catch (error) {
+      gpuFailure = messageOf(error);
+    }
+    const { backend, adapter, isSoftware } = this.engine;
+    return { backend, adapter, isSoftware, gpuFailure };
+  }
+
+  isDem(file: File): Promise<boolean> {
+    return isDemFile(file);
+  }
+
+  async open(source: Source, choice: SwathChoice): Promise<OpenedGranule> {
+    const opened = await openSource(source, choice);
+    this.retire(this.opened?.granule, this.opened?.terrain);
+    this.opened = opened;
+    return describeGranule(opened.granule);
+  }
+
+  /** With no files, goes back to the granule's own terrain. Returns the DEM's description. */
+  async useDem(files: File[]): Promise<string | undefined> {
+    const dem = files.length > 0 ? ((await openDem(files)) as Terrain) : undefined;
+    this.retire(this.dem);
+    this.dem = dem;
+    return dem?.description;
+  }
+
+  /** Call it after `open` and `useDem` too. */
+  configure(settings: Settings): void {
+    if (!this.opened) throw new UsageError('open a granule first');
+    const { granule, terrain = this.dem } = this.opened;
+    const analysis = new Analysis(granule, { ...settings, engine: this.engine, dem: terrain });
+    this.retire();
+    this.panels = new Panels(analysis);
+  }
+
+  async process(onProgress: (share: number) => void): Promise<{ summary: string; warnings: string[] }> {
+    const { analysis } = this.current;
+    const tally = addToTally(emptyTally(), await analysis.process(onProgress));
+    return { summary: describeTally(tally), warnings: [...analysis.granule.warnings, ...warningsOf(tally)] };
+  }
+
+  show(request: ViewRequest): Promise<View> {
+    return this.current.show(request);
+  }
+
+  rayAt(panel: Panel, point: Point): RayIndex | undefined {
+    return this.current.rayAt(panel, point);
+  }
+
+  figure(panel: Panel, request: ViewRequest): Promise<string> {
+    return this.current.forSaving(panel, request);
+  }
+
+  check(onProgress: (share: number) => void): Promise<Parity> {
+    return this.current.analysis.check(onProgress);
+  }
+
+  async netcdf(): Promise<Blob> {
+    const bytes = await encodeNetcdf(await this.current.analysis.process());
+    return new Blob([bytes], { type: 'application/x-netcdf' });
+  }
+
+  private get current(): Panels {
+    if (!this.panels) throw new DOMException('the granule or its settings have changed', 'AbortError');
+    return this.panels;
+  }
+
+  /** Stops the analysis, and closes files once it has let go of them. */
+  private retire(...files: ({ close(): void } | undefined)[]): void {
+    this.panels?.analysis.stop();
+    this.panels = undefined;
+    for (const file of files) inTurn(() => file?.close());
+  }
+}

@@ -1,0 +1,91 @@
+import { copyFileSync, existsSync, readdirSync, readFileSync } from 'node:fs';
+import { join } from 'node:path';
+import { beforeAll, expect, test } from 'vitest';
+import { saveFigure } from '../../src/draw/save.node.js';
+import { svgDocument, text } from '../../src/draw/svg.js';
+import { mainlobe, runPython, scratchFolder } from '../support/command.js';
+import { DATA, describeWith, python, realData } from '../support/needs.js';
+import { wordsOf } from './picture.js';
+
+const folder = scratchFolder();
+const [granule, terrain, output] = ['pass.HDF5', 'terrain.nc', 'figure.svg'].map((name) =>
+  join(folder, name),
+);
+
+function plotted(input, ...flags) {
+  const { status, stdout, stderr } = mainlobe('plot', input, '-o', output, ...flags);
+  expect({ status, stdout }, stderr).toEqual({ status: 0, stdout: `${output}\n` });
+  return wordsOf(readFileSync(output, 'utf8')).join('\n');
+}
+
+beforeAll(() => {
+  expect(mainlobe('simulate', '-o', granule, '--dem-output', terrain, '--scans', '6').status).toBe(0);
+});
+
+test('the flags choose the figure', () => {
+  expect(plotted(granule)).toMatch(/^Depth of the blind zone\nSimulated 1BKu.*Longitude \(°E\)/s);
+  expect(plotted(granule, '--scan', '0')).toMatch(/^Across the track at scan 0.*True bottom/s);
+  expect(plotted(granule, '--ray', '48', '--scans', '2-4')).toMatch(/^Along .* 48\n.*\n2\n3\n4\nScan number/);
+  const flags = ['--scan', '5', '--ray', '0', '--dem', terrain, '--method', 'footprint'];
+  expect(plotted(granule, ...flags)).toMatch(/^Scan 5, ray 0 .*Case [AB].*footprint method.*\(dBm\)/s);
+});
+
+test.each([
+  [['--scan', '6'], 'its scans are 0 to 5'],
+  [['--ray', '49'], 'its rays are 0 to 48'],
+  [['--scans', '3-9'], 'its scans are 0 to 5'],
+  [['--scans', '4-2'], 'the first scan and the last'],
+  [['--scan', '-1'], 'a whole number'],
+  [['--method', 'footprint'], 'needs a DEM'],
+  [['-o', join(folder, 'refused.pdf')], '.png or .svg'],
+])('%j is wrong usage', (flags, reason) => {
+  const refused = join(folder, 'refused.png');
+  const { status, stderr } = mainlobe('plot', granule, '-o', refused, ...flags);
+  expect({ status, stderr }).toEqual({ status: 2, stderr: expect.stringContaining(reason) });
+  expect(existsSync(refused)).toBe(false);
+});
+
+test("a PNG's words are drawn in the package's font, as the system's are never loaded", async () => {
+  const pngOf = async (words) => {
+    const path = join(folder, 'words.PNG');
+    await saveFigure(path, svgDocument({ width: 80, height: 20 }, '', text([2, 10], words)));
+    return readFileSync(path, 'latin1');
+  };
+  const pictures = [await pngOf(''), await pngOf('−'), await pngOf('°'), await pngOf('…')];
+  expect(pictures[0].slice(1, 4)).toBe('PNG');
+  expect(new Set(pictures).size).toBe(4);
+});
+
+describeWith([python], "a file's name", () => {
+  test('stays text in well-formed SVG', () => {
+    const odd = join(folder, '<script>&"\u0001.h5');
+    copyFileSync(granule, odd);
+    plotted(odd, '--scan', '1');
+    const script =
+      'import sys, xml.etree.ElementTree as T; print(ascii(list(T.parse(sys.argv[1]).getroot().itertext())))';
+    expect(runPython(script, output)).toContain('<script>&"\\ufffd.h5');
+  });
+});
+
+describeWith([realData], 'real granules', () => {
+  const radar = (start) =>
+    join(
+      DATA,
+      'radar',
+      readdirSync(join(DATA, 'radar')).find((name) => name.startsWith(start)),
+    );
+
+  test("Level 2A shows the archive's bottom, and reflectivity", () => {
+    expect(plotted(radar('2A-CS-ALPS'), '--scan', '4')).toContain('Archive&#39;s bottom');
+    expect(plotted(radar('2A-CS-ALPS'), '--scan', '4', '--ray', '24')).toMatch(/Archive.*\(dBZ\)/s);
+  });
+
+  test.each([[[]], [['--ray', '3']], [['--scan', '3', '--ray', '3']]])(
+    'an all-fill granule with %j says so',
+    (flags) => {
+      const words = plotted(radar('1B.TRMM'), ...flags);
+      expect(words).toMatch(/holds? (no )?data/);
+      expect(words).not.toContain('NaN');
+    },
+  );
+});
