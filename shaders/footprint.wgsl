@@ -70,6 +70,10 @@ fn fitModel() -> bool {
   if count == 0 || misfit > settings.fitTolerance * count || isDisplaced {
     return false;
   }
+  // Over level ground no valley can explain a peak in the wrong place.
+  if (ray.flags & FLAG_DEM_CORRECTED) != 0 && isLevel() {
+    return false;
+  }
   let mean = misfit / count;
   model.scale += sum / count;
   // An echo that ends higher than predicted hints at ground that is higher than the DEM says.

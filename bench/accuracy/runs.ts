@@ -26,9 +26,9 @@ export const ALPS = { granule: 'ALPS', dem: 'alps_30s_approx.tif' };
 
 /** None of them served to choose the parameters. */
 const PASSES = [
-  { heading: 0, seed: 101 },
-  { heading: 35, seed: 102 },
-  { heading: 150, seed: 103 },
+  { heading: 0, seed: 201 },
+  { heading: 35, seed: 202 },
+  { heading: 150, seed: 203 },
 ];
 const PAIRINGS = [3, 4, 5];
 

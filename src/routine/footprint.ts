@@ -70,6 +70,8 @@ function fitModel(ray: Ray, answer: Answer, model: Predictor): boolean {
   ) {
     return false;
   }
+  // Over level ground no valley can explain a peak in the wrong place.
+  if (ray.flags & QualityFlag.demCorrected && model.isLevel()) return false;
   const mean = (misfit / count) | 0;
   model.scale += (sum / count) | 0;
   // An echo that ends higher than predicted hints at ground that is higher than the DEM says.

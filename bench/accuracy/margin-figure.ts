@@ -1,0 +1,77 @@
+import {
+  AXIS_HEIGHT,
+  AXIS_WIDTH,
+  bottomAxis,
+  frameOf,
+  HEADING_HEIGHT,
+  heading,
+  outline,
+  sideAxis,
+} from '../../src/draw/frame.js';
+import { element, INK, type Point, polyline, svgDocument, text } from '../../src/draw/svg.js';
+import type { RunOptions } from '../../src/pipeline/options.js';
+import { defaultParameters } from '../../src/routine/parameters.js';
+
+/** What one panel scores, given the options of a run. */
+export interface Trial {
+  title: string;
+  score(options: RunOptions): Promise<{ leak: number; waste: number }>;
+}
+
+const MARGINS = [-3, 0, 3, defaultParameters.clutterMargin, 9, 12, 15];
+const SIZE = { width: 900, height: 380 };
+const [FOOTPRINT, PAPER] = ['#0b6bb8', '#c4500a'];
+
+/** Leak against waste as `clutterMargin` varies, with the paper's method as a point. One panel a trial. */
+export async function marginFigure(trials: Trial[]): Promise<string> {
+  const title = 'Leak against waste';
+  const panels: string[] = [];
+  for (const [index, trial] of trials.entries()) {
+    panels.push(await panel(trial, (index * SIZE.width) / trials.length, SIZE.width / trials.length));
+  }
+  const subtitle = 'The footprint method as clutterMargin varies. The filled point is its default.';
+  return svgDocument(SIZE, title, heading(SIZE, title, subtitle), ...panels);
+}
+
+async function panel({ title, score }: Trial, left: number, width: number): Promise<string> {
+  const paper = await score({});
+  const curve = [];
+  for (const clutterMargin of MARGINS)
+    curve.push(await score({ method: 'footprint', parameters: { clutterMargin } }));
+  const top = HEADING_HEIGHT + 24;
+  const box = {
+    x: left + AXIS_WIDTH + 10,
+    y: top,
+    width: width - AXIS_WIDTH - 30,
+    height: SIZE.height - top - AXIS_HEIGHT,
+  };
+  const [wastes, leaks] = [
+    [paper, ...curve].map(({ waste }) => waste),
+    [paper, ...curve].map(({ leak }) => leak),
+  ];
+  const { x, y } = frameOf(
+    box,
+    [Math.min(...wastes) - 25, Math.max(...wastes) + 70],
+    [0, 1.12 * Math.max(...leaks)],
+  );
+  const place = ({ waste, leak }: typeof paper): Point => [x(waste), y(leak)];
+  const mark = ([cx, cy]: Point, label: string, stroke: string, isFilled: boolean): string =>
+    element('circle', { cx, cy, r: 4, stroke, fill: isFilled ? stroke : 'white' }) +
+    text([cx + 5, cy - 11], label, { fill: stroke });
+  return [
+    text([box.x, top - 12], title, { fill: INK, 'font-weight': 700 }),
+    outline(box),
+    bottomAxis(box, x, { label: 'Waste (m)' }),
+    sideAxis('left', box, y, { label: 'Leak (%)' }),
+    polyline(curve.map(place), { stroke: FOOTPRINT }),
+    ...curve.map((scores, index) =>
+      mark(
+        place(scores),
+        `${MARGINS[index]} dB`,
+        FOOTPRINT,
+        MARGINS[index] === defaultParameters.clutterMargin,
+      ),
+    ),
+    mark(place(paper), 'paper', PAPER, true),
+  ].join('');
+}
