@@ -55,7 +55,7 @@ fn isRain(level: i32) -> bool {
 }
 
 // Case A: down from `start` to the last level before the slope exceeds SL_th, but not below `floor`.
-fn searchDown(start: i32, floor: i32, surface: i32) -> i32 {
+fn searchDown(start: i32, floor: i32) -> i32 {
   let threshold = slopeThreshold();
   for (var level = start; level >= min(start, floor); level--) {
     let here = power(level);
@@ -64,12 +64,7 @@ fn searchDown(start: i32, floor: i32, surface: i32) -> i32 {
     if next == MISSING || (settings.clutterLoss > 0 && here - next > settings.holeDepth) {
       return level;
     }
-    if slope(level - settings.slopeBaseline) <= threshold {
-      continue;
-    }
-    // Fading and the rain's own structure make steep steps too, but those do not last.
-    let crest = strongest(max(surface, level - settings.confirmDepth), level);
-    if crest == surface || sample(crest) - here >= settings.confirmRise {
+    if slope(level - settings.slopeBaseline) > threshold {
       return level;
     }
   }

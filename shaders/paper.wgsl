@@ -40,7 +40,7 @@ fn findBottom() {
     let depth = flatDepth(surfaceStrength(surface) - power(tenDb));
     let floor = max(surface, surface + depth + roughness - settings.floorSlack);
     answer.clutterCase = CASE_RAIN;
-    bottom = searchDown(tenDb, floor, surface) + settings.rainGuard + select(0, settings.weakenedRainGuard, isWeakened);
+    bottom = searchDown(tenDb, floor) + settings.rainGuard + select(0, settings.weakenedRainGuard, isWeakened);
   } else if isWeakened {
     // The weak edge of the clutter was removed with the noise, and has to be allowed for.
     answer.clutterCase = CASE_NO_RAIN;

@@ -98,7 +98,6 @@ const UNDONE: Partial<Parameters>[] = [
   { secondPeakPower: 150 },
   { rainRelief: 0 },
   { slopeBaseline: 125 },
-  { confirmRise: 0 },
   { floorRelief: 0 },
   { rainGuard: 0, dryGuard: 0 },
   { clutterLoss: 0 },

@@ -1,3 +1,4 @@
+/// <reference types="@webgpu/types" preserve="true" />
 import { cpuEngine, type Engine } from '../engine/engine.js';
 import { GpuError, UsageError } from '../errors.js';
 

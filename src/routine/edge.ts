@@ -4,7 +4,6 @@ import { slopeThreshold } from './bounds.js';
 import { QualityFlag } from './flags.js';
 import { part, toLevel } from './integers.js';
 import type { Ray } from './ray.js';
-import { strongest } from './surface.js';
 
 /** h_10dB: the lowest level above the surface that is weaker than noise + 10 dB, or else `bound`. */
 export function find10dB(ray: Ray, surface: number, bound: number): number {
@@ -48,18 +47,15 @@ export function isRain(ray: Ray, level: number): boolean {
 }
 
 /** Case A: down from `start` to the last level before the slope exceeds SL_th, but not below `floor`. */
-export function searchDown(ray: Ray, start: number, floor: number, surface: number): number {
-  const { slopeBaseline, confirmDepth, confirmRise, clutterLoss, holeDepth } = ray.settings;
+export function searchDown(ray: Ray, start: number, floor: number): number {
+  const { slopeBaseline, clutterLoss, holeDepth } = ray.settings;
   const threshold = slopeThreshold(ray);
   for (let level = start; level >= Math.min(start, floor); level--) {
     const power = ray.power(level);
     const next = ray.power(level - 1);
     // The edge may lie hidden in a gap, or in a hole of weakened clutter.
     if (next === MISSING || (clutterLoss > 0 && power - next > holeDepth)) return level;
-    if (ray.slope(level - slopeBaseline) <= threshold) continue;
-    // Fading and the rain's own structure make steep steps too, but those do not last.
-    const crest = strongest(ray, Math.max(surface, level - confirmDepth), level);
-    if (crest === surface || ray.sample(crest) - power >= confirmRise) return level;
+    if (ray.slope(level - slopeBaseline) > threshold) return level;
   }
   ray.flags |= QualityFlag.edgeNotSeen;
   return Math.min(start, floor);

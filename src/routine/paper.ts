@@ -36,9 +36,7 @@ function findBottom(ray: Ray, answer: Answer): void {
     const floor = Math.max(surface, surface + depth + roughness - settings.floorSlack);
     answer.clutterCase = ClutterCase.rain;
     bottom =
-      searchDown(ray, tenDb, floor, surface) +
-      settings.rainGuard +
-      (isWeakened ? settings.weakenedRainGuard : 0);
+      searchDown(ray, tenDb, floor) + settings.rainGuard + (isWeakened ? settings.weakenedRainGuard : 0);
   } else if (isWeakened) {
     // The weak edge of the clutter was removed with the noise, and has to be allowed for.
     answer.clutterCase = ClutterCase.noRain;

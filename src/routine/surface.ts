@@ -5,7 +5,7 @@ import { part, toLevel } from './integers.js';
 import type { Ray } from './ray.js';
 
 /** The level of the strongest bin from `low` to `high`; of equals the highest, which is the safe side. */
-export function strongest(ray: Ray, low: number, high: number): number {
+function strongest(ray: Ray, low: number, high: number): number {
   const last = ray.within(high);
   let best = ray.within(low);
   let bestPower = ray.sample(best);
