@@ -3,6 +3,8 @@ import type { Answer, Finished, Order, Ready, Settings } from './messages.js';
 import { WorkerProcess } from './worker-process.js';
 
 const START_ATTEMPTS = 3;
+/** A process's memory creeps up with use. A fresh one now and then bounds that, for little time. */
+const GRANULES_PER_WORKER = 100;
 
 /** Worker processes, started when there is work for them and replaced after any fault. */
 export class Pool {
@@ -47,7 +49,7 @@ export class Pool {
       worker = this.idle.pop();
     }
     const answer = await worker.ask<Finished>(order, onProgress);
-    if ('value' in answer) this.idle.push(worker);
+    if ('value' in answer && ++worker.granuleCount < GRANULES_PER_WORKER) this.idle.push(worker);
     else await this.dismiss(worker);
     return answer;
   }

@@ -14,6 +14,7 @@ const KEPT_CHARACTERS = 8000;
 /** One child process, asked one thing at a time. What it prints is held back. */
 export class WorkerProcess {
   isAlive = true;
+  granuleCount = 0;
   private readonly child: ChildProcess = fork(ENTRY, { stdio: ['ignore', 'ignore', 'pipe', 'ipc'] });
   private readonly ended: Promise<void>;
   private printed = '';

@@ -89,6 +89,22 @@ describeWith([{ name: "Linux's /proc", isPresent: () => fs.existsSync('/proc/sel
     expect(await running.ended).toMatchObject({ status: 0, done: [at('one.h5')] });
   });
 
+  test('keeps a worker for 100 granules, and no longer', async () => {
+    const { child, ended } = startRun([
+      series(at('many'), 101, [at('one.h5')]),
+      '-o',
+      at('many'),
+      '--jobs',
+      '1',
+    ]);
+    const seen = new Set();
+    await until(() => {
+      for (const worker of workersOf(child.pid)) seen.add(worker);
+      return child.exitCode !== null;
+    }, 30);
+    expect([(await ended).done.length, seen.size]).toEqual([101, 2]);
+  });
+
   test('loses one granule to a hung worker', async () => {
     const running = startRun(oneAtATime(at('hang'), '--timeout', '4'));
     const worker = await freezeWorker(running, at('hang'));
