@@ -11,6 +11,8 @@ import type { Field, Swath } from './swath.js';
 /** The last of them lies at the ellipsoid. The HS swath has half as many, twice as long. */
 export const BINS_2A = 176;
 
+/** In metres, as Level 1B states it. Level 2A does not. */
+const PR_BIN_SIZE = 124.99685;
 /** The clutter counts as weakened if the surface gives a noise this many dB below that of clear air. */
 const WEAKENED_GAP = 5;
 const SAMPLED_SCANS = 8;
@@ -33,7 +35,7 @@ export function level2A(swath: Swath, product: Product): LevelReader {
   const noiseFields = isClutterWeakened ? undefined : surface;
   const saturation = swath.optional('PRE/flagSigmaZeroSaturation');
   return {
-    binSize: (NOMINAL_BIN_SIZE * BINS_2A) / binCount,
+    binSize: product.name === '2APR' ? PR_BIN_SIZE : (NOMINAL_BIN_SIZE * BINS_2A) / binCount,
     isClutterWeakened,
     powerUnit: 'dBZ',
     warnings:
