@@ -33,12 +33,15 @@ async function plot(input: string, flags: RoutineFlags & PlotChoice & { output: 
   const { describeEngine } = await import('../engine/engine.js');
   const { withGranuleFile } = await import('../granule/open.node.js');
   const { resolveRun } = await import('../pipeline/options.js');
+  const { warningsOf } = await import('../pipeline/tally.js');
   await withRoutine(flags, (options, choice) =>
     withGranuleFile(input, choice, async (granule) => {
       const run = resolveRun(options);
-      const { svg } = await plotGranule(granule, run, flags);
+      const { svg, tally } = await plotGranule(granule, run, flags);
       reportProgress(`backend: ${describeEngine(run.engine)}`);
-      for (const warning of granule.warnings) reportWarning(`${input}: ${warning}`);
+      // That rays hold no data is plain from the figure.
+      const warnings = [...granule.warnings, ...(tally.missing < tally.rays ? warningsOf(tally) : [])];
+      for (const warning of warnings) reportWarning(`${input}: ${warning}`);
       await saveFigure(flags.output, svg);
       report(flags.output);
     }),

@@ -9,6 +9,7 @@ import {
   segment,
   shortened,
   text,
+  textWidth,
   uprightText,
 } from './svg.js';
 
@@ -29,7 +30,8 @@ export interface AxisOptions {
   isWhole?: boolean;
   /** In place of the round values that the scale chooses. */
   ticks?: number[];
-  format?: (value: number) => string;
+  /** `plain` writes a number with as many decimals as the ticks need. */
+  format?: (value: number, plain: (value: number) => string) => string;
 }
 
 /** Room for an axis with its label, and for a heading. */
@@ -79,7 +81,7 @@ export function sideAxis(side: 'left' | 'right', box: Box, scale: Scale, options
   const ticks = labels.map(
     ([y, label]) => segment([x, y], [x + outward * TICK, y]) + text([x + outward * 7, y], label, anchor),
   );
-  const gap = 18 + 7 * Math.max(2, ...labels.map(([, label]) => label.length));
+  const gap = 20 + Math.max(10, ...labels.map(([, label]) => textWidth(label)));
   return ticks.join('') + uprightText([x + outward * gap, box.y + box.height / 2], options.label);
 }
 
@@ -100,8 +102,8 @@ export function notice(box: Box, words: string): string {
 
 function ticksOf(scale: Scale, room: number, options: AxisOptions): [place: number, label: string][] {
   const count = Math.max(4, room);
-  const format = options.isWhole ? String : (options.format ?? scale.tickFormat(count, 'f'));
+  const plain = options.isWhole ? String : scale.tickFormat(count, 'f');
   return (options.ticks ?? scale.ticks(count))
     .filter((value) => !options.isWhole || Number.isInteger(value))
-    .map((value) => [scale(value), format(value)]);
+    .map((value) => [scale(value), options.format?.(value, plain) ?? plain(value)]);
 }

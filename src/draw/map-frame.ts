@@ -1,7 +1,16 @@
 /** A map of latitude against longitude, with coastlines from Natural Earth. */
 import { geoPath, geoProjection } from 'd3-geo';
 import { RADIANS, wrapDegrees } from '../rays/source.js';
-import { bottomAxis, type Frame, frameOf, outline, type Span, sideAxis, spanOf } from './frame.js';
+import {
+  type AxisOptions,
+  bottomAxis,
+  type Frame,
+  frameOf,
+  outline,
+  type Span,
+  sideAxis,
+  spanOf,
+} from './frame.js';
 import { landWithin } from './land.js';
 import { type Box, clipped, element, INK, type Point } from './svg.js';
 
@@ -91,8 +100,7 @@ export async function mapFrame(room: Box, region: Region): Promise<MapFrame> {
 }
 
 function axes({ box, x, y }: Frame): string {
-  const format = (degrees: number): string =>
-    String(Number(wrapDegrees(degrees).toFixed(4))).replace('-', '−');
+  const format: AxisOptions['format'] = (degrees, plain) => plain(wrapDegrees(degrees));
   // On a wide map, round numbers are multiples of 30 degrees.
   const ticksOf = ([from, to]: number[], length: number): number[] | undefined => {
     const step = [30, 60, 90].find((each) => (length * each) / (to - from) > 40) ?? 180;

@@ -2,7 +2,9 @@
 import { FileError, UsageError } from '../errors.js';
 import type { Granule } from '../granule/granule.js';
 import { runBatches } from '../pipeline/batches.js';
+import { emptyBottoms } from '../pipeline/bottoms.js';
 import type { Run } from '../pipeline/options.js';
+import { addToTally, emptyTally, type Tally } from '../pipeline/tally.js';
 import type { Scans } from '../rays/source.js';
 import { FIGURE_SIZES, type Figure, sourceLine } from './figure.js';
 import { drawProfile } from './profile.js';
@@ -18,7 +20,12 @@ export interface PlotChoice extends Partial<RayIndex> {
 /** More columns than this could not be told apart. */
 const MAX_COLUMNS = 1000;
 
-export async function plotGranule(granule: Granule, run: Run, choice: PlotChoice): Promise<Figure> {
+/** `tally` counts the rays that the figure shows. */
+export async function plotGranule(
+  granule: Granule,
+  run: Run,
+  choice: PlotChoice,
+): Promise<Figure & { tally: Tally }> {
   const { scan, ray } = choice;
   const { scanCount, raysPerScan, name } = granule;
   if (scanCount === 0) throw new FileError(name, 'it has no scans, so there is nothing to plot');
@@ -33,18 +40,28 @@ export async function plotGranule(granule: Granule, run: Run, choice: PlotChoice
   const subject = { granule, subtitle: sourceLine(granule, run.method) };
 
   if (scan === undefined && ray === undefined) {
-    return drawSwathMap(await readDepths(granule, run, scans), { ...subject, ...FIGURE_SIZES.map });
+    const swath = await readDepths(granule, run, scans);
+    return { ...(await drawSwathMap(swath, { ...subject, ...FIGURE_SIZES.map })), tally: swath.tally };
   }
   const stride = Math.ceil((last + 1 - first) / MAX_COLUMNS);
   const isWanted = (index: RayIndex): boolean =>
     index.ray === (ray ?? index.ray) && (index.scan - first) % stride === 0;
   const rays = await readRays(granule, run, scans, isWanted);
-  if (scan !== undefined && ray !== undefined)
-    return drawProfile(rays[0], { ...subject, ...FIGURE_SIZES.profile });
-  return drawSection(rays, ray === undefined ? 'ray' : 'scan', { ...subject, ...FIGURE_SIZES.section });
+  const figure =
+    scan !== undefined && ray !== undefined
+      ? drawProfile(rays[0], { ...subject, ...FIGURE_SIZES.profile })
+      : drawSection(rays, ray === undefined ? 'ray' : 'scan', { ...subject, ...FIGURE_SIZES.section });
+  const qualityFlag = Int16Array.from(rays, (each) => each.qualityFlag);
+  const clutterCase = Int8Array.from(rays, (each) => each.clutterCase);
+  return { ...figure, tally: addToTally(emptyTally(), { ...emptyBottoms(0), qualityFlag, clutterCase }) };
 }
 
-async function readDepths(granule: Granule, run: Run, [firstScan, end]: Scans): Promise<SwathDepths> {
+async function readDepths(
+  granule: Granule,
+  run: Run,
+  [firstScan, end]: Scans,
+): Promise<SwathDepths & { tally: Tally }> {
+  const tally = emptyTally();
   const [latitude, longitude, depthBlindZone] = [0, 1, 2].map(
     () => new Float32Array((end - firstScan) * granule.raysPerScan),
   );
@@ -53,6 +70,7 @@ async function readDepths(granule: Granule, run: Run, [firstScan, end]: Scans): 
     latitude.set(stretch.latitude, start);
     longitude.set(stretch.longitude, start);
     depthBlindZone.set(bottoms.depthBlindZone, start);
+    addToTally(tally, bottoms);
   }
-  return { firstScan, latitude, longitude, depthBlindZone };
+  return { firstScan, latitude, longitude, depthBlindZone, tally };
 }

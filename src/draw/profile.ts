@@ -29,8 +29,9 @@ export function drawProfile(ray: DrawnRay, options: FigureOptions): Figure {
   if (ray.isMissing) return page(notice(box, 'This ray holds no data'));
 
   const bottom = ray.binClutterFreeBottom;
-  const first = Math.max(1, Math.min(bottom, ray.binUpperBound) - Math.round(ABOVE / granule.binSize));
-  const last = Math.min(granule.binCount, ray.binSurfacePeak + Math.round(BELOW / granule.binSize));
+  const marked = [bottom, ray.binUpperBound, ray.binSurfacePeak];
+  const first = Math.max(1, Math.min(...marked) - Math.round(ABOVE / granule.binSize));
+  const last = Math.min(granule.binCount, Math.max(...marked) + Math.round(BELOW / granule.binSize));
   const [least, most] = spanOf([0, 20, ...ray.power.subarray(first - 1, last)]) ?? [0, 0];
   // The curve leaves the right of the frame to the labels of the marks.
   const span = ((most - least + 5) * box.width) / Math.max(box.width / 2, box.width - MARK_WIDTH);
@@ -66,5 +67,5 @@ function describePlace({ latitude, longitude }: DrawnRay): string {
 
 function describeCase({ isMissing, clutterCase }: DrawnRay): string {
   if (isMissing) return '';
-  return clutterCase === ClutterCase.rain ? ': Case A, rain' : ': Case B, no rain';
+  return clutterCase === ClutterCase.rain ? ': Case A (rain)' : ': Case B';
 }

@@ -11,6 +11,16 @@ export interface HeightLine extends LineKind {
 const casing = { stroke: INK, 'stroke-width': 3.6 };
 const reference = [{ stroke: '#ff6a2b', 'stroke-width': 1.2 }];
 
+/** Over narrow columns the lines would hide the echo, so they get thinner. `columnWidth` is in CSS pixels. */
+export function thinned(line: HeightLine, columnWidth: number): HeightLine {
+  const share = Math.max(0.4, Math.min(1, columnWidth / 4));
+  const strokes = line.strokes.map((stroke) => ({
+    ...stroke,
+    'stroke-width': share * Number(stroke['stroke-width']),
+  }));
+  return { ...line, strokes };
+}
+
 /** From the lowest layer up. */
 export const LINES: HeightLine[] = [
   {

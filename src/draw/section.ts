@@ -7,7 +7,7 @@ import { AXIS_WIDTH, bottomAxis, frameOf, heading, notice, outline, sideAxis, sp
 import { COLOUR_BAR_WIDTH, colourBar, drawLine, type LineKind, legend } from './keys.js';
 import { Raster } from './raster.js';
 import type { DrawnRay, RayIndex } from './rays.js';
-import { type HeightLine, LINES } from './section-lines.js';
+import { type HeightLine, LINES, thinned } from './section-lines.js';
 import { clipped, element, type Point, svgDocument } from './svg.js';
 
 /** In dB above noise. It is fixed, so that figures can be compared; only the surface is stronger. */
@@ -58,7 +58,7 @@ export function drawSection(rays: DrawnRay[], along: keyof RayIndex, options: Fi
     heading(options, title, options.subtitle),
     element('rect', { ...box, fill: BLANK }),
     present.length > 0 ? raster.toSvg() : notice(box, 'These rays hold no data'),
-    clipped(box, ...lines.map((line) => drawLine(steps(line), line))),
+    clipped(box, ...lines.map((line) => drawLine(steps(line), thinned(line, box.width / rays.length)))),
     outline(box),
     bottomAxis(box, x, { label: axisLabel(rays, along, step), isWhole: true }),
     sideAxis('left', box, y, { label: box.height > 190 ? 'Height above the ellipsoid (km)' : 'Height (km)' }),

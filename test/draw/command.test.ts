@@ -1,10 +1,11 @@
-import { copyFileSync, existsSync, readdirSync, readFileSync } from 'node:fs';
+import { copyFileSync, existsSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { beforeAll, expect, test } from 'vitest';
 import { saveFigure } from '../../src/draw/save.node.js';
 import { svgDocument, text } from '../../src/draw/svg.js';
 import { mainlobe, runPython, scratchFolder } from '../support/command.js';
-import { DATA, describeWith, python, realData } from '../support/needs.js';
+import { describeWith, python, realData } from '../support/needs.js';
+import { radarFile } from '../support/real-data.js';
 import { wordsOf } from './picture.js';
 
 const folder = scratchFolder();
@@ -68,22 +69,20 @@ describeWith([python], "a file's name", () => {
 });
 
 describeWith([realData], 'real granules', () => {
-  const radar = (start) =>
-    join(
-      DATA,
-      'radar',
-      readdirSync(join(DATA, 'radar')).find((name) => name.startsWith(start)),
-    );
-
   test("Level 2A shows the archive's bottom, and reflectivity", () => {
-    expect(plotted(radar('2A-CS-ALPS'), '--scan', '4')).toContain('Archive&#39;s bottom');
-    expect(plotted(radar('2A-CS-ALPS'), '--scan', '4', '--ray', '24')).toMatch(/Archive.*\(dBZ\)/s);
+    expect(plotted(radarFile('2A-CS-ALPS'), '--scan', '4')).toContain('Archive&#39;s bottom');
+    expect(plotted(radarFile('2A-CS-ALPS'), '--scan', '4', '--ray', '24')).toMatch(/Archive.*\(dBZ\)/s);
+  });
+
+  test.each([[[]], [['--scan', '4']]])('a DEM of another place is warned of, with %j', (flags) => {
+    const { stderr } = mainlobe('plot', radarFile('2A-CS-ALPS'), '--dem', terrain, '-o', output, ...flags);
+    expect(stderr).toMatch(/warning: .*the DEM does not cover 100/);
   });
 
   test.each([[[]], [['--ray', '3']], [['--scan', '3', '--ray', '3']]])(
     'an all-fill granule with %j says so',
     (flags) => {
-      const words = plotted(radar('1B.TRMM'), ...flags);
+      const words = plotted(radarFile('1B.TRMM'), ...flags);
       expect(words).toMatch(/holds? (no )?data/);
       expect(words).not.toContain('NaN');
     },

@@ -1,22 +1,17 @@
-import { readdirSync, readFileSync, writeFileSync } from 'node:fs';
+import { readFileSync, writeFileSync } from 'node:fs';
 import { basename, join } from 'node:path';
 import { expect, test } from 'vitest';
 import { mainlobe, scratchFolder } from '../support/command.js';
 import { DATA, describeWith, program, python, realData } from '../support/needs.js';
+import { radarFile } from '../support/real-data.js';
 import { download, finished, openPage, startViewer, titled } from './browser.js';
 import { commandOutput, readOutput } from './outputs.js';
 
 const [folder, commandFolder] = [scratchFolder(), scratchFolder()];
-const radar = (start) =>
-  join(
-    DATA,
-    'radar',
-    readdirSync(join(DATA, 'radar')).find((name) => name.startsWith(start)),
-  );
 
 describeWith([program('chromium'), python, realData], 'the viewer on real granules', () => {
   test('Brisbane runs on WebGPU, follows the user, and gives what the command gives', async () => {
-    const brisbane = radar('2A-CS-151E');
+    const brisbane = radarFile('2A-CS-151E');
     const page = await openPage(await startViewer());
     await page.getByLabel('Open granules').setInputFiles(brisbane);
     await finished(page);
@@ -70,7 +65,7 @@ describeWith([program('chromium'), python, realData], 'the viewer on real granul
   });
 
   test("the Alps, named to the command, take a DEM, the footprint method and the file's other band", async () => {
-    const [alps, dem] = [radar('2A-CS-ALPS'), join(DATA, 'dem/alps_30s_approx.tif')];
+    const [alps, dem] = [radarFile('2A-CS-ALPS'), join(DATA, 'dem/alps_30s_approx.tif')];
     const page = await openPage(await startViewer(alps), { viewport: { width: 768, height: 1024 } });
     await finished(page);
     expect(await page.getAttribute('#footprint', 'disabled')).toBe('');
@@ -90,7 +85,7 @@ describeWith([program('chromium'), python, realData], 'the viewer on real granul
     await finished(page);
     expect(await page.inputValue('#method')).toBe('paper');
 
-    await page.getByLabel('Open granules').setInputFiles(radar('2A.TRMM.PR'));
+    await page.getByLabel('Open granules').setInputFiles(radarFile('2A.TRMM.PR'));
     await finished(page);
     expect(await page.textContent('#status')).toContain('no ray holds data');
     expect(await page.textContent('#explanation')).toContain('holds no data');
