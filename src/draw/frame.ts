@@ -90,7 +90,8 @@ export function heading({ width }: Size, title: string, subtitle = ''): string {
   const [x, room] = [10, width - 20];
   return (
     text([x, 14], shortened(title, room, 15), { 'font-size': 14, 'font-weight': 700 }) +
-    text([x, 32], shortened(subtitle, room), { fill: FAINT_INK })
+    // With room to spare, for a reader whose machine sets it in a wider font.
+    text([x, 32], shortened(subtitle, 0.92 * room), { fill: FAINT_INK })
   );
 }
 

@@ -84,7 +84,7 @@ test('a swath across the antimeridian is one piece, with each ray in the colour 
     expect(map.rayAt(place)).toEqual(index);
     expect(colourAt(place)).toEqual(Number.isNaN(depth) ? SEA : plasma.channelsOf(plasma.shadeOf(depth)));
   });
-  expect(wordsOf(map.svg)).toEqual(expect.arrayContaining(['179', '180', '−179']));
+  expect(wordsOf(map.svg)).toEqual(expect.arrayContaining(['179.0', '180.0', '−179.0']));
 });
 
 test("an orbit's map is the world, in a small file", async () => {
