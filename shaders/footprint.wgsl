@@ -39,6 +39,9 @@ fn fitModel() -> bool {
   // Above the surface, whatever is within 3 dB of the rain may be rain.
   let rainFloor = max(floor, power(answer.bottom) + 300);
   model.scale = strength - model.crest;
+  if clutter(answer.surface) == MISSING {
+    return false;
+  }
 
   var sum = 0;
   var misfit = 0;
@@ -89,7 +92,7 @@ fn signalToClutter(level: i32) -> i32 {
 // The lowest level from which the predicted ratio is at least `clutterMargin` all the way up.
 fn predictedBottom() -> i32 {
   var level = within(model.base + model.last + 1);
-  while level > answer.surface && signalToClutter(level - 1) >= settings.clutterMargin {
+  while level > answer.surface + 1 && signalToClutter(level - 1) >= settings.clutterMargin {
     level--;
   }
   return level;

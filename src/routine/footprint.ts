@@ -40,6 +40,7 @@ function fitModel(ray: Ray, answer: Answer, model: Predictor): boolean {
   // Above the surface, whatever is within 3 dB of the rain may be rain.
   const rainFloor = Math.max(floor, ray.power(answer.bottom) + 300);
   model.scale = strength - model.crest;
+  if (model.clutter(answer.surface) === MISSING) return false;
 
   let sum = 0;
   let misfit = 0;
@@ -89,7 +90,7 @@ function signalToClutter(ray: Ray, model: Predictor, level: number): number {
 /** The lowest level from which the predicted ratio is at least `clutterMargin` all the way up. */
 function predictedBottom(ray: Ray, model: Predictor, surface: number): number {
   let level = ray.within(model.base + model.last + 1);
-  while (level > surface && signalToClutter(ray, model, level - 1) >= ray.settings.clutterMargin) level--;
+  while (level > surface + 1 && signalToClutter(ray, model, level - 1) >= ray.settings.clutterMargin) level--;
   return level;
 }
 

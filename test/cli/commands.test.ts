@@ -1,4 +1,4 @@
-import { writeFileSync } from 'node:fs';
+import { existsSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { beforeAll, expect, test } from 'vitest';
 import { CLI, mainlobe, run, scratchFolder } from '../support/command.js';
@@ -48,6 +48,18 @@ test('compare scores a simulated granule against its truth, and obeys --params',
   // Four more bins of 125 m.
   expect(guarded.scores.dry.waste - usual.scores.dry.waste).toBeCloseTo(500, -2);
   expect(mainlobe('compare', pass).stdout).toMatch(/leak %.*waste m[\s\S]*\nrain +\d+[\s\S]*\nzenith 15\+ /);
+});
+
+test.each(['paper', 'footprint'])('the %s method keeps the bottom above the surface peak', async (method) => {
+  const { openDem, openGranule, processGranule } = await import('../../src/node.js');
+  const [whole, terrain] = [join(folder, 'whole.h5'), join(folder, 'whole.nc')];
+  // The default pass has storms in which the peak is found in the rain.
+  if (!existsSync(whole)) mainlobe('simulate', '-o', whole, '--dem-output', terrain);
+  const { depthBlindZone } = await processGranule(await openGranule(whole), {
+    method,
+    dem: await openDem(terrain),
+  });
+  expect(Math.min(...depthBlindZone)).toBeGreaterThan(0);
 });
 
 onAdapters('commands', [], (_, kind) => {
