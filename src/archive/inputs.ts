@@ -3,7 +3,7 @@ import { basename, dirname, join } from 'node:path';
 import { FileError } from '../errors.js';
 import { onFile, readTextFile } from '../io/files.node.js';
 import { contentLines } from '../io/text.js';
-import { isFolder, Walk } from './walk.js';
+import { GRANULES, isFolder, type Sought, Walk } from './walk.js';
 
 const GLOB_CHARACTERS = /[*?[{]/;
 
@@ -18,15 +18,17 @@ export interface Listing {
 export async function listInputs(
   names: readonly string[],
   excluded: readonly string[] = [],
+  sought: Sought = GRANULES,
 ): Promise<Listing> {
-  const walk = new Walk(excluded);
+  const walk = new Walk(excluded, sought);
   for (const name of names) {
     const isList = name.startsWith('@') && name.length > 1 && !existsSync(name);
     for (const entry of isList ? (walk.attempt(() => readList(name.slice(1))) ?? []) : [name]) {
       // What exists is never a pattern. What is neither fails later, as the missing granule that it is.
-      if (isFolder(entry)) await search(walk, entry, 'the folder holds no granule', () => walk.enter(entry));
+      if (isFolder(entry))
+        await search(walk, entry, `the folder holds no ${sought.noun}`, () => walk.enter(entry));
       else if (!GLOB_CHARACTERS.test(entry) || existsSync(entry)) walk.files.push(entry);
-      else await search(walk, entry, 'no granule matches', () => expand(walk, entry));
+      else await search(walk, entry, `no ${sought.noun} matches`, () => expand(walk, entry));
     }
   }
   return walk;

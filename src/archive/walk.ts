@@ -14,6 +14,17 @@ const OTHER_ENDINGS = [
 const OTHER_NAMES = 'readme.*|licen[cs]e|makefile|(md5|sha\\d*|check)sums?|thumbs\\.db|desktop\\.ini';
 const NOT_A_GRANULE = new RegExp(`\\.(${OTHER_ENDINGS.join('|')})$|^(${OTHER_NAMES})$|~$`, 'i');
 
+/** What a search of folders and globs looks for. */
+export interface Sought {
+  noun: string;
+  isMatch(name: string): boolean;
+}
+
+export const GRANULES: Sought = {
+  noun: 'granule',
+  isMatch: (name) => !name.endsWith(OUTPUT_SUFFIX) && !NOT_A_GRANULE.test(name),
+};
+
 export function isFolder(path: string): boolean {
   return existsSync(path) && statSync(path).isDirectory();
 }
@@ -27,7 +38,10 @@ export class Walk {
   private readonly entered = new Set<string>();
   private readonly excluded: Set<string>;
 
-  constructor(excluded: readonly string[]) {
+  constructor(
+    excluded: readonly string[],
+    private readonly sought: Sought,
+  ) {
     this.excluded = new Set(excluded.map((path) => resolve(path)));
   }
 
@@ -45,7 +59,7 @@ export class Walk {
     const kind = entry && !entry.isSymbolicLink() ? entry : existsSync(path) ? statSync(path) : undefined;
     if (kind?.isDirectory()) {
       if (name !== 'lost+found') this.enter(path);
-    } else if (kind?.isFile() !== false && !name.endsWith(OUTPUT_SUFFIX) && !NOT_A_GRANULE.test(name)) {
+    } else if (kind?.isFile() !== false && this.sought.isMatch(name)) {
       this.files.push(path);
       this.findings++;
     }

@@ -2,6 +2,7 @@
 import { Command, CommanderError } from 'commander';
 import { messageOf, UsageError } from '../errors.js';
 import { VERSION } from '../version.js';
+import { addAuditCommand } from './audit.js';
 import { addCompareCommand } from './compare.js';
 import { addDoctorCommand } from './doctor.js';
 import { addPlotCommand } from './plot.js';
@@ -26,6 +27,7 @@ addTerrainCommand(program);
 addSimulateCommand(program);
 addPlotCommand(program);
 addViewCommand(program);
+addAuditCommand(program);
 addDoctorCommand(program);
 
 // A closed pipe, as in `mainlobe ... | head`, is not worth a stack trace.

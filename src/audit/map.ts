@@ -1,0 +1,137 @@
+/** The audit's grids as six maps, with the raised cells marked by their rank. */
+import { interpolateYlGnBu } from 'd3-scale-chromatic';
+import { type ColourScale, colourScale, SHADES } from '../draw/colours.js';
+import { AXIS_HEIGHT, AXIS_WIDTH, HEADING_HEIGHT, heading, notice } from '../draw/frame.js';
+import { COLOUR_BAR_WIDTH, colourBar } from '../draw/keys.js';
+import { type MapFrame, mapFrame, type Region, regionAround } from '../draw/map-frame.js';
+import { Raster } from '../draw/raster.js';
+import { type Box, clipped, element, type Point, svgDocument, text } from '../draw/svg.js';
+import type { Findings } from './findings.js';
+import type { AuditGrid } from './grid.js';
+import { type QuantityName, valuesOf } from './quantities.js';
+
+/** `factor` gives the unit of `label`. The colours reach at least to `least`, so that nothing looks like much. */
+const PANELS: { name: QuantityName; title: string; label: string; factor: number; least: number }[] = [
+  {
+    name: 'shareSuspect',
+    title: 'Suspect rays: steep or lone',
+    label: 'Share of rays (%)',
+    factor: 100,
+    least: 20,
+  },
+  { name: 'rays', title: 'Sampling', label: 'Rays', factor: 1, least: 10 },
+  {
+    name: 'shareEcho',
+    title: 'Frequency of echo at the bottom',
+    label: 'Share of rays (%)',
+    factor: 100,
+    least: 10,
+  },
+  {
+    name: 'powerEcho',
+    title: 'Strength of echo at the bottom',
+    label: 'Mean above noise (dB)',
+    factor: 1,
+    least: 10,
+  },
+  { name: 'depthBlindZone', title: 'Depth of the blind zone', label: 'Mean (km)', factor: 0.001, least: 2 },
+  {
+    name: 'shareDemCorrected',
+    title: 'Terrain corrected',
+    label: 'Share of rays (%)',
+    factor: 100,
+    least: 10,
+  },
+];
+const TITLE_HEIGHT = 26;
+const ROOM: Box = { x: AXIS_WIDTH + 8, y: TITLE_HEIGHT, width: 440, height: 270 };
+const PANEL_WIDTH = ROOM.x + ROOM.width + COLOUR_BAR_WIDTH;
+/** The colours end where this share of the cells lies below, so that one cell cannot darken the rest. */
+const SHOWN_SHARE = 0.995;
+const MARK = '#e8112d';
+const MAX_MARKS = 10;
+
+export async function drawAudit(
+  grid: AuditGrid,
+  findings: Findings,
+  title: string,
+  subtitle: string,
+): Promise<string> {
+  const map = await mapFrame(ROOM, regionOf(grid));
+  const panelHeight = TITLE_HEIGHT + map.box.height + AXIS_HEIGHT + 4;
+  const size = {
+    width: 2 * PANEL_WIDTH,
+    height: Math.ceil(HEADING_HEIGHT + (PANELS.length / 2) * panelHeight),
+  };
+  const marks = drawMarks(map, grid, findings);
+  const panels = PANELS.map((panel, index) => {
+    const corner = [(index % 2) * PANEL_WIDTH, HEADING_HEIGHT + Math.floor(index / 2) * panelHeight];
+    return element('g', { transform: `translate(${corner.join(' ')})` }, drawPanel(map, grid, panel), marks);
+  });
+  return svgDocument(size, title, heading(size, title, subtitle), ...panels);
+}
+
+function regionOf({ cells, visited }: AuditGrid): Region {
+  const edges = (centres: number[]): number[] =>
+    [...new Set(centres)].flatMap((centre) => [centre - cells.step / 2, centre + cells.step / 2]);
+  return regionAround(
+    edges(visited.map((cell) => cells.longitudeOf(cell))),
+    edges(visited.map((cell) => cells.latitudeOf(cell))),
+  );
+}
+
+/** The centre of a cell, and half its width and height. */
+function placeOf(map: MapFrame, { cells }: AuditGrid, cell: number): [centre: Point, half: Point] {
+  const half = cells.step / 2;
+  return [
+    map.project(cells.longitudeOf(cell), cells.latitudeOf(cell)),
+    [map.x(half) - map.x(0), map.y(0) - map.y(half)],
+  ];
+}
+
+/** Most cells are near 0, and coastlines would be lost on the dark end of the other figures' palettes. */
+function paleToDark(limit: number): ColourScale {
+  const channelsOf = (shade: number): number[] =>
+    (interpolateYlGnBu((shade + 0.5) / SHADES).match(/\d+/g) ?? []).map(Number);
+  return { ...colourScale('viridis', [0, limit]), channelsOf };
+}
+
+function drawPanel(map: MapFrame, grid: AuditGrid, panel: (typeof PANELS)[number]): string {
+  const values = valuesOf(grid, panel.name).map((value) => value * panel.factor);
+  const sorted = values.filter(Number.isFinite).sort();
+  const limit = Math.max(panel.least, sorted[Math.floor(SHOWN_SHARE * sorted.length)] ?? 0);
+  const colours = paleToDark(limit);
+  const raster = new Raster(map.box, colours);
+  grid.visited.forEach((cell, at) => {
+    const [[x, y], [across, along]] = placeOf(map, grid, cell);
+    raster.rectangle([x - across, y - along], [x + across, y + along], values[at]);
+  });
+  return [
+    text([map.box.x, TITLE_HEIGHT - 11], panel.title, { 'font-weight': 700 }),
+    map.ground,
+    raster.toSvg(),
+    map.overlay,
+    values.length === 0 ? notice(map.box, 'No ray holds data') : '',
+    colourBar(map.box, colours, panel.label, sorted[sorted.length - 1] > limit),
+  ].join('');
+}
+
+/** A frame round each of the worst cells, and its rank where that covers no better one. */
+function drawMarks(map: MapFrame, grid: AuditGrid, { cells }: Findings): string {
+  const labelled: Point[] = [];
+  const [frames, labels]: string[][] = [[], []];
+  cells.slice(0, MAX_MARKS).forEach(({ cell }, index) => {
+    const [[x, y], half] = placeOf(map, grid, cell);
+    const [across, along] = half.map((length) => Math.max(3, length));
+    const box = { x: x - across, y: y - along, width: 2 * across, height: 2 * along, fill: 'none' };
+    frames.push(element('rect', { ...box, stroke: '#fff', 'stroke-width': 3 }));
+    frames.push(element('rect', { ...box, stroke: MARK, 'stroke-width': 1.5 }));
+    const at: Point = [x, along < 9 ? y - along - 8 : y];
+    if (labelled.some((other) => Math.hypot(other[0] - at[0], other[1] - at[1]) < 14)) return;
+    labelled.push(at);
+    const style = { 'text-anchor': 'middle', 'font-weight': 700, 'stroke-linejoin': 'round' };
+    labels.push(text(at, `${index + 1}`, { ...style, stroke: '#fff', 'stroke-width': 3 }));
+    labels.push(text(at, `${index + 1}`, { ...style, fill: MARK }));
+  });
+  return clipped(map.box, ...frames, ...labels);
+}

@@ -1,0 +1,54 @@
+/** What left-over clutter looks like in one ray. Powers are in dB above noise, in the bottom bin. */
+
+/** An echo that fading does not make. */
+export const ECHO_POWER = 3;
+/** About 28 dBZ at Ku band: plain rain, if it is rain. */
+export const STRONG_POWER = 10;
+/** In dB/km. Shallow rain grows by up to 8, and fading adds about 3. */
+export const STEEP_SLOPE = 15;
+/** Over the strongest of the eight neighbours. The smallest convective cores reach this too. */
+export const LONE_EXCESS = 10;
+/** A steep echo this far over its neighbours needs no second witness. */
+export const BLATANT_EXCESS = 20;
+
+export interface RayEcho {
+  /** From 0. */
+  scan: number;
+  ray: number;
+  power: number;
+  /** In dB/km, or NaN. */
+  slope: number;
+  /** Over the strongest neighbour, or NaN if there is none. */
+  excess: number;
+}
+
+export function isSteep({ power, slope }: RayEcho): boolean {
+  return power >= ECHO_POWER && slope >= STEEP_SLOPE;
+}
+
+export function isLone({ excess }: RayEcho): boolean {
+  return excess >= LONE_EXCESS;
+}
+
+export function isBlatant(echo: RayEcho): boolean {
+  return isSteep(echo) && echo.excess >= BLATANT_EXCESS;
+}
+
+/** Sorts the worst first: steep before level, as rain can be strong but not steep, and then by power. */
+export function bySeverity(one: RayEcho, other: RayEcho): number {
+  return Number(isSteep(other)) - Number(isSteep(one)) || other.power - one.power;
+}
+
+/** `power` holds whole scans, with NaN for a missing ray. */
+export function excessOverNeighbours(power: Float64Array, at: number, raysPerScan: number): number {
+  const ray = at % raysPerScan;
+  let strongest = Number.NEGATIVE_INFINITY;
+  for (let row = at - raysPerScan; row <= at + raysPerScan; row += raysPerScan) {
+    if (row < 0 || row >= power.length) continue;
+    const last = ray < raysPerScan - 1 ? row + 1 : row;
+    for (let other = ray > 0 ? row - 1 : row; other <= last; other++) {
+      if (other !== at && power[other] > strongest) strongest = power[other];
+    }
+  }
+  return Number.isFinite(strongest) ? power[at] - strongest : Number.NaN;
+}
