@@ -42,7 +42,10 @@ export async function audit(
 
   const periods = byMonth ? await splitByMonth(paths, listener) : [{ paths }];
   if (periods.length === 0) reportWarning('no output holds a scan, so there is no month to audit');
-  progress = new Progress(periods.reduce((sum, period) => sum + period.paths.length, 0));
+  progress = new Progress(
+    periods.reduce((sum, period) => sum + period.paths.length, 0),
+    'outputs',
+  );
   for (const period of periods) {
     const gathered = await gather(period, cells, top, listener);
     progress.erase();

@@ -17,7 +17,10 @@ export class Progress {
   private shownAt = Number.NEGATIVE_INFINITY;
   private isDrawn = false;
 
-  constructor(private readonly total: number) {}
+  constructor(
+    private readonly total: number,
+    private readonly things = 'granules',
+  ) {}
 
   advance(input: string, share: number): void {
     this.shares.set(input, share);
@@ -50,7 +53,7 @@ export class Progress {
     const rate = (1000 * (this.processed + underWay)) / (now - this.workStart);
     const pace =
       rate > 0 ? `, ${rate.toFixed(2)}/s, ${formatDuration((this.total - reached) / rate)} left` : '';
-    const text = `${this.finished}/${this.total} granules${pace}`;
+    const text = `${this.finished}/${this.total} ${this.things}${pace}`;
     if (this.isBar) this.draw(reached / this.total, text);
     else reportProgress(text);
   }

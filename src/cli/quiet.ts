@@ -1,7 +1,7 @@
 import { spawn } from 'node:child_process';
 import { once } from 'node:events';
 import { MainlobeError } from '../errors.js';
-import { REPORT_DESCRIPTOR } from './report.js';
+import { REPORT_DESCRIPTOR, reportDescriptor } from './report.js';
 
 /** Of the drivers' output, this much of the end is kept for a crash. */
 const KEPT_CHARACTERS = 1000;
@@ -11,7 +11,7 @@ const KEPT_CHARACTERS = 1000;
  * So the command starts itself again with that stream caught, and its own messages on another descriptor.
  */
 export async function withQuietDrivers(work: () => Promise<void>): Promise<void> {
-  if (process.env[REPORT_DESCRIPTOR] !== undefined) return work();
+  if (reportDescriptor !== undefined) return work();
   const child = spawn(process.execPath, [...process.execArgv, ...process.argv.slice(1)], {
     stdio: ['inherit', 'inherit', 'pipe', 2],
     env: { ...process.env, [REPORT_DESCRIPTOR]: '3' },

@@ -3,6 +3,9 @@ import { printable } from '../io/text.js';
 
 /** The environment variable that names a descriptor to use in place of standard error. */
 export const REPORT_DESCRIPTOR = 'MAINLOBE_REPORT_DESCRIPTOR';
+export const reportDescriptor: string | undefined = process.env[REPORT_DESCRIPTOR];
+// Programs that this one starts do not inherit the descriptor.
+delete process.env[REPORT_DESCRIPTOR];
 
 /** Results go to standard output. */
 export function report(line: string): void {
@@ -11,9 +14,8 @@ export function report(line: string): void {
 
 /** Progress and everything else go to standard error. */
 export function reportProgress(line: string): void {
-  const descriptor = process.env[REPORT_DESCRIPTOR];
-  if (descriptor === undefined) process.stderr.write(`${printable(line)}\n`);
-  else writeSync(Number(descriptor), `${printable(line)}\n`);
+  if (reportDescriptor === undefined) process.stderr.write(`${printable(line)}\n`);
+  else writeSync(Number(reportDescriptor), `${printable(line)}\n`);
 }
 
 export function reportWarning(message: string): void {
