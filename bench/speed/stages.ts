@@ -12,8 +12,8 @@ import { race, shown } from './measure.js';
 const STAGES: Partial<Record<Stage, string>> = {
   read: 'Read: places, angles, times and own terrain',
   terrain: 'Terrain: pack the boxes and the geometry',
-  convert: 'Convert: read the chunks, find the noise, pack the power',
-  kernel: 'Kernel: CPU reference',
+  convert: 'Convert: read the chunks, find the noise, pack the power near the terrain',
+  kernel: 'Kernel: CPU reference, which packs higher power as it needs it',
   results: 'Results: levels to bins and heights',
   write: 'Write',
 };

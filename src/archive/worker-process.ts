@@ -15,7 +15,11 @@ const KEPT_CHARACTERS = 8000;
 export class WorkerProcess {
   isAlive = true;
   granuleCount = 0;
-  private readonly child: ChildProcess = fork(ENTRY, { stdio: ['ignore', 'ignore', 'pipe', 'ipc'] });
+  private readonly child: ChildProcess = fork(ENTRY, {
+    stdio: ['ignore', 'ignore', 'pipe', 'ipc'],
+    // Node takes long to load certificates, and a worker opens no connection.
+    env: { ...process.env, NODE_EXTRA_CA_CERTS: undefined },
+  });
   private readonly ended: Promise<void>;
   private printed = '';
   private listener?: (message: WorkerMessage<unknown>) => void;

@@ -1,12 +1,11 @@
-import { type Inflate, type Slab, SlabReader } from '../hdf5/slabs.js';
-import { addFlag } from '../rays/pack.js';
+import { type Inflate, SlabReader } from '../hdf5/slabs.js';
 import type { RaySource, Scans, Stretch } from '../rays/source.js';
 import type { RayBatch } from '../routine/batch.js';
-import { QualityFlag } from '../routine/flags.js';
 import { geometryReader } from './geometry.js';
 import type { LevelReader } from './level.js';
 import { level1B } from './level-1b.js';
 import { level2A } from './level-2a.js';
+import { PowerPacker } from './power.js';
 import type { Band, Level, Product } from './product.js';
 import type { Swath } from './swath.js';
 import { timeReader } from './time.js';
@@ -53,20 +52,10 @@ export function granuleOf(swath: Swath, product: Product, band: Band, inflate?: 
   const readTime = timeReader(swath);
   const profiles = new SlabReader(file.source, swath.profiles, inflate);
 
-  async function readPower(scans: Scans, batch: RayBatch): Promise<Float32Array> {
-    const decode = level.decoder(scans);
-    const noise = new Float32Array(batch.rayCount);
-    // Apart from the loop that waits, so that V8 optimises it as a plain function.
-    const decodeSlab = ({ rows, values }: Slab): void => {
-      const profileLength = binCount * swath.bandCount;
-      let ray = (rows[0] - scans[0]) * raysPerScan;
-      for (let start = swath.bandIndex; start < values.length; start += profileLength, ray++) {
-        noise[ray] = decode(values, start, batch, ray);
-        if (Number.isNaN(noise[ray])) addFlag(batch, ray, QualityFlag.missingRay);
-      }
-    };
-    for await (const slab of profiles.read(scans)) decodeSlab(slab);
-    return noise;
+  async function readPower(scans: Scans, batch: RayBatch, mayDefer = false): Promise<Float32Array> {
+    const packer = new PowerPacker(swath, level.decoder(scans), batch, mayDefer);
+    for await (const slab of profiles.read(scans)) packer.add(slab);
+    return packer.noise;
   }
 
   function read(scans: Scans): GranuleStretch {
@@ -83,7 +72,7 @@ export function granuleOf(swath: Swath, product: Product, band: Band, inflate?: 
       scans,
       terrain: trimmed(level.terrain(padded, geometry)),
       time: readTime?.(scans) ?? new Float64Array(scans[1] - scans[0]).fill(Number.NaN),
-      readPower: (batch) => readPower(scans, batch),
+      readPower: (batch, mayDefer) => readPower(scans, batch, mayDefer),
     };
   }
 

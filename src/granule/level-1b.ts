@@ -1,10 +1,8 @@
-import type { NumericArray } from '../hdf5/file.js';
 import { widenToNeighbours } from '../rays/neighbours.js';
-import { addFlag, clampPower } from '../rays/pack.js';
+import { clampPower } from '../rays/pack.js';
 import { RADIANS } from '../rays/source.js';
-import { MISSING, type RayBatch, Row, TILE } from '../routine/batch.js';
-import { QualityFlag } from '../routine/flags.js';
-import { HIGHEST_PROFILE_CODE, type LevelReader, NOMINAL_BIN_SIZE } from './level.js';
+import { MISSING, Row, TILE } from '../routine/batch.js';
+import { HIGHEST_PROFILE_CODE, type LevelReader, NOMINAL_BIN_SIZE, type RayDecoder } from './level.js';
 import type { Swath } from './swath.js';
 
 /** Above this the receivers no longer follow the echo, in 0.01 dBm. */
@@ -39,7 +37,11 @@ export function level1B(swath: Swath): LevelReader {
     },
     decoder(scans) {
       const noise = noisePower(scans);
-      return (values, start, batch, ray) => packPower(values, start, noise[ray], batch, ray);
+      return {
+        noise: (_values, _start, _batch, ray) =>
+          Math.abs(noise[ray]) < -HIGHEST_PROFILE_CODE ? Math.round(noise[ray]) / 100 : Number.NaN,
+        pack: packPower,
+      };
     },
   };
 }
@@ -58,24 +60,17 @@ function binSizeOf(swath: Swath): number {
   return stated;
 }
 
-/** Returns the ray's noise in dBm, or NaN. */
-function packPower(
-  values: NumericArray,
-  start: number,
-  noisePower: number,
-  batch: RayBatch,
-  ray: number,
-): number {
-  if (!(Math.abs(noisePower) < -HIGHEST_PROFILE_CODE)) return Number.NaN;
-  const noise = Math.round(noisePower) | 0;
-  const { data, levels } = batch;
-  let from = start + batch.lowestBin[ray] - 1;
+const packPower: RayDecoder['pack'] = (values, start, noise, batch, ray, first, end) => {
+  const { data } = batch;
+  const noisePower = Math.round(100 * noise) | 0;
+  let from = start + batch.lowestBin[ray] - 1 - first;
+  let to = batch.indexOf(ray, Row.power + first);
   let isSaturated = false;
-  for (let level = 0, to = batch.indexOf(ray, Row.power); level < levels; level++, from--, to += TILE) {
+  // `| 0` spares V8 the checks for overflow.
+  for (const last = from - (end - first); from > last; from = (from - 1) | 0, to = (to + TILE) | 0) {
     const power = values[from];
     if (power > SATURATION) isSaturated = true;
-    data[to] = power > HIGHEST_PROFILE_CODE ? clampPower((power | 0) - noise) : MISSING;
+    data[to] = power > HIGHEST_PROFILE_CODE ? clampPower(((power | 0) - noisePower) | 0) : MISSING;
   }
-  if (isSaturated) addFlag(batch, ray, QualityFlag.saturated);
-  return noise / 100;
-}
+  return isSaturated;
+};

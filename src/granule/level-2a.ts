@@ -5,7 +5,7 @@ import { QualityFlag } from '../routine/flags.js';
 import { type LevelReader, NOMINAL_BIN_SIZE } from './level.js';
 import { isPlausibleNoise, noiseFromClearAir, noiseFromSurface, type ProfileLayout } from './noise-2a.js';
 import type { Product } from './product.js';
-import { packReflectivity } from './reflectivity.js';
+import { reflectivityPacker } from './reflectivity.js';
 import type { Field, Swath } from './swath.js';
 
 /** The last of them lies at the ellipsoid. The HS swath has half as many, twice as long. */
@@ -34,6 +34,7 @@ export function level2A(swath: Swath, product: Product): LevelReader {
   const isClutterWeakened = (surface && looksWeakened(swath, layout, surface)) ?? isRecent;
   const noiseFields = isClutterWeakened ? undefined : surface;
   const saturation = swath.optional('PRE/flagSigmaZeroSaturation');
+  const pack = reflectivityPacker(layout.stride);
   return {
     binSize: product.name === '2APR' ? PR_BIN_SIZE : (NOMINAL_BIN_SIZE * BINS_2A) / binCount,
     isClutterWeakened,
@@ -57,14 +58,17 @@ export function level2A(swath: Swath, product: Product): LevelReader {
         noiseFields?.ratio(scans),
         saturation?.(scans),
       ];
-      return (values, start, batch, ray) => {
-        let noise =
-          bins && ratios ? noiseFromSurface(values, start, layout, bins[ray], ratios[ray]) : Number.NaN;
-        if (!isPlausibleNoise(noise)) noise = noiseFromClearAir(values, start, layout, isClutterWeakened);
-        if (saturated && (saturated[ray] === 1 || saturated[ray] === 2))
-          addFlag(batch, ray, QualityFlag.saturated);
-        packReflectivity(values, start, layout.stride, Math.round(100 * noise), batch, ray);
-        return noise;
+      return {
+        noise(values, start, batch, ray) {
+          if (saturated && (saturated[ray] === 1 || saturated[ray] === 2))
+            addFlag(batch, ray, QualityFlag.saturated);
+          const noise =
+            bins && ratios ? noiseFromSurface(values, start, layout, bins[ray], ratios[ray]) : Number.NaN;
+          return isPlausibleNoise(noise)
+            ? noise
+            : noiseFromClearAir(values, start, layout, isClutterWeakened);
+        },
+        pack,
       };
     },
   };

@@ -3,8 +3,21 @@ import type { RayGeometry, RayTerrain, Scans } from '../rays/source.js';
 import type { RayBatch } from '../routine/batch.js';
 import type { Field } from './swath.js';
 
-/** Converts one ray's profile, which starts at `start` in `values`, into `batch`. Returns its noise, or NaN. */
-export type RayDecoder = (values: NumericArray, start: number, batch: RayBatch, ray: number) => number;
+/** Converts the profiles of some scans. A ray's profile starts at `start` in `values`. */
+export interface RayDecoder {
+  /** In the source's decibels, or NaN if the ray is missing. Also adds the flags that the file holds. */
+  noise(values: NumericArray, start: number, batch: RayBatch, ray: number): number;
+  /** Fills the levels from `first` up to `end`, and says whether any of them saturated the receiver. */
+  pack(
+    values: NumericArray,
+    start: number,
+    noise: number,
+    batch: RayBatch,
+    ray: number,
+    first: number,
+    end: number,
+  ): boolean;
+}
 
 /** What differs between Level 1B and Level 2A. */
 export interface LevelReader {

@@ -15,6 +15,9 @@ const [LEAST_NOISE, MOST_NOISE] = [10, 30];
 /** Clear air is sought from 20 down to 13 km, as shares of the profile. Stronger values there are cloud. */
 const [CLEAR_FROM, CLEAR_TO] = [0.09, 0.41];
 const CLEAR_AIR_CEILING = 18;
+const STEPS_PER_DB = 2 ** 14;
+/** Further below the ceiling lie only codes. */
+const MAX_DEPTH = 1000 * STEPS_PER_DB;
 /** One count of the receiver, 0.345 dB above noise, leaves this many dB below it after the subtraction. */
 const ONE_COUNT = 10.85;
 /** How far the mean of the clear-air values lies below the noise: at least, and where none is rounded away. */
@@ -41,21 +44,24 @@ export function noiseFromClearAir(
   { binCount, stride }: ProfileLayout,
   isInCounts: boolean,
 ): number {
-  let weakest = CLEAR_AIR_CEILING;
+  const ceiling = CLEAR_AIR_CEILING * STEPS_PER_DB;
+  // Depths below the ceiling, in steps. Half of the values are a code, at random, so they are masked, not skipped.
+  let deepest = 0;
   let sum = 0;
   let count = 0;
   const end = start + Math.round(CLEAR_TO * binCount) * stride;
   for (let index = start + Math.round(CLEAR_FROM * binCount) * stride; index < end; index += stride) {
-    const value = values[index];
-    if (!(value > HIGHEST_CODE && value < CLEAR_AIR_CEILING)) continue;
-    if (value < weakest) weakest = value;
-    sum += value;
-    count++;
+    const depth = (ceiling - STEPS_PER_DB * values[index]) | 0;
+    const isClear = (((0 - depth) | 0) & ((depth - MAX_DEPTH) | 0)) >> 31;
+    const excess = ((depth & isClear) - deepest) | 0;
+    deepest = (deepest + (excess & ~(excess >> 31))) | 0;
+    sum = (sum + (depth & isClear)) | 0;
+    count = (count - isClear) | 0;
   }
   if (count === 0) return NOMINAL_NOISE;
-  const noise = isInCounts
-    ? Math.max(weakest + ONE_COUNT, sum / count + LEAST_MEAN_GAP)
-    : sum / count + FULL_MEAN_GAP;
+  const weakest = (ceiling - deepest) / STEPS_PER_DB;
+  const mean = (ceiling - sum / count) / STEPS_PER_DB;
+  const noise = isInCounts ? Math.max(weakest + ONE_COUNT, mean + LEAST_MEAN_GAP) : mean + FULL_MEAN_GAP;
   return Math.max(LEAST_NOISE, Math.min(MOST_NOISE, noise));
 }
 

@@ -1,7 +1,8 @@
 /** Puts the noise back into Level 2A's reflectivity, by a table: `pow` and `log10` would take seconds an orbit. */
-import type { NumericArray } from '../hdf5/file.js';
+
 import { MAX_POWER } from '../rays/pack.js';
-import { MISSING, type RayBatch, Row, TILE } from '../routine/batch.js';
+import { MISSING, Row, TILE } from '../routine/batch.js';
+import type { RayDecoder } from './level.js';
 import { HIGHEST_CODE } from './swath.js';
 
 /** Not a fill: the power was no more than the noise. */
@@ -16,38 +17,27 @@ for (let index = 0; index <= LAST; index++) {
   POWER[index] = 0.5 + (1000 / Math.LN10) * Math.log1p(Math.exp(((index - FLOOR) * Math.LN10) / 1000));
 }
 
-/** Fills a ray's power rows from the profile at `start`, whose bins are `stride` apart. `noise` is in 0.01 dBZ. */
-export function packReflectivity(
-  values: NumericArray,
-  start: number,
-  stride: number,
-  noise: number,
-  batch: RayBatch,
-  ray: number,
-): void {
-  const { data, levels } = batch;
-  const lowest = start + (batch.lowestBin[ray] - 1) * stride;
-  const first = batch.indexOf(ray, Row.power);
-  const shift = FLOOR - noise + 0.5;
-  const noiseIndex = (100 * AT_NOISE_LEVEL + shift) | 0;
+/** For profiles whose bins are `stride` apart. */
+export function reflectivityPacker(stride: number): RayDecoder['pack'] {
+  return (values, start, noise, batch, ray, first, end) => {
+    const { data } = batch;
+    const shift = FLOOR - Math.round(100 * noise) + 0.5;
+    const noiseIndex = (100 * AT_NOISE_LEVEL + shift) | 0;
+    let from = start + (batch.lowestBin[ray] - 1 - first) * stride;
+    let to = batch.indexOf(ray, Row.power + first);
+    // `| 0` spares V8 the checks for overflow.
+    for (let level = first; level < end; level++, from = (from - stride) | 0, to = (to + TILE) | 0) {
+      const value = values[from];
+      const index = (100 * value + shift) | 0;
+      // Half of clear air is the noise code, at random, so it is masked and not branched on. NaN gives index 0.
+      const isOutside = ((index - 1) | 0 | ((LAST - index) | 0)) >> 31;
+      data[to] =
+        (isOutside & (index ^ noiseIndex)) === 0 ? POWER[index & ~isOutside] : beyondTable(value, index);
+    }
+    return false;
+  };
+}
 
-  // Half of clear air is the noise code, at random, so this loop has no branch on the value. It only notes
-  // whether the ray holds another code or a NaN, which is rare.
-  let otherCodes = 0;
-  let sum = 0;
-  for (let level = 0, from = lowest, to = first; level < levels; level++, from -= stride, to += TILE) {
-    const value = values[from];
-    const index = (100 * value + shift) | 0;
-    const isBelow = index >> 31;
-    otherCodes |= isBelow & (index ^ noiseIndex);
-    sum += value;
-    data[to] = POWER[Math.min(LAST, index & ~isBelow)];
-  }
-  if (otherCodes === 0 && Math.abs(sum) < 2 ** 24) return;
-
-  for (let level = 0; level < levels; level++) {
-    const value = values[lowest - level * stride];
-    const isMeasured = value === AT_NOISE_LEVEL || Math.abs(value) < -HIGHEST_CODE;
-    if (!isMeasured) data[first + level * TILE] = MISSING;
-  }
+function beyondTable(value: number, index: number): number {
+  return Math.abs(value) < -HIGHEST_CODE ? POWER[index > 0 ? LAST : 0] : MISSING;
 }

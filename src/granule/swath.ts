@@ -68,12 +68,19 @@ export class Swath {
           'cut all variables to the same scans and rays',
       );
     }
-    return (scans) => {
+    const read: Field = (scans) => {
       const stored = variable.read(scans);
       const values = bands === 1 ? new Float32Array(stored) : pickBand(stored, this.bandIndex);
       for (let index = 0; index < values.length; index++)
         if (values[index] < lowestValid) values[index] = Number.NaN;
       return values;
+    };
+    if (per === 'ray') return read;
+    // A call into the library costs more than these few values do.
+    let whole: Float32Array | undefined;
+    return (scans) => {
+      whole ??= read([0, this.scanCount]);
+      return whole.slice(...scans);
     };
   }
 

@@ -11,6 +11,15 @@ export type Inflate = (stored: Uint8Array, size: number, room?: Uint8Array) => P
 export interface Slab {
   rows: Range;
   values: NumericArray;
+  /** Makes them last until the function that this returns is called. */
+  hold(): () => void;
+}
+
+/** A slab that is loaded or loading. Its buffer is reused once the reader and every holder have let go. */
+interface Started {
+  values: Promise<NumericArray>;
+  buffer?: Uint8Array;
+  holders: number;
 }
 
 const DEFLATE = 1;
@@ -28,7 +37,7 @@ export class SlabReader {
   private readonly slabRows: number;
   private readonly slabBytes: number;
   private readonly chunks: StoredChunk[] | undefined;
-  private readonly started = new Map<number, { values: Promise<NumericArray>; buffer?: Uint8Array }>();
+  private readonly started = new Map<number, Started>();
   private readonly storedBytes: number;
   private turn: Promise<void> = Promise.resolve();
 
@@ -70,9 +79,10 @@ export class SlabReader {
         const index = Math.floor(row / this.slabRows);
         const slabStart = index * this.slabRows;
         const rows: Range = [row, Math.min(end, slabStart + this.slabRows)];
-        const values = await this.slab(index);
+        const slab = this.slab(index);
+        const values = await slab.values;
         const [from, to] = rows.map((at) => (at - slabStart) * this.rowLength);
-        yield { rows, values: values.subarray(from, to) };
+        yield { rows, values: values.subarray(from, to), hold: () => hold(slab) };
         row = rows[1];
       }
     } finally {
@@ -80,29 +90,29 @@ export class SlabReader {
     }
   }
 
-  private slab(index: number): Promise<NumericArray> {
+  private slab(index: number): Started {
     const ahead = this.chunks ? Math.min(MAX_SLABS_AHEAD, Math.floor(READ_AHEAD_BYTES / this.slabBytes)) : 0;
     const last = Math.min(index + ahead, Math.ceil(this.variable.shape[0] / this.slabRows) - 1);
-    for (const [key, { values, buffer }] of this.started) {
+    for (const [key, slab] of this.started) {
       if (key >= index && key <= last) continue;
       this.started.delete(key);
-      if (buffer) Promise.allSettled([values]).then(() => returnBuffer(buffer));
+      Promise.allSettled([slab.values]).then(() => letGo(slab));
     }
     const wanted = this.start(index);
     for (let next = index + 1; next <= last; next++) this.start(next);
     return wanted;
   }
 
-  private start(index: number): Promise<NumericArray> {
+  private start(index: number): Started {
     let slab = this.started.get(index);
     if (!slab) {
       const buffer = this.chunks && borrowBuffer(this.slabBytes + 1 + this.storedBytes);
-      slab = { values: this.load(index, buffer), buffer };
+      slab = { values: this.load(index, buffer), buffer, holders: 1 };
       // A failure ahead is reported when its turn comes, and not at all if it never does.
       slab.values.catch(() => {});
       this.started.set(index, slab);
     }
-    return slab.values;
+    return slab;
   }
 
   /** `buffer` has room for the inflated chunk, and after it for the stored one. */
@@ -128,6 +138,15 @@ export class SlabReader {
       slabBytes / bytes,
     );
   }
+}
+
+function hold(slab: Started): () => void {
+  slab.holders++;
+  return () => letGo(slab);
+}
+
+function letGo(slab: Started): void {
+  if (--slab.holders === 0 && slab.buffer) returnBuffer(slab.buffer);
 }
 
 /** The chunks of a variable stored as the archives store profiles: deflated whole rows of int16 or float32. */

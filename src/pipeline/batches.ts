@@ -26,11 +26,12 @@ export interface Prepared<S extends Stretch> {
   job: Job;
 }
 
-/** Reads `scans` of a source into batches as large as the engine takes. */
+/** Reads `scans` of a source into batches as large as the engine takes. `mayDefer` suits only the reference. */
 export async function* prepareBatches<S extends Stretch>(
   source: RaySource<S>,
   run: Run,
   [first, end]: Scans = [0, source.scanCount],
+  mayDefer = false,
 ): AsyncGenerator<Prepared<S>> {
   const { dem, parameters, clock } = run;
   const levels = windowLevels(source);
@@ -55,8 +56,9 @@ export async function* prepareBatches<S extends Stretch>(
       step = Math.ceil(step / 2);
       continue;
     }
-    await timed(clock, 'convert', () => stretch.readPower(job.batch));
+    await timed(clock, 'convert', () => stretch.readPower(job.batch, mayDefer));
     yield { stretch, terrain, job };
+    job.batch.deferred?.release();
     scan = scans[1];
     run.onProgress?.((scan - first) / (end - first));
   }
@@ -68,7 +70,7 @@ export async function* runBatches<S extends Stretch>(
   run: Run,
   scans?: Scans,
 ): AsyncGenerator<Prepared<S> & { bottoms: Bottoms }> {
-  for await (const prepared of prepareBatches(source, run, scans)) {
+  for await (const prepared of prepareBatches(source, run, scans, run.engine.backend === 'cpu')) {
     const { job, stretch } = prepared;
     const results = await run.engine.run(job, run.clock);
     yield {

@@ -30,9 +30,10 @@ export interface Stretch extends RayGeometry {
   terrain: RayTerrain;
   /**
    * Fills the power rows of `batch` from each ray's `lowestBin` upward, and adds the flags that only the
-   * profile shows. Returns each ray's noise, in the source's own decibels.
+   * profile shows. Returns each ray's noise, in the source's own decibels. With `mayDefer` it may leave
+   * levels to `batch.deferred`, which the caller then releases.
    */
-  readPower(batch: RayBatch): Promise<Float32Array>;
+  readPower(batch: RayBatch, mayDefer?: boolean): Promise<Float32Array>;
 }
 
 /** Profiles from a file or from memory, read a stretch at a time. */

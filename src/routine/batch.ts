@@ -44,10 +44,21 @@ export const Slot = {
 } as const;
 export const SLOTS: number = Object.keys(Slot).length;
 
+/** Upper levels that are left in the source until a ray's search gets there, which few do. For the CPU only. */
+export interface DeferredLevels {
+  /** How many levels of each ray hold their power. */
+  packed: Int16Array;
+  /** Packs a ray up to `level` at least, and returns its new count. */
+  reach(ray: number, level: number): number;
+  /** Lets the source reuse its memory. */
+  release(): void;
+}
+
 export class RayBatch {
   readonly data: Int16Array<ArrayBuffer>;
   /** The bin at level 0 of each ray, 1-based. The kernels do not need it. */
   readonly lowestBin: Int16Array;
+  deferred?: DeferredLevels;
 
   static bytesPerRay(levels: number): number {
     return (Row.power + levels) * Int16Array.BYTES_PER_ELEMENT;
@@ -68,12 +79,14 @@ export class RayBatch {
 
   /** The index in `data` of a ray's value. Its next row is `TILE` further on. */
   indexOf(ray: number, row: number): number {
-    const lane = ray % TILE;
+    const lane = ray & (TILE - 1);
     return (ray - lane) * (Row.power + this.levels) + row * TILE + lane;
   }
 
   /** `MISSING` outside the window. */
   power(ray: number, level: number): number {
-    return level >= 0 && level < this.levels ? this.data[this.indexOf(ray, Row.power + level)] : MISSING;
+    if (level < 0 || level >= this.levels) return MISSING;
+    if (this.deferred && level >= this.deferred.packed[ray]) this.deferred.reach(ray, level);
+    return this.data[this.indexOf(ray, Row.power + level)];
   }
 }

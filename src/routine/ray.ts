@@ -13,7 +13,9 @@ export class Ray {
   terrainMin = 0;
   terrainMax = 0;
   private readonly data: Int16Array;
+  private index = 0;
   private start = 0;
+  private packed = 0;
 
   constructor(
     private readonly batch: RayBatch,
@@ -24,7 +26,10 @@ export class Ray {
   }
 
   loadRay(index: number): void {
-    this.start = this.batch.indexOf(index, 0);
+    const { batch } = this;
+    this.index = index;
+    this.start = batch.indexOf(index, 0);
+    this.packed = batch.deferred ? batch.deferred.packed[index] : batch.levels;
     this.flags = this.row(Row.flags);
     this.zenith = this.row(Row.zenith);
     this.spread = this.row(Row.spread);
@@ -40,15 +45,14 @@ export class Ray {
 
   /** The bin as measured, or `MISSING`. `level` must exist. */
   sample(level: number): number {
+    if (level >= this.packed) this.reach(level);
     return this.row(Row.power + level);
   }
 
   /** Beyond the window the nearest level stands in, and for a missing bin the stronger of its neighbours. */
   power(level: number): number {
     const sample = this.sample(this.within(level));
-    if (sample !== MISSING) return sample;
-    this.flags |= QualityFlag.missingBins;
-    return Math.max(this.sample(this.within(level - 1)), this.sample(this.within(level + 1)));
+    return sample === MISSING ? this.standIn(level) : sample;
   }
 
   /** How much the power rises toward the ground over the baseline above `level`. */
@@ -61,7 +65,17 @@ export class Ray {
     return Math.max(0, this.terrainMax - this.terrainMin);
   }
 
+  /** The rare cases stand apart, so that V8 can inline the rest. */
+  private standIn(level: number): number {
+    this.flags |= QualityFlag.missingBins;
+    return Math.max(this.sample(this.within(level - 1)), this.sample(this.within(level + 1)));
+  }
+
+  private reach(level: number): void {
+    this.packed = this.batch.deferred?.reach(this.index, level) ?? this.packed;
+  }
+
   private row(row: number): number {
-    return this.data[this.start + row * TILE];
+    return this.data[(this.start + Math.imul(row, TILE)) | 0];
   }
 }
