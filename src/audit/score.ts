@@ -4,7 +4,7 @@
 export const RAISED_SCORE = 5;
 
 /** Cores, sidelobes and the odd leak make up to 1 % of clean rays suspect, and they come in clusters. */
-export const TOLERATED_SHARE = 0.02;
+const TOLERATED_SHARE = 0.02;
 /** Slopes may well have twice the rain of the land around them. */
 const TOLERATED_RATIO = 2;
 

@@ -9,7 +9,7 @@ export const STEEP_SLOPE = 15;
 /** Over the strongest of the eight neighbours. The smallest convective cores reach this too. */
 export const LONE_EXCESS = 10;
 /** A steep echo this far over its neighbours needs no second witness. */
-export const BLATANT_EXCESS = 20;
+const BLATANT_EXCESS = 20;
 
 export interface RayEcho {
   /** From 0. */

@@ -19,7 +19,7 @@ export const FAINT_INK = '#57606a';
 export const FONT_SIZE = 12;
 
 /** Safe between tags and in quoted attributes, whatever a file put into it. */
-export function escapeXml(content: string): string {
+function escapeXml(content: string): string {
   return printable(content)
     .replace(/[\p{Cs}\ufffe\uffff]/gu, '\ufffd')
     .replace(/[&<>"']/g, (character) => `&#${character.charCodeAt(0)};`);

@@ -2,7 +2,7 @@
 import { cpuEngine, type Engine } from '../engine/engine.js';
 import { GpuError, UsageError } from '../errors.js';
 
-export const BACKENDS = ['auto', 'gpu', 'cpu'] as const;
+const BACKENDS = ['auto', 'gpu', 'cpu'] as const;
 export type Backend = (typeof BACKENDS)[number];
 
 export interface EngineOptions {

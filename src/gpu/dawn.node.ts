@@ -4,7 +4,7 @@ import { requestDevice } from './adapter.js';
 import type { FoundDevice } from './choose.js';
 
 /** In the order in which they are tried. */
-export const ADAPTER_KINDS = ['hardware', 'llvmpipe', 'swiftshader'] as const;
+const ADAPTER_KINDS = ['hardware', 'llvmpipe', 'swiftshader'] as const;
 export type AdapterKind = (typeof ADAPTER_KINDS)[number];
 
 export const HOW_TO_GET: Record<AdapterKind, string> = {

@@ -4,7 +4,7 @@ import { UsageError } from '../errors.js';
 import { type Parameters, resolveParameters } from '../routine/parameters.js';
 import type { Terrain } from '../terrain/grid.js';
 
-export const METHODS = ['paper', 'footprint'] as const;
+const METHODS = ['paper', 'footprint'] as const;
 export type Method = (typeof METHODS)[number];
 
 export interface RunOptions {

@@ -71,7 +71,7 @@ export function addFlag(batch: RayBatch, ray: number, flag: number): void {
 }
 
 /** Power is kept within these, in 0.01 dB above noise, so that no sum of powers overflows. */
-export const MIN_POWER = -3000;
+const MIN_POWER = -3000;
 export const MAX_POWER = 15_000;
 
 export function clampPower(power: number): number {
