@@ -53,17 +53,23 @@ export async function commandTable(orbits: Record<string, string>, scratch: stri
   return columns[0].map((_, row) => columns.map((column) => column[row]));
 }
 
-/** Both methods on an orbit with its DEM. */
+/** Both methods on an orbit with its DEM, by default and, if there is an adapter, on that. */
 export async function methodTable(orbit: string, terrain: string, scratch: string): Promise<string[][]> {
-  const methods = ['paper', 'footprint'];
-  const commands = methods.map((method) =>
-    processCommand(scratch, orbit, '--dem', terrain, '--method', method),
+  const hasAdapter = spawnSync(process.execPath, ['dist/cli.js', 'doctor']).status === 0;
+  const runs = (hasAdapter ? ['auto', 'gpu'] : ['auto']).flatMap((backend) =>
+    ['paper', 'footprint'].map((method) => ['--method', method, '--backend', backend]),
   );
+  const commands = runs.map((flags) => processCommand(scratch, orbit, '--dem', terrain, ...flags));
   const seconds = await race(...commands.map((command) => () => runProgram(command)));
-  const rows = [['With --dem', 'One orbit, s', 'to paper', 'Peak memory, MiB']];
-  for (const [index, method] of methods.entries()) {
+  const rows = [['With --dem', 'One orbit, s', 'to the first', 'Peak memory, MiB']];
+  for (const [index, flags] of runs.entries()) {
     const memory = await peakMemory(commands[index]);
-    rows.push([method, shown(seconds[index], 2), shown(seconds[index] / seconds[0], 2), shown(memory, 0)]);
+    rows.push([
+      flags.join(' '),
+      shown(seconds[index], 2),
+      shown(seconds[index] / seconds[0], 2),
+      shown(memory, 0),
+    ]);
   }
   return rows;
 }

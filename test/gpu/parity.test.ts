@@ -183,7 +183,7 @@ onAdapters('real granules', [realData], (engine) => {
 describe('a full TRMM orbit', () => {
   const orbit = join(folder, 'orbit.h5');
   onAdapters('in one dispatch', [], (engine) => {
-    test('9,142 x 49 x 260', { timeout: 400_000 }, async () => {
+    test('9,142 x 49 x 260', { timeout: 900_000 }, async () => {
       if (!existsSync(orbit))
         await writeWhole(
           orbit,

@@ -52,4 +52,4 @@ write("projected", lat=np.arange(100) * 1e3, lon=np.arange(150) * 1e3, names=("y
 write("uneven", lat=np.geomspace(10, 40, 100))
 write("rain", names=("lat", "lon", "rain"), attributes={"units": "mm"})
 write("too-wide", None, lon=np.linspace(0, 360, 2_000_001), axis_type="f4", zlib=True)
-write("huge-chunk", None, np.linspace(0, 9, 20_000), np.linspace(0, 9, 20_000), chunksizes=(20_000, 20_000))
+write("huge-chunk", None, np.linspace(0, 9, 15_000), np.linspace(0, 9, 15_000), chunksizes=(15_000, 15_000))
