@@ -7,7 +7,7 @@ export type Backend = (typeof BACKENDS)[number];
 
 export interface EngineOptions {
   /**
-   * `auto`, the default, takes a hardware GPU if there is one and otherwise the CPU, which is faster than a
+   * `auto`, the default, takes a hardware GPU if there is one and otherwise the CPU, which is as fast as a
    * software adapter. `gpu` takes either kind of adapter, and fails without one.
    */
   backend?: Backend;
