@@ -8,6 +8,7 @@ export default defineConfig({
     ssr: true,
     target: 'node20',
     rolldownOptions: {
+      checks: { bundlerTimings: false },
       input: {
         index: 'src/index.ts',
         node: 'src/node.ts',

@@ -13,6 +13,6 @@ export default defineConfig({
     // The HDF5 library is one piece of over 4 MB.
     chunkSizeWarningLimit: 6000,
     // Bundling the worker is a plugin's work, and most of the build.
-    rolldownOptions: { checks: { pluginTimings: false } },
+    rolldownOptions: { checks: { bundlerTimings: false } },
   },
 });

@@ -58,7 +58,7 @@ onAdapters('the installed package', [], (_, kind) => {
 });
 
 test("the command page's examples run", () => {
-  const lines = [...page('commands.md').matchAll(/^\| `mainlobe (.*?)` \|/gm)].map(([, line]) => line);
+  const lines = [...page('commands.md').matchAll(/^\| `mainlobe (.*?)` +\|/gm)].map(([, line]) => line);
   expect(lines).toHaveLength(9);
   // The viewer's server runs until it is stopped, and has tests of its own.
   for (const line of lines.filter((each) => !each.startsWith('view'))) installed(packed, line);
