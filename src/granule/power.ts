@@ -86,6 +86,8 @@ export class PowerPacker implements DeferredLevels {
 function nearLevels(batch: RayBatch, ray: number): number {
   const { data, levels } = batch;
   const start = batch.indexOf(ray, 0);
+  // The other rows of a ray without a place hold whatever the batch held before.
+  if (data[start + Row.flags * TILE] & QualityFlag.missingRay) return 0;
   const top = data[start + Row.terrainMax * TILE] + NEAR_SPREADS * data[start + Row.spread * TILE];
   return Math.max(0, Math.min(levels, toLevel(top) + NEAR_LEVELS));
 }
