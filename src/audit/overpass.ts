@@ -1,5 +1,6 @@
 /** Sums one output up, cell by cell. Nothing reaches the grid until the whole file has been read. */
 import type { OutputReader } from '../output/read.js';
+import { isPlace } from '../rays/source.js';
 import { QualityFlag } from '../routine/flags.js';
 import type { Cells } from './cells.js';
 import {
@@ -61,8 +62,7 @@ export function readOverpasses(
     for (let scan = first; scan < end; scan++) {
       if (!isWanted(scan)) continue;
       for (let ray = 0, at = (scan - from) * raysPerScan; ray < raysPerScan; ray++, at++) {
-        const hasPlace = Math.abs(latitude[at]) <= 90 && Math.abs(longitude[at]) <= 360;
-        if (!hasPlace || !Number.isFinite(power[at] + depth[at])) continue;
+        if (!isPlace(latitude[at], longitude[at]) || !Number.isFinite(power[at] + depth[at])) continue;
         const overpass = overpassOf(overpasses, cells.at(latitude[at], longitude[at]));
         overpass.rays++;
         overpass.depth += depth[at];

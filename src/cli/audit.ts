@@ -1,5 +1,6 @@
 import { type Command, InvalidArgumentError } from 'commander';
 import type { AuditFlags } from './audit-run.js';
+import { countUpTo } from './options.js';
 
 const MAX_TOP = 10_000;
 const EXAMPLES = `
@@ -15,7 +16,7 @@ export function addAuditCommand(program: Command): void {
     .requiredOption('-o, --output <folder>', 'where to write the grids, the map and the findings')
     .option('--step <degrees>', 'the size of a cell; it must divide 180', parseStep, 0.5)
     .option('--by-month', 'audit each calendar month apart')
-    .option('--top <count>', 'how many cells and rays to list', parseTop, 10)
+    .option('--top <count>', 'how many cells and rays to list', countUpTo(MAX_TOP), 10)
     .addHelpText('after', EXAMPLES)
     .action(async (names: string[], flags: AuditFlags) =>
       (await import('./audit-run.js')).audit(names, flags),
@@ -25,9 +26,4 @@ export function addAuditCommand(program: Command): void {
 function parseStep(text: string): number {
   if (Number(text) > 0) return Number(text);
   throw new InvalidArgumentError('Give degrees, such as 0.25.');
-}
-
-function parseTop(text: string): number {
-  if (/^\d+$/.test(text) && Number(text) >= 1 && Number(text) <= MAX_TOP) return Number(text);
-  throw new InvalidArgumentError(`Give a whole number from 1 to ${MAX_TOP}.`);
 }

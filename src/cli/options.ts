@@ -1,4 +1,4 @@
-import { type Command, Option } from 'commander';
+import { type Command, InvalidArgumentError, Option } from 'commander';
 import type { Backend } from '../gpu/choose.js';
 import type { Method } from '../pipeline/options.js';
 
@@ -35,4 +35,11 @@ export function backendOption(): Option {
   )
     .choices(['auto', 'gpu', 'cpu'])
     .default('auto');
+}
+
+export function countUpTo(most: number): (text: string) => number {
+  return (text) => {
+    if (/^\d+$/.test(text) && Number(text) >= 1 && Number(text) <= most) return Number(text);
+    throw new InvalidArgumentError(`Give a whole number from 1 to ${most}.`);
+  };
 }

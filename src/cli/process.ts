@@ -1,7 +1,7 @@
 import { type Command, InvalidArgumentError } from 'commander';
 import type { Shard } from '../archive/plan.js';
 import { Pool } from '../archive/pool.js';
-import { addRoutineOptions, backendOption } from './options.js';
+import { addRoutineOptions, backendOption, countUpTo } from './options.js';
 import type { ProcessFlags } from './process-run.js';
 
 const MAX_JOBS = 1024;
@@ -22,7 +22,11 @@ export function addProcessCommand(program: Command): void {
     .requiredOption('-o, --output <folder>', 'where to write', parseFolder);
   addRoutineOptions(command)
     .addOption(backendOption())
-    .option('-j, --jobs <count>', 'granules at a time (default: one a core, as memory allows)', parseJobs)
+    .option(
+      '-j, --jobs <count>',
+      'granules at a time (default: one a core, as memory allows)',
+      countUpTo(MAX_JOBS),
+    )
     .option('--shard <I/N>', 'do only part I of N, counted from 0', parseShard)
     .option('--timeout <seconds>', 'give a granule up after this long without progress', parseTimeout, 300)
     .option('--overwrite', 'also redo outputs that are up to date')
@@ -42,11 +46,6 @@ export function addProcessCommand(program: Command): void {
 function parseFolder(text: string): string {
   if (text === '') throw new InvalidArgumentError('Give a folder.');
   return text;
-}
-
-function parseJobs(text: string): number {
-  if (/^\d+$/.test(text) && Number(text) >= 1 && Number(text) <= MAX_JOBS) return Number(text);
-  throw new InvalidArgumentError(`Give a whole number from 1 to ${MAX_JOBS}.`);
 }
 
 function parseShard(text: string): Shard {

@@ -1,5 +1,5 @@
 import { altitudeFromBeams, slantRange } from '../rays/scan-geometry.js';
-import type { RayGeometry, Scans } from '../rays/source.js';
+import { isPlace, type RayGeometry, type Scans } from '../rays/source.js';
 import type { LevelReader } from './level.js';
 import type { Swath } from './swath.js';
 
@@ -45,8 +45,7 @@ export function geometryReader(
     const ellipsoidBin = level.ellipsoidOffset(scans);
     for (let ray = 0; ray < zenith.length; ray++) {
       ellipsoidBin[ray] = binEllipsoid[ray] + ellipsoidBin[ray] / level.binSize;
-      const hasPlace = Math.abs(latitude[ray]) <= 90 && Math.abs(longitude[ray]) <= 360;
-      zenith[ray] = hasPlace ? Math.abs(zenith[ray]) : Number.NaN;
+      zenith[ray] = isPlace(latitude[ray], longitude[ray]) ? Math.abs(zenith[ray]) : Number.NaN;
     }
     readQuality?.(scans).forEach((quality, scan) => {
       if (quality !== 0) zenith.fill(Number.NaN, scan * raysPerScan, (scan + 1) * raysPerScan);

@@ -59,3 +59,8 @@ export function heightOfBin(geometry: RayGeometry, binSize: number, ray: number,
 export function wrapDegrees(degrees: number): number {
   return degrees >= -180 && degrees <= 180 ? degrees : degrees - 360 * Math.round(degrees / 360);
 }
+
+/** Whether a file's latitude and longitude, in degrees, are neither fill nor NaN. */
+export function isPlace(latitude: number, longitude: number): boolean {
+  return Math.abs(latitude) <= 90 && Math.abs(longitude) <= 360;
+}
