@@ -4,7 +4,7 @@ import { FileError, messageOf, UsageError } from '../errors.js';
 import { loadLibrary } from '../hdf5/library.js';
 import type { Fault, Finished, Order, Ready, Settings, WorkerMessage } from './messages.js';
 
-// V8 would spend a seventh of an orbit's time optimising parts of HDF5 that then hardly run again.
+// V8 would spend a tenth of an orbit's time optimising parts of HDF5 that then hardly run again.
 setFlagsFromString('--wasm-tiering-budget=200000000');
 // h5wasm takes longest, so it starts first. A failure surfaces when a granule awaits the same promise.
 Promise.allSettled([loadLibrary()]);

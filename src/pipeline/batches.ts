@@ -14,7 +14,7 @@ export const SCAN_UNIT = 480;
 
 /** The footprint method adds its beams and terrain, and a dispatch of it is long, so its batches are smaller. */
 const FOOTPRINT_BATCH_BYTES = 12 * 2 ** 20;
-/** The DEM's tiles under a batch are held with it, and a whole orbit's take 120 MiB. */
+/** The DEM's tiles under a batch are held with it, and a whole orbit's take over 100 MiB. */
 const DEM_BATCH_BYTES = 32 * 2 ** 20;
 /** 65,535 workgroups of 128 would hold twice as many. */
 const MAX_BATCH_RAYS = 2 ** 22;
