@@ -1,18 +1,19 @@
 /** The library, for browsers and Node alike. `mainlobe/node` adds paths and Dawn. */
-import type { EngineInfo } from './engine/engine.js';
+
 import type { EngineOptions } from './gpu/choose.js';
 import { createWebEngine } from './gpu/engine.web.js';
+import type { EngineInfo } from './routine/engine.js';
 
-export type { EngineInfo as Engine } from './engine/engine.js';
 export { FileError, GpuError, MainlobeError, UsageError } from './errors.js';
 export type { EngineOptions } from './gpu/choose.js';
 export type { SwathChoice } from './granule/open.js';
 export type { Dem, NamedFile, OpenGranule as Granule, Options } from './library.js';
 export { findClutterFreeBottom, openDem, openGranule, processGranule } from './library.js';
+export type { Bottoms } from './output/bottoms.js';
+export type { GranuleResult } from './output/result.js';
 export { encodeNetcdf } from './output/write.js';
-export type { Bottoms } from './pipeline/bottoms.js';
-export type { GranuleResult } from './pipeline/granule-result.js';
 export type { Profiles } from './pipeline/profiles.js';
+export type { EngineInfo as Engine } from './routine/engine.js';
 export { ClutterCase, QualityFlag } from './routine/flags.js';
 export { defaultParameters, type Parameters } from './routine/parameters.js';
 

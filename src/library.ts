@@ -1,12 +1,14 @@
 /** The public faces of the functions inside. They show callers only what is promised to stay. */
-import type { Engine, EngineInfo } from './engine/engine.js';
+
 import type { Granule, GranuleInfo } from './granule/granule.js';
 import { openGranuleSource, type SwathChoice } from './granule/open.js';
 import { type ByteSource, blobSource, memorySource } from './io/bytes.js';
-import type { Bottoms } from './pipeline/bottoms.js';
-import { collectResult, type GranuleResult } from './pipeline/granule-result.js';
+import type { Bottoms } from './output/bottoms.js';
+import type { GranuleResult } from './output/result.js';
+import { collectResult } from './pipeline/granule-result.js';
 import type { RunOptions } from './pipeline/options.js';
 import { findBottoms, type Profiles } from './pipeline/profiles.js';
+import type { Engine, EngineInfo } from './routine/engine.js';
 import type { Terrain } from './terrain/grid.js';
 
 /** One swath and band of a radar file. Close it when done. */

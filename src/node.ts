@@ -1,11 +1,12 @@
 /** All of the main entry, with functions that also take paths and an engine that finds adapters through Dawn. */
-import type { EngineInfo } from './engine/engine.js';
+
 import type { EngineOptions } from './gpu/choose.js';
 import { createNodeEngine } from './gpu/engine.node.js';
 import { openGranuleSource, type SwathChoice } from './granule/open.js';
 import { fileSource } from './io/files.node.js';
 import * as library from './library.js';
-import { type FileReport, processToFile } from './output/process-file.node.js';
+import { type FileReport, processToFile } from './pipeline/process-file.node.js';
+import type { EngineInfo } from './routine/engine.js';
 
 export * from './index.js';
 export type { FileReport };

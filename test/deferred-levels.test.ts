@@ -1,9 +1,9 @@
 import { expect, test, vi } from 'vitest';
-import { cpuEngine } from '../src/engine/engine.js';
 import { openGranuleSource } from '../src/granule/open.js';
 import { MemorySink, memorySource } from '../src/io/bytes.js';
 import { prepareBatches } from '../src/pipeline/batches.js';
 import { resolveRun } from '../src/pipeline/options.js';
+import { cpuEngine } from '../src/routine/engine.js';
 import { runReference } from '../src/routine/reference.js';
 import { generateOrbit } from '../src/simulate/orbit.js';
 

@@ -1,11 +1,12 @@
 /** Truth without a simulator: real rain added, in linear power, to real dry land rays whose clutter is plain. */
-import { cpuEngine } from '../../src/engine/engine.js';
+
 import { readAnswers, SURFACE_TYPES } from '../../src/granule/answers.js';
 import type { Granule } from '../../src/granule/granule.js';
+import type { RaySource } from '../../src/granule/source.js';
 import { runBatches } from '../../src/pipeline/batches.js';
 import { type RunOptions, resolveRun } from '../../src/pipeline/options.js';
-import type { RaySource } from '../../src/rays/source.js';
 import { MISSING, type RayBatch, Row } from '../../src/routine/batch.js';
+import { cpuEngine } from '../../src/routine/engine.js';
 import type { Scored } from '../../src/validate/scores.js';
 
 /** Steps through the rain rays in an order unrelated to their places. */

@@ -1,13 +1,10 @@
-import { cpuEngine, type Engine } from '../../src/engine/engine.js';
-import { type Stage, StageClock } from '../../src/engine/stages.js';
 import { allowedKinds, openAdapter } from '../../src/gpu/dawn.node.js';
 import { GpuEngine } from '../../src/gpu/gpu-engine.js';
 import { withGranuleFile } from '../../src/granule/open.node.js';
 import { prepareBatches } from '../../src/pipeline/batches.js';
 import { type RunOptions, resolveRun } from '../../src/pipeline/options.js';
+import { cpuEngine, type Engine } from '../../src/routine/engine.js';
 import { race, shown } from './measure.js';
-
-const STAGES: Stage[] = ['upload', 'kernel', 'read-back'];
 
 /** The reference, then every adapter that is found. */
 export async function openEngines(): Promise<Engine[]> {
@@ -25,33 +22,25 @@ export async function kernelTable(
   orbit: string,
   options: RunOptions,
 ): Promise<string[][]> {
-  const totals = engines.map(() => ({ seconds: 0, clock: new StageClock() }));
+  const totals = engines.map(() => ({ seconds: 0 }));
   let [rays, samples] = [0, 0];
   await withGranuleFile(orbit, {}, async (granule) => {
     for await (const { job } of prepareBatches(granule, resolveRun({ ...options, engine: engines.at(-1) }))) {
       const best = await race(...engines.map((engine) => () => engine.run(job)));
-      for (const [index, engine] of engines.entries()) {
+      for (const index of engines.keys()) {
         totals[index].seconds += best[index];
-        await engine.run(job, totals[index].clock);
       }
       rays += job.batch.rayCount;
       samples += job.footprints?.sampleCount ?? 0;
     }
   });
-  const headings = [
-    `Kernel, ${options.method}`,
-    ...STAGES.map((stage) => `${stage}, ms`),
-    'all, ms',
-    'to CPU',
-    'million rays/s',
-  ];
+  const headings = [`Kernel, ${options.method}`, 'all, ms', 'to CPU', 'million rays/s'];
   return [
     samples > 0 ? [...headings, 'million samples/s'] : headings,
     ...engines.map(({ adapter, backend, isSoftware }, index) => {
-      const { seconds, clock } = totals[index];
+      const { seconds } = totals[index];
       return [
         backend === 'cpu' ? adapter : `${adapter} (${isSoftware ? 'software' : 'hardware'})`,
-        ...STAGES.map((stage) => shown(clock.totals.get(stage) ?? Number.NaN, 0)),
         shown(1000 * seconds, 0),
         shown(seconds / totals[0].seconds, 2),
         shown(rays / seconds / 1e6, 2),

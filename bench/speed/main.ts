@@ -9,9 +9,8 @@ import { openTerrainPaths } from '../../src/terrain/open.node.js';
 import { commandTable, memoryTable, methodTable } from './commands.js';
 import { kernelTable, openEngines } from './kernels.js';
 import { orbitFile, terrainFile } from './orbits.js';
-import { stageTable } from './stages.js';
 
-const PARTS = ['stages', 'kernels', 'command', 'footprint', 'memory'];
+const PARTS = ['kernels', 'command', 'footprint', 'memory'];
 const ORBIT_SCANS = 7934;
 const SHORT_SCANS = 60;
 
@@ -42,7 +41,6 @@ async function benchmark(scratch: string): Promise<void> {
   // The commands go first, while this process is small and has no drivers' threads.
   if (only.includes('command')) print(await commandTable(orbits, scratch));
   if (only.includes('footprint')) print(await methodTable(orbit, await terrain(), scratch));
-  if (only.includes('stages')) print(await stageTable(orbits, scratch));
   const engines = await openEngines();
   if (only.includes('kernels')) {
     print(await kernelTable(engines, orbit, { method: 'paper' }));

@@ -1,10 +1,10 @@
 /** What the run and its worker processes say to each other. */
-import type { EngineInfo } from '../engine/engine.js';
+
 import type { Backend } from '../gpu/choose.js';
 import type { SwathChoice } from '../granule/open.js';
-import type { Method } from '../pipeline/options.js';
 import type { Tally } from '../pipeline/tally.js';
-import type { Parameters } from '../routine/parameters.js';
+import type { EngineInfo } from '../routine/engine.js';
+import type { Method, Parameters } from '../routine/parameters.js';
 
 /** The same for every granule of a run. The worker checks them. */
 export interface Settings {

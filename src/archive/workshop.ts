@@ -3,8 +3,8 @@ import { createNodeEngine } from '../gpu/engine.node.js';
 import { checkChoice } from '../granule/open.js';
 import { libdeflateInflater } from '../hdf5/libdeflate.node.js';
 import { nativeInflater } from '../hdf5/zlib.js';
-import { processToFile } from '../output/process-file.node.js';
 import { checkMethod } from '../pipeline/options.js';
+import { processToFile } from '../pipeline/process-file.node.js';
 import { inspectOutput, KEY_ATTRIBUTE, OutputTaken } from './existing.js';
 import type { Finished, Order, Ready, Settings } from './messages.js';
 

@@ -1,6 +1,7 @@
 /** Sums one output up, cell by cell. Nothing reaches the grid until the whole file has been read. */
+
+import { isPlace } from '../granule/source.js';
 import type { OutputReader } from '../output/read.js';
-import { isPlace } from '../rays/source.js';
 import { QualityFlag } from '../routine/flags.js';
 import type { Cells } from './cells.js';
 import {

@@ -24,7 +24,7 @@ export function addCompareCommand(program: Command): void {
 
 async function compare(input: string, flags: CompareFlags): Promise<void> {
   const { withRoutine } = await import('./routine-setup.js');
-  const { describeEngine } = await import('../engine/engine.js');
+  const { describeEngine } = await import('../routine/engine.js');
   const { createNodeEngine } = await import('../gpu/engine.node.js');
   const { openGranuleFile, openPartnerFile } = await import('../granule/open.node.js');
   const { compareGranule, comparisonTable, scoresByGroup } = await import('../validate/compare.js');

@@ -1,6 +1,6 @@
 import { type Command, InvalidArgumentError, Option } from 'commander';
 import type { Backend } from '../gpu/choose.js';
-import type { Method } from '../pipeline/options.js';
+import type { Method } from '../routine/parameters.js';
 
 /** The flags of every command that runs the routine. */
 export interface RoutineFlags {

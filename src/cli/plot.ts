@@ -30,7 +30,7 @@ async function plot(input: string, flags: RoutineFlags & PlotChoice & { output: 
   figureFormat(flags.output);
   const { withRoutine } = await import('./routine-setup.js');
   const { plotGranule } = await import('../draw/plot.js');
-  const { describeEngine } = await import('../engine/engine.js');
+  const { describeEngine } = await import('../routine/engine.js');
   const { withGranuleFile } = await import('../granule/open.node.js');
   const { resolveRun } = await import('../pipeline/options.js');
   const { warningsOf } = await import('../pipeline/tally.js');

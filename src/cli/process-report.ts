@@ -1,8 +1,8 @@
 import type { EngineName } from '../archive/messages.js';
 import type { Shard } from '../archive/plan.js';
 import type { Outcome } from '../archive/run.js';
-import { describeEngine } from '../engine/engine.js';
 import { describeTally } from '../pipeline/tally.js';
+import { describeEngine } from '../routine/engine.js';
 import { formatDuration, Progress } from './progress.js';
 import { report, reportError, reportProgress, reportWarning } from './report.js';
 

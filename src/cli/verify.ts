@@ -16,7 +16,7 @@ export function addVerifyCommand(program: Command): void {
 
 async function verify(inputs: string[], flags: RoutineFlags): Promise<void> {
   const { withRoutine } = await import('./routine-setup.js');
-  const { describeEngine } = await import('../engine/engine.js');
+  const { describeEngine } = await import('../routine/engine.js');
   const { createNodeEngine } = await import('../gpu/engine.node.js');
   const { withGranuleFile } = await import('../granule/open.node.js');
   const { checkParity, describeDifference } = await import('../validate/parity.js');

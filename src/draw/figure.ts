@@ -1,7 +1,7 @@
 import { readAnswers } from '../granule/answers.js';
 import type { Granule } from '../granule/granule.js';
 import { baseName } from '../io/text.js';
-import type { Method } from '../pipeline/options.js';
+import type { Method } from '../routine/parameters.js';
 import { AXIS_HEIGHT, AXIS_WIDTH, HEADING_HEIGHT } from './frame.js';
 import type { RayIndex } from './rays.js';
 import type { Box, Point, Size } from './svg.js';

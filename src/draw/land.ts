@@ -1,7 +1,7 @@
 /** Land from Natural Earth, which is in the public domain, as the package world-atlas holds it. */
 import { geoArea } from 'd3-geo';
 import { feature } from 'topojson-client';
-import { wrapDegrees } from '../rays/source.js';
+import { wrapDegrees } from '../granule/source.js';
 import { type Span, spanOf } from './frame.js';
 
 type Topology = Parameters<typeof feature>[0];

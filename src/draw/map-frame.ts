@@ -1,6 +1,6 @@
 /** A map of latitude against longitude, with coastlines from Natural Earth. */
 import { geoPath, geoProjection } from 'd3-geo';
-import { RADIANS, wrapDegrees } from '../rays/source.js';
+import { RADIANS, wrapDegrees } from '../granule/source.js';
 import {
   type AxisOptions,
   bottomAxis,

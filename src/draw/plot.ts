@@ -1,11 +1,11 @@
 /** Chooses and draws the figure of `mainlobe plot`. */
 import { FileError, UsageError } from '../errors.js';
 import type { Granule } from '../granule/granule.js';
+import type { Scans } from '../granule/source.js';
+import { emptyBottoms } from '../output/bottoms.js';
 import { runBatches } from '../pipeline/batches.js';
-import { emptyBottoms } from '../pipeline/bottoms.js';
 import type { Run } from '../pipeline/options.js';
 import { addToTally, emptyTally, type Tally } from '../pipeline/tally.js';
-import type { Scans } from '../rays/source.js';
 import { FIGURE_SIZES, type Figure, sourceLine } from './figure.js';
 import { drawProfile } from './profile.js';
 import { type RayIndex, readRays } from './rays.js';

@@ -1,6 +1,6 @@
 /** The paper's Fig. 1, with the heights of its Fig. 3. */
 import { scaleLinear } from 'd3-scale';
-import { wrapDegrees } from '../rays/source.js';
+import { wrapDegrees } from '../granule/source.js';
 import { ClutterCase } from '../routine/flags.js';
 import { type Figure, type FigureOptions, roomIn } from './figure.js';
 import { AXIS_WIDTH, bottomAxis, frameOf, heading, notice, outline, sideAxis, spanOf } from './frame.js';

@@ -1,10 +1,10 @@
 /** Gathers what the figures show of single rays. */
 import { readAnswers } from '../granule/answers.js';
 import type { Granule } from '../granule/granule.js';
+import { heightOfBin, type Scans } from '../granule/source.js';
+import type { Bottoms } from '../output/bottoms.js';
 import { runBatches } from '../pipeline/batches.js';
-import type { Bottoms } from '../pipeline/bottoms.js';
 import type { Run } from '../pipeline/options.js';
-import { heightOfBin, type Scans } from '../rays/source.js';
 import { MISSING, RayBatch } from '../routine/batch.js';
 import { ClutterCase } from '../routine/flags.js';
 

@@ -1,6 +1,6 @@
 /** A vertical cut through the swath, along the track or across it. */
 import { geoDistance } from 'd3-geo';
-import { EARTH_RADIUS } from '../rays/scan-geometry.js';
+import { EARTH_RADIUS } from '../granule/scan-geometry.js';
 import { colourScale } from './colours.js';
 import { type Figure, type FigureOptions, roomIn } from './figure.js';
 import { AXIS_WIDTH, bottomAxis, frameOf, heading, notice, outline, sideAxis, spanOf } from './frame.js';

@@ -1,6 +1,7 @@
 /// <reference types="@webgpu/types" preserve="true" />
-import { cpuEngine, type Engine } from '../engine/engine.js';
+
 import { GpuError, UsageError } from '../errors.js';
+import { cpuEngine, type Engine } from '../routine/engine.js';
 
 const BACKENDS = ['auto', 'gpu', 'cpu'] as const;
 export type Backend = (typeof BACKENDS)[number];

@@ -1,4 +1,4 @@
-import type { Engine } from '../engine/engine.js';
+import type { Engine } from '../routine/engine.js';
 import { chooseEngine, type EngineOptions } from './choose.js';
 import { findDawnDevice } from './dawn.node.js';
 

@@ -1,4 +1,4 @@
-import type { Engine } from '../engine/engine.js';
+import type { Engine } from '../routine/engine.js';
 import { requestDevice } from './adapter.js';
 import { chooseEngine, type EngineOptions, type FoundDevice } from './choose.js';
 

@@ -1,7 +1,6 @@
-import type { Engine } from '../engine/engine.js';
-import { type StageClock, timed } from '../engine/stages.js';
 import { GpuError, messageOf } from '../errors.js';
 import { SLOTS } from '../routine/batch.js';
+import type { Engine } from '../routine/engine.js';
 import type { Job } from '../routine/reference.js';
 import { describeAdapter } from './adapter.js';
 import { BufferPool, Usage } from './buffers.js';
@@ -19,7 +18,6 @@ export class GpuEngine implements Engine {
   readonly batchBytes: number;
   private readonly buffers: BufferPool;
   private readonly pipelines = new Map<KernelName, GPUComputePipeline>();
-  private timestamps?: GPUQuerySet;
   private loss?: string;
   /** The buffers are shared, so jobs take turns. */
   private turn: Promise<unknown> = Promise.resolve();
@@ -41,8 +39,8 @@ export class GpuEngine implements Engine {
     });
   }
 
-  run(job: Job, clock?: StageClock): Promise<Int16Array> {
-    const results = this.turn.then(() => this.runChecked(job, clock));
+  run(job: Job): Promise<Int16Array> {
+    const results = this.turn.then(() => this.runChecked(job));
     this.turn = Promise.allSettled([results]);
     return results;
   }
@@ -50,16 +48,15 @@ export class GpuEngine implements Engine {
   close(): void {
     this.loss ??= 'the engine is closed';
     this.buffers.clear();
-    this.timestamps?.destroy();
     this.release?.();
   }
 
   /** WebGPU reports failures on the side and carries on with zeros, so each is fetched and thrown. */
-  private async runChecked(job: Job, clock?: StageClock): Promise<Int16Array> {
+  private async runChecked(job: Job): Promise<Int16Array> {
     if (this.loss) throw new GpuError(this.loss);
     if (job.batch.rayCount === 0) return new Int16Array(0);
     for (const filter of ERROR_FILTERS) this.device.pushErrorScope(filter);
-    const [outcome] = await Promise.allSettled([this.dispatch(job, clock)]);
+    const [outcome] = await Promise.allSettled([this.dispatch(job)]);
     const errors = await Promise.all(ERROR_FILTERS.map(() => this.device.popErrorScope()));
     const failure = this.loss ?? errors.find(Boolean)?.message;
     if (outcome.status === 'fulfilled' && failure === undefined) return outcome.value;
@@ -71,33 +68,26 @@ export class GpuEngine implements Engine {
     });
   }
 
-  private async dispatch({ batch, settings, footprints }: Job, clock?: StageClock): Promise<Int16Array> {
+  private async dispatch({ batch, settings, footprints }: Job): Promise<Int16Array> {
     const { device, buffers } = this;
     const pipeline = await this.pipeline(footprints ? 'footprintKernel' : 'paperKernel');
     const resultBytes = batch.rayCount * SLOTS * Int16Array.BYTES_PER_ELEMENT;
     const results = buffers.get('results', resultBytes, Usage.storage | Usage.copySource);
-    const bound = await timed(clock, 'upload', async () => {
-      // In the order of the shader's bindings.
-      const uploaded = [
-        buffers.upload('settings', settingsUniform(settings), Usage.uniform),
-        buffers.upload('shape', Int32Array.of(batch.rayCount, batch.levels), Usage.uniform),
-        buffers.upload('batch', batch.data, Usage.storage),
-        results,
-        ...(footprints
-          ? (['beams', 'terrain', 'tables'] as const).map((name) =>
-              buffers.upload(name, footprints[name], Usage.storage),
-            )
-          : []),
-      ];
-      if (clock) await this.finish();
-      return uploaded;
-    });
+    // In the order of the shader's bindings.
+    const bound = [
+      buffers.upload('settings', settingsUniform(settings), Usage.uniform),
+      buffers.upload('shape', Int32Array.of(batch.rayCount, batch.levels), Usage.uniform),
+      buffers.upload('batch', batch.data, Usage.storage),
+      results,
+      ...(footprints
+        ? (['beams', 'terrain', 'tables'] as const).map((name) =>
+            buffers.upload(name, footprints[name], Usage.storage),
+          )
+        : []),
+    ];
 
-    const querySet = clock && this.timestampSet();
     const encoder = device.createCommandEncoder({ label: 'mainlobe kernel' });
-    const pass = encoder.beginComputePass(
-      querySet ? { timestampWrites: { querySet, beginningOfPassWriteIndex: 0, endOfPassWriteIndex: 1 } } : {},
-    );
+    const pass = encoder.beginComputePass();
     const entries = bound.map((buffer, binding) => ({ binding, resource: { buffer } }));
     pass.setPipeline(pipeline);
     pass.setBindGroup(
@@ -106,12 +96,8 @@ export class GpuEngine implements Engine {
     );
     pass.dispatchWorkgroups(Math.ceil(batch.rayCount / WORKGROUP));
     pass.end();
-    await timed(querySet ? undefined : clock, 'kernel', async () => {
-      device.queue.submit([encoder.finish()]);
-      if (clock) await this.finish();
-    });
-    if (querySet) clock?.add('kernel', await this.millisecondsIn(querySet));
-    return new Int16Array(await timed(clock, 'read-back', () => buffers.download(results, resultBytes)));
+    device.queue.submit([encoder.finish()]);
+    return new Int16Array(await buffers.download(results, resultBytes));
   }
 
   private async pipeline(entryPoint: KernelName): Promise<GPUComputePipeline> {
@@ -125,30 +111,5 @@ export class GpuEngine implements Engine {
       }));
     this.pipelines.set(entryPoint, pipeline);
     return pipeline;
-  }
-
-  private async finish(): Promise<void> {
-    this.device.queue.submit([]);
-    await this.device.queue.onSubmittedWorkDone();
-  }
-
-  private timestampSet(): GPUQuerySet | undefined {
-    if (!this.device.features.has('timestamp-query')) return undefined;
-    this.timestamps ??= this.device.createQuerySet({
-      label: 'mainlobe timestamps',
-      type: 'timestamp',
-      count: 2,
-    });
-    return this.timestamps;
-  }
-
-  private async millisecondsIn(querySet: GPUQuerySet): Promise<number> {
-    const bytes = 2 * BigInt64Array.BYTES_PER_ELEMENT;
-    const resolved = this.buffers.get('timestamps', bytes, Usage.queryResolve | Usage.copySource);
-    const encoder = this.device.createCommandEncoder({ label: 'mainlobe timestamps' });
-    encoder.resolveQuerySet(querySet, 0, 2, resolved, 0);
-    this.device.queue.submit([encoder.finish()]);
-    const [start, end] = new BigInt64Array(await this.buffers.download(resolved, bytes));
-    return Number(end - start) / 1e6;
   }
 }

@@ -1,7 +1,8 @@
 /** The archive's answer and the simulator's truth. They are for scoring and drawing, never for the routine. */
-import type { Scans } from '../rays/source.js';
+
 import type { Granule } from './granule.js';
 import { BINS_2A } from './level-2a.js';
+import type { Scans } from './source.js';
 
 export const SURFACE_TYPES = ['sea', 'land', 'coast', 'inland water'] as const;
 

@@ -1,7 +1,7 @@
 import type { NumericArray } from '../hdf5/variable.js';
-import { clampPower } from '../rays/pack.js';
 import { MISSING, type RayBatch, rayPower } from '../routine/batch.js';
 import { HIGHEST_PROFILE_CODE, type RayDecoder } from './level.js';
+import { clampPower } from './pack.js';
 
 /** Above this the receivers no longer follow the echo, in 0.01 dBm. */
 const SATURATION = -4500;

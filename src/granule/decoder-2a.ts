@@ -1,9 +1,9 @@
 import type { NumericArray } from '../hdf5/variable.js';
-import { addFlag } from '../rays/pack.js';
 import type { RayBatch } from '../routine/batch.js';
 import { QualityFlag } from '../routine/flags.js';
 import type { RayDecoder } from './level.js';
 import { isPlausibleNoise, noiseFromClearAir, noiseFromSurface, type ProfileLayout } from './noise-2a.js';
+import { addFlag } from './pack.js';
 import { convertReflectivity } from './reflectivity.js';
 
 export class Decoder2A implements RayDecoder {

@@ -1,5 +1,5 @@
 import type { NumericArray, Variable } from '../hdf5/variable.js';
-import type { Scans } from '../rays/source.js';
+import type { Scans } from './source.js';
 
 /** Reads some scans of a variable: one value a ray, or a scan. Fill becomes NaN. */
 export type Field = (scans: Scans) => Float32Array;

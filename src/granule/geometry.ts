@@ -1,6 +1,6 @@
-import { altitudeFromBeams, type Beams, slantRange } from '../rays/scan-geometry.js';
-import { isPlace, type RayGeometry, type Scans } from '../rays/source.js';
 import type { LevelReader } from './level.js';
+import { altitudeFromBeams, type Beams, slantRange } from './scan-geometry.js';
+import { isPlace, type RayGeometry, type Scans } from './source.js';
 import type { Swath } from './swath.js';
 
 /** In metres. GPM's stands in where neither the file nor the beams give one within the bounds. */

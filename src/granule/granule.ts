@@ -1,5 +1,4 @@
 import { SlabReader } from '../hdf5/slabs.js';
-import type { RaySource, Scans, Stretch } from '../rays/source.js';
 import type { RayBatch } from '../routine/batch.js';
 import { geometryReader } from './geometry.js';
 import type { LevelReader } from './level.js';
@@ -7,6 +6,7 @@ import { level1B } from './level-1b.js';
 import { level2A } from './level-2a.js';
 import { PowerPacker } from './power.js';
 import type { Band, Level, Product } from './product.js';
+import type { RaySource, Scans, Stretch } from './source.js';
 import type { Swath } from './swath.js';
 import { timeReader } from './time.js';
 

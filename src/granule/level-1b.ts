@@ -1,7 +1,7 @@
-import { widenToNeighbours } from '../rays/neighbours.js';
-import { RADIANS } from '../rays/source.js';
 import { Decoder1B } from './decoder-1b.js';
 import { HIGHEST_PROFILE_CODE, type LevelReader, NOMINAL_BIN_SIZE } from './level.js';
+import { widenToNeighbours } from './neighbours.js';
+import { RADIANS } from './source.js';
 import type { Swath } from './swath.js';
 
 /** Level 1B holds received power, noise included, in 0.01 dBm. */

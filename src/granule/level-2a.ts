@@ -1,20 +1,16 @@
-import { widenToNeighbours } from '../rays/neighbours.js';
-import type { RayTerrain } from '../rays/source.js';
 import { Decoder2A } from './decoder-2a.js';
-import type { Field } from './field.js';
 import { type LevelReader, NOMINAL_BIN_SIZE } from './level.js';
-import { noiseFromClearAir, noiseFromSurface, type ProfileLayout } from './noise-2a.js';
+import { widenToNeighbours } from './neighbours.js';
 import type { Product } from './product.js';
+import type { RayTerrain } from './source.js';
 import type { Swath } from './swath.js';
+import { hasWeakenedClutter, surfaceFields } from './weakened.js';
 
 /** The last of them lies at the ellipsoid. The HS swath has half as many, twice as long. */
 export const BINS_2A = 176;
 
 /** In metres, as Level 1B states it. Level 2A does not. */
 const PR_BIN_SIZE = 124.99685;
-/** The clutter counts as weakened if the surface gives a noise this many dB below that of clear air. */
-const WEAKENED_GAP = 5;
-const SAMPLED_SCANS = 8;
 /** The mean over a footprint hides peaks and valleys: this share of the relief between means, on each side. */
 const HIDDEN_RELIEF = 0.25;
 
@@ -29,8 +25,7 @@ export function level2A(swath: Swath, product: Product): LevelReader {
   const layout = { binCount, stride: swath.bandCount };
   const elevation = swath.required('PRE/elevation');
   const surface = surfaceFields(swath);
-  const isRecent = product.version ? Number.parseInt(product.version.slice(1), 10) >= 7 : swath.name === 'FS';
-  const isClutterWeakened = (surface && looksWeakened(swath, layout, surface)) ?? isRecent;
+  const isClutterWeakened = hasWeakenedClutter(swath, product);
   const noiseFields = isClutterWeakened ? undefined : surface;
   const saturation = swath.optional('PRE/flagSigmaZeroSaturation');
   return {
@@ -59,31 +54,6 @@ export function level2A(swath: Swath, product: Product): LevelReader {
         saturation?.(scans),
       ),
   };
-}
-
-interface SurfaceFields {
-  bin: Field;
-  ratio: Field;
-}
-
-function surfaceFields(swath: Swath): SurfaceFields | undefined {
-  const [bin, ratio] = [swath.optional('PRE/binRealSurface'), swath.optional('PRE/snRatioAtRealSurface')];
-  return bin && ratio && { bin, ratio };
-}
-
-/** Whether most of the first rays show the weakened clutter of V07. Nothing if they hold no data. */
-function looksWeakened(swath: Swath, layout: ProfileLayout, surface: SurfaceFields): boolean | undefined {
-  const scans: [number, number] = [0, Math.min(SAMPLED_SCANS, swath.scanCount)];
-  const [values, bins, ratios] = [swath.profiles.read(scans), surface.bin(scans), surface.ratio(scans)];
-  let votes = 0;
-  bins.forEach((bin, ray) => {
-    const start = ray * layout.binCount * layout.stride + swath.bandIndex;
-    const gap =
-      noiseFromClearAir(values, start, layout, true) -
-      noiseFromSurface(values, start, layout, bin, ratios[ray]);
-    if (!Number.isNaN(gap)) votes += gap > WEAKENED_GAP ? 1 : -1;
-  });
-  return votes === 0 ? undefined : votes > 0;
 }
 
 function addHiddenRelief(terrain: RayTerrain): RayTerrain {

@@ -1,7 +1,7 @@
 import type { NumericArray } from '../hdf5/variable.js';
-import type { RayGeometry, RayTerrain, Scans } from '../rays/source.js';
 import type { RayBatch } from '../routine/batch.js';
 import type { Field } from './field.js';
+import type { RayGeometry, RayTerrain, Scans } from './source.js';
 
 /** Converts the profiles of some scans. */
 export interface RayDecoder {

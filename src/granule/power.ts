@@ -1,10 +1,10 @@
 import type { Slab } from '../hdf5/slabs.js';
 import type { NumericArray } from '../hdf5/variable.js';
-import { addFlag } from '../rays/pack.js';
 import type { PowerSource, RayBatch } from '../routine/batch.js';
 import { QualityFlag } from '../routine/flags.js';
 import { nearLevels } from '../routine/ray.js';
 import type { RayDecoder } from './level.js';
+import { addFlag } from './pack.js';
 import type { Swath } from './swath.js';
 
 /** Converts slabs of profiles to a batch's power: into the batch, or if deferred, as the reference asks for it. */

@@ -1,8 +1,8 @@
 /** Puts the noise back into Level 2A's reflectivity, by a table: `pow` and `log10` would take seconds an orbit. */
 
 import type { NumericArray } from '../hdf5/variable.js';
-import { MAX_POWER } from '../rays/pack.js';
 import { MISSING, rayPower } from '../routine/batch.js';
+import { MAX_POWER } from './pack.js';
 import { HIGHEST_CODE } from './swath.js';
 
 /** Not a fill: the power was no more than the noise. */

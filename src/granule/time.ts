@@ -1,4 +1,4 @@
-import type { Scans } from '../rays/source.js';
+import type { Scans } from './source.js';
 import type { Swath } from './swath.js';
 
 const PARTS = ['Year', 'Month', 'DayOfMonth', 'Hour', 'Minute', 'Second'];

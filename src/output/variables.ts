@@ -1,6 +1,6 @@
 import type { Attributes } from '../hdf5/netcdf-writer.js';
-import type { GranuleRays, RunRecord } from '../pipeline/granule-result.js';
 import { ClutterCase, QualityFlag } from '../routine/flags.js';
+import type { GranuleRays, RunRecord } from './result.js';
 
 /** Raised, with a migration in the reader, only if a stored variable changes its meaning. */
 export const FORMAT_VERSION = 1;

@@ -1,17 +1,15 @@
-import { type StageClock, timed } from '../engine/stages.js';
 import { type Attributes, type VariableLayout, writeNetcdf } from '../hdf5/netcdf-writer.js';
 import { type ByteSink, MemorySink } from '../io/bytes.js';
 import { baseName } from '../io/text.js';
-import type { GranuleResult, ResultPart, RunRecord } from '../pipeline/granule-result.js';
 import { FILL } from '../routine/flags.js';
 import { VERSION } from '../version.js';
 import { ARRAY_TYPES, CHUNK_SCANS, Column, FLOAT_FILL } from './columns.js';
+import type { GranuleResult, ResultPart, RunRecord } from './result.js';
 import { FORMAT_VERSION, OUTPUT_VARIABLES, type OutputVariable } from './variables.js';
 
 export interface WriteOptions {
   /** Root attributes beside the record's. */
   attributes?: Attributes;
-  clock?: StageClock;
 }
 
 /** Writes the netCDF-4 product from `parts`, which must hold all the granule's scans in order. */
@@ -19,7 +17,7 @@ export function writeOutput(
   sink: ByteSink,
   record: RunRecord,
   parts: AsyncIterable<ResultPart> | Iterable<ResultPart>,
-  { attributes, clock }: WriteOptions = {},
+  { attributes }: WriteOptions = {},
 ): Promise<void> {
   const { scanCount, raysPerScan } = record.granule;
   return writeNetcdf(sink, async (writer) => {
@@ -44,15 +42,11 @@ export function writeOutput(
       return { field: variable.field, column: new Column(variable, [scanCount, raysPerScan], write) };
     });
     for await (const part of parts) {
-      await timed(clock, 'write', () => {
-        time.append(part.time);
-        for (const { field, column } of columns) column.append(part[field]);
-      });
+      time.append(part.time);
+      for (const { field, column } of columns) column.append(part[field]);
     }
-    await timed(clock, 'write', () => {
-      time.flush();
-      for (const { column } of columns) column.flush();
-    });
+    time.flush();
+    for (const { column } of columns) column.flush();
   });
 }
 

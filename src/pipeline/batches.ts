@@ -1,12 +1,11 @@
-import { timed } from '../engine/stages.js';
-import { aimBeams } from '../rays/beams.js';
-import { lookUpDem } from '../rays/dem-lookup.js';
-import { packGeometry, windowLevels } from '../rays/pack.js';
-import type { RaySource, RayTerrain, Scans, Stretch } from '../rays/source.js';
+import { packGeometry, windowLevels } from '../granule/pack.js';
+import type { RaySource, RayTerrain, Scans, Stretch } from '../granule/source.js';
+import { type Bottoms, toBottoms } from '../output/bottoms.js';
 import { RayBatch, TILE } from '../routine/batch.js';
 import type { Job } from '../routine/reference.js';
 import { toSettings } from '../routine/settings.js';
-import { type Bottoms, toBottoms } from './bottoms.js';
+import { aimBeams } from './beams.js';
+import { lookUpDem } from './dem-lookup.js';
 import type { Run } from './options.js';
 
 /** Batches are multiples of this many scans where they can be: whole chunks of the archive's profiles. */
@@ -35,7 +34,7 @@ export async function* prepareBatches<S extends Stretch>(
   [first, end]: Scans = [0, source.scanCount],
   mayDefer = false,
 ): AsyncGenerator<Prepared<S>> {
-  const { dem, parameters, clock } = run;
+  const { dem, parameters } = run;
   const levels = windowLevels(source);
   const settings = toSettings(parameters, source);
   let step = scansPerBatch(source, run);
@@ -43,22 +42,20 @@ export async function* prepareBatches<S extends Stretch>(
   for (let scan = first; scan < end; ) {
     run.signal?.throwIfAborted();
     const scans: Scans = [scan, Math.min(end, scan + step)];
-    const stretch = await timed(clock, 'read', () => source.read(scans));
+    const stretch = source.read(scans);
     const job: Job = { batch: new RayBatch(stretch.zenith.length, levels, batch), settings };
     batch = job.batch;
-    const terrain = await timed(clock, 'terrain', async () => {
-      const found = dem && (await lookUpDem(dem, stretch, source.raysPerScan));
-      packGeometry(job.batch, source, stretch, found ?? stretch.terrain, parameters);
-      if (dem && found && run.method === 'footprint') {
-        job.footprints = await aimBeams(job.batch, source, stretch, found, dem, parameters);
-      }
-      return found ?? stretch.terrain;
-    });
+    const found = dem && (await lookUpDem(dem, stretch, source.raysPerScan));
+    packGeometry(job.batch, source, stretch, found ?? stretch.terrain, parameters);
+    if (dem && found && run.method === 'footprint') {
+      job.footprints = await aimBeams(job.batch, source, stretch, found, dem, parameters);
+    }
+    const terrain = found ?? stretch.terrain;
     if (run.method === 'footprint' && !job.footprints) {
       step = Math.ceil(step / 2);
       continue;
     }
-    await timed(clock, 'convert', () => stretch.readPower(job.batch, mayDefer));
+    await stretch.readPower(job.batch, mayDefer);
     yield { stretch, terrain, job };
     job.batch.deferred?.release();
     scan = scans[1];
@@ -74,10 +71,10 @@ export async function* runBatches<S extends Stretch>(
 ): AsyncGenerator<Prepared<S> & { bottoms: Bottoms }> {
   for await (const prepared of prepareBatches(source, run, scans, run.engine.backend === 'cpu')) {
     const { job, stretch } = prepared;
-    const results = await run.engine.run(job, run.clock);
+    const results = await run.engine.run(job);
     yield {
       ...prepared,
-      bottoms: await timed(run.clock, 'results', () => toBottoms(results, job, stretch, source.binSize)),
+      bottoms: toBottoms(results, job, stretch, source.binSize),
     };
   }
 }

@@ -1,41 +1,10 @@
 import { ellipsoidBin2A } from '../granule/answers.js';
 import type { Granule, GranuleInfo, GranuleStretch } from '../granule/granule.js';
+import { type Bottoms, emptyBottoms, setArrays } from '../output/bottoms.js';
+import type { GranuleRays, GranuleResult, ResultPart, RunRecord } from '../output/result.js';
 import { FILL } from '../routine/flags.js';
-import type { Parameters } from '../routine/parameters.js';
 import { runBatches } from './batches.js';
-import { type Bottoms, emptyBottoms, setArrays } from './bottoms.js';
-import { type Method, type Run, type RunOptions, resolveRun } from './options.js';
-
-/** What made a result: enough to repeat the run. */
-export interface RunRecord {
-  granule: GranuleInfo;
-  backend: 'gpu' | 'cpu';
-  adapter: string;
-  isSoftware: boolean;
-  method: Method;
-  parameters: Parameters;
-  /** The DEM's description, if there was one. */
-  dem?: string;
-}
-
-/** Scans by rays, row-major. */
-export interface GranuleRays extends Bottoms {
-  /** The bottom in the numbering of Level 2A, whatever the input's level. */
-  binClutterFreeBottom2A: Int16Array;
-  /** In degrees, NaN for fill. */
-  latitude: Float32Array;
-  longitude: Float32Array;
-}
-
-/** The results of some scans. */
-export interface ResultPart extends GranuleRays {
-  /** One a scan, in seconds since 1970 UTC, or NaN. */
-  time: Float64Array;
-}
-
-export interface GranuleResult extends ResultPart {
-  record: RunRecord;
-}
+import { type Run, type RunOptions, resolveRun } from './options.js';
 
 export function recordOf(granule: GranuleInfo, { engine, method, parameters, dem }: Run): RunRecord {
   const { name, level, product, version, swath, band, scanCount, raysPerScan, binCount, binSize, warnings } =

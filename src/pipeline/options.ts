@@ -1,11 +1,7 @@
-import { cpuEngine, type Engine } from '../engine/engine.js';
-import type { StageClock } from '../engine/stages.js';
 import { UsageError } from '../errors.js';
-import { type Parameters, resolveParameters } from '../routine/parameters.js';
+import { cpuEngine, type Engine } from '../routine/engine.js';
+import { METHODS, type Method, type Parameters, resolveParameters } from '../routine/parameters.js';
 import type { Terrain } from '../terrain/grid.js';
-
-const METHODS = ['paper', 'footprint'] as const;
-export type Method = (typeof METHODS)[number];
 
 export interface RunOptions {
   /** The CPU reference by default. */
@@ -17,7 +13,6 @@ export interface RunOptions {
   signal?: AbortSignal;
   /** Called after each batch, with the share of scans done. */
   onProgress?: (share: number) => void;
-  clock?: StageClock;
 }
 
 /** The options, checked and with their defaults. */

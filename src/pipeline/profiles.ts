@@ -1,10 +1,10 @@
 import { UsageError } from '../errors.js';
-import { addFlag, clampPower } from '../rays/pack.js';
-import type { RaySource, Scans, Stretch } from '../rays/source.js';
+import { addFlag, clampPower } from '../granule/pack.js';
+import type { RaySource, Scans, Stretch } from '../granule/source.js';
+import { type Bottoms, emptyBottoms, setArrays } from '../output/bottoms.js';
 import { MISSING, type RayBatch, Row, TILE } from '../routine/batch.js';
 import { QualityFlag } from '../routine/flags.js';
 import { runBatches } from './batches.js';
-import { type Bottoms, emptyBottoms, setArrays } from './bottoms.js';
 import { type RunOptions, resolveRun } from './options.js';
 
 /** One value for each ray, or one for all. NaN makes a ray missing. */

@@ -1,5 +1,5 @@
+import type { Bottoms } from '../output/bottoms.js';
 import { ClutterCase, QualityFlag } from '../routine/flags.js';
-import type { Bottoms } from './bottoms.js';
 
 /** Counts of rays, for the line that sums a granule up. */
 export interface Tally {

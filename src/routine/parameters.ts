@@ -1,6 +1,9 @@
 import { UsageError } from '../errors.js';
 import { PARAMETERS } from './parameter-table.js';
 
+export const METHODS = ['paper', 'footprint'] as const;
+export type Method = (typeof METHODS)[number];
+
 export type ParameterName = keyof typeof PARAMETERS;
 
 /** The routine's constants, in the units that docs/algorithm.md lists. */

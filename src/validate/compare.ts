@@ -1,9 +1,9 @@
 import { FileError } from '../errors.js';
 import { type Answers, ellipsoidBin2A, readAnswers, SURFACE_TYPES } from '../granule/answers.js';
 import type { Granule, GranuleStretch } from '../granule/granule.js';
+import { wrapDegrees } from '../granule/source.js';
 import { collectResult } from '../pipeline/granule-result.js';
 import type { RunOptions } from '../pipeline/options.js';
-import { wrapDegrees } from '../rays/source.js';
 import { formatScore, type Scored, type Scores, score } from './scores.js';
 
 export interface Comparison extends Scored {

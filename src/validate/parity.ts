@@ -1,9 +1,9 @@
-import type { Engine } from '../engine/engine.js';
+import type { RaySource } from '../granule/source.js';
+import type { Bottoms } from '../output/bottoms.js';
 import { prepareBatches } from '../pipeline/batches.js';
-import type { Bottoms } from '../pipeline/bottoms.js';
 import { type RunOptions, resolveRun } from '../pipeline/options.js';
-import type { RaySource } from '../rays/source.js';
 import { SLOTS, Slot } from '../routine/batch.js';
+import type { Engine } from '../routine/engine.js';
 import { runReference } from '../routine/reference.js';
 
 /** One value on which the shader and the reference disagree. Scans and rays count from 0. */

@@ -1,5 +1,5 @@
 /** Scores as docs/accuracy.md defines them. */
-import type { Bottoms } from '../pipeline/bottoms.js';
+import type { Bottoms } from '../output/bottoms.js';
 import { FILL, QualityFlag } from '../routine/flags.js';
 
 /** Results beside what they are scored against, one value a ray. */

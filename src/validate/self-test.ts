@@ -1,5 +1,5 @@
-import type { Engine } from '../engine/engine.js';
 import { sourceOf } from '../pipeline/profiles.js';
+import type { Engine } from '../routine/engine.js';
 import { checkParity, type Parity } from './parity.js';
 
 const [RAYS, BINS] = [512, 176];

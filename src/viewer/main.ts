@@ -1,4 +1,4 @@
-import type { Method } from '../pipeline/options.js';
+import type { Method } from '../routine/parameters.js';
 import { session } from './connection.js';
 import { block, select } from './elements.js';
 import { Granules } from './granules.js';

@@ -2,8 +2,7 @@
 import type { RayIndex } from '../draw/rays.js';
 import type { Point, Size } from '../draw/svg.js';
 import type { Band } from '../granule/product.js';
-import type { Method } from '../pipeline/options.js';
-import type { Parameters } from '../routine/parameters.js';
+import type { Method, Parameters } from '../routine/parameters.js';
 
 export const PANELS = ['map', 'profile', 'along', 'across'] as const;
 export type Panel = (typeof PANELS)[number];

@@ -1,7 +1,6 @@
 import { readdirSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, test, vi } from 'vitest';
-import { StageClock } from '../../src/engine/stages.js';
 import { GpuError } from '../../src/errors.js';
 import { openAdapter } from '../../src/gpu/dawn.node.js';
 import { createNodeEngine } from '../../src/gpu/engine.node.js';
@@ -69,13 +68,6 @@ onAdapters('the GPU engine', [], (shared, kind) => {
       await expect(engine.run(jobOf(1))).rejects.toThrow('closed');
       expect(await (await createNodeEngine({ device })).run(jobOf(5))).toEqual(runReference(jobOf(5)));
     }));
-
-  test('a clock gets each stage, by timestamps where the adapter has them', async () => {
-    const clock = new StageClock();
-    expect(await shared.run(jobOf(2000), clock)).toEqual(runReference(jobOf(2000)));
-    expect([...clock.totals.keys()]).toEqual(['upload', 'kernel', 'read-back']);
-    expect(clock.totals.get('kernel')).toBeGreaterThan(0);
-  });
 });
 
 test('each shader function has a CPU twin of the same name', () => {

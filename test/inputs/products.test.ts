@@ -2,7 +2,7 @@ import { readdirSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, test } from 'vitest';
 import { withGranuleFile } from '../../src/granule/open.node.js';
-import { altitudeFromBeams } from '../../src/rays/scan-geometry.js';
+import { altitudeFromBeams } from '../../src/granule/scan-geometry.js';
 import { FILL } from '../../src/routine/flags.js';
 import { mainlobe, scratchFolder } from '../support/command.js';
 import { describeWith, python, realData } from '../support/needs.js';

@@ -1,7 +1,7 @@
 import { describe, expect, test } from 'vitest';
+import { widenToNeighbours } from '../../src/granule/neighbours.js';
+import { lookUpDem } from '../../src/pipeline/dem-lookup.js';
 import { findBottoms, sourceOf } from '../../src/pipeline/profiles.js';
-import { lookUpDem } from '../../src/rays/dem-lookup.js';
-import { widenToNeighbours } from '../../src/rays/neighbours.js';
 import { QualityFlag } from '../../src/routine/flags.js';
 import { terrainFromHeights } from '../../src/terrain/from-heights.js';
 

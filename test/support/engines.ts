@@ -1,7 +1,7 @@
 import { afterAll } from 'vitest';
-import { cpuEngine } from '../../src/engine/engine.js';
 import { openAdapter } from '../../src/gpu/dawn.node.js';
 import { GpuEngine } from '../../src/gpu/gpu-engine.js';
+import { cpuEngine } from '../../src/routine/engine.js';
 import { describeWith } from './needs.js';
 
 const SOFTWARE_ADAPTERS = ['llvmpipe', 'swiftshader'];

@@ -1,8 +1,9 @@
 import { type DrawnRay, readRays } from '../../draw/rays.js';
 import type { Granule } from '../../granule/granule.js';
-import { collectResult, type GranuleResult } from '../../pipeline/granule-result.js';
+import type { Scans } from '../../granule/source.js';
+import type { GranuleResult } from '../../output/result.js';
+import { collectResult } from '../../pipeline/granule-result.js';
 import { type Run, type RunOptions, resolveRun } from '../../pipeline/options.js';
-import type { Scans } from '../../rays/source.js';
 import { checkParity, type Parity } from '../../validate/parity.js';
 import { NEARBY_SCANS } from '../protocol.js';
 import { inTurn } from './turns.js';

@@ -1,5 +1,5 @@
 import type { DrawnRay } from '../../draw/rays.js';
-import type { RaySource } from '../../rays/source.js';
+import type { RaySource } from '../../granule/source.js';
 import { ClutterCase, QualityFlag } from '../../routine/flags.js';
 
 const NOTES: [flag: number, note: string][] = [

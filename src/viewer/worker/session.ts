@@ -1,12 +1,12 @@
 import type { RayIndex } from '../../draw/rays.js';
 import type { Point } from '../../draw/svg.js';
-import { cpuEngine, type Engine, type EngineInfo } from '../../engine/engine.js';
 import { messageOf, UsageError } from '../../errors.js';
 import { createWebEngine } from '../../gpu/engine.web.js';
 import type { SwathChoice } from '../../granule/open.js';
 import { openDem } from '../../library.js';
 import { encodeNetcdf } from '../../output/write.js';
 import { addToTally, describeTally, emptyTally, warningsOf } from '../../pipeline/tally.js';
+import { cpuEngine, type Engine, type EngineInfo } from '../../routine/engine.js';
 import type { Terrain } from '../../terrain/grid.js';
 import type { Parity } from '../../validate/parity.js';
 import type { OpenedGranule, Panel, Settings, Source, View, ViewRequest } from '../protocol.js';

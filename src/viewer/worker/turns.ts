@@ -1,4 +1,4 @@
-import type { Engine } from '../../engine/engine.js';
+import type { Engine } from '../../routine/engine.js';
 
 /** About 500 scans, so that an orbit's progress moves in many steps. */
 const BATCH_BYTES = 6 * 2 ** 20;
@@ -22,9 +22,9 @@ export function attentive(engine: Engine): Engine {
     isSoftware,
     batchBytes: Math.min(engine.batchBytes, BATCH_BYTES),
     close: () => engine.close(),
-    async run(job, clock) {
+    async run(job) {
       await new Promise((resume) => setTimeout(resume));
-      return engine.run(job, clock);
+      return engine.run(job);
     },
   };
 }

@@ -1,3 +1,6 @@
+import { beamSigma, MAX_ZENITH } from '../granule/pack.js';
+import { EARTH_RADIUS, towardSatellite } from '../granule/scan-geometry.js';
+import { RADIANS, type RaySource, type Stretch } from '../granule/source.js';
 import type { RayBatch } from '../routine/batch.js';
 import { QualityFlag } from '../routine/flags.js';
 import {
@@ -15,10 +18,7 @@ import {
 import type { Parameters } from '../routine/parameters.js';
 import { CELLS_PER_DEGREE, METRES_PER_DEGREE, type Terrain } from '../terrain/grid.js';
 import type { DemTerrain } from './dem-lookup.js';
-import { beamSigma, MAX_ZENITH } from './pack.js';
 import { PatchSet } from './patches.js';
-import { EARTH_RADIUS, towardSatellite } from './scan-geometry.js';
-import { RADIANS, type RaySource, type Stretch } from './source.js';
 
 const ONE = 2 ** BEAM_BITS;
 const CELL_HEIGHT = METRES_PER_DEGREE / CELLS_PER_DEGREE;

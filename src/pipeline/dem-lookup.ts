@@ -1,4 +1,7 @@
+import { towardSatellite } from '../granule/scan-geometry.js';
+import { RADIANS, type RayTerrain, type Stretch } from '../granule/source.js';
 import { QualityFlag } from '../routine/flags.js';
+import { loadGeoid } from '../terrain/geoid.js';
 import {
   CELLS_PER_DEGREE,
   columnAt,
@@ -10,9 +13,6 @@ import {
   type TerrainTile,
 } from '../terrain/grid.js';
 import { tileKey } from '../terrain/tiles.js';
-import { loadGeoid } from './geoid.js';
-import { towardSatellite } from './scan-geometry.js';
-import { RADIANS, type RayTerrain, type Stretch } from './source.js';
 
 /** Terrain from a DEM, with the place where each beam meets it. */
 export interface DemTerrain extends RayTerrain {

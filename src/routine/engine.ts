@@ -1,5 +1,4 @@
-import { type Job, runReference } from '../routine/reference.js';
-import { type StageClock, timed } from './stages.js';
+import { type Job, runReference } from './reference.js';
 
 /** Where the kernel runs. Make one and use it for many granules. */
 export interface EngineInfo {
@@ -15,8 +14,8 @@ export interface EngineInfo {
 export interface Engine extends EngineInfo {
   /** The most that a batch may hold. */
   readonly batchBytes: number;
-  /** `SLOTS` values for each ray. With a clock, each stage is waited for before the next starts. */
-  run(job: Job, clock?: StageClock): Promise<Int16Array>;
+  /** `SLOTS` values for each ray. */
+  run(job: Job): Promise<Int16Array>;
 }
 
 export const cpuEngine: Engine = {
@@ -25,7 +24,7 @@ export const cpuEngine: Engine = {
   isSoftware: false,
   // Small enough to stay in the cache, and for the next chunks to inflate meanwhile.
   batchBytes: 0.65 * 2 ** 20,
-  run: (job, clock) => timed(clock, 'kernel', () => runReference(job)),
+  run: async (job) => runReference(job),
   close() {},
 };
 

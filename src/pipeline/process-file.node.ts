@@ -5,10 +5,11 @@ import type { OpenOptions } from '../granule/open.js';
 import { withGranuleFile } from '../granule/open.node.js';
 import type { Attributes } from '../hdf5/netcdf-writer.js';
 import { onFile, writeWhole } from '../io/files.node.js';
-import { type ResultPart, type RunRecord, recordOf, resultParts } from '../pipeline/granule-result.js';
-import { type RunOptions, resolveRun } from '../pipeline/options.js';
-import { addToTally, emptyTally, type Tally, warningsOf } from '../pipeline/tally.js';
-import { writeOutput } from './write.js';
+import type { ResultPart, RunRecord } from '../output/result.js';
+import { writeOutput } from '../output/write.js';
+import { recordOf, resultParts } from './granule-result.js';
+import { type RunOptions, resolveRun } from './options.js';
+import { addToTally, emptyTally, type Tally, warningsOf } from './tally.js';
 
 export interface FileOptions extends RunOptions, OpenOptions {
   /** Root attributes beside the record's. */
@@ -49,7 +50,7 @@ export async function processToFile(
     await writeWhole(
       output,
       async (sink) => {
-        await writeOutput(sink, record, counted(), { attributes, clock: run.clock });
+        await writeOutput(sink, record, counted(), { attributes });
         await options.beforeRename?.();
       },
       options.partialPath,

@@ -1,4 +1,4 @@
-import { RADIANS, type RayGeometry } from '../rays/source.js';
+import { RADIANS, type RayGeometry } from '../granule/source.js';
 import { MISSING, SLOTS, Slot } from '../routine/batch.js';
 import { ClutterCase, FILL } from '../routine/flags.js';
 import type { Job } from '../routine/reference.js';
