@@ -2,9 +2,10 @@ import { FileError } from '../errors.js';
 import { type Answers, ellipsoidBin2A, readAnswers, SURFACE_TYPES } from '../granule/answers.js';
 import type { Granule, GranuleStretch } from '../granule/granule.js';
 import { wrapDegrees } from '../granule/source.js';
+import { heightGain } from '../output/gain.js';
 import { collectResult } from '../pipeline/granule-result.js';
 import type { RunOptions } from '../pipeline/options.js';
-import { formatScore, type Scored, type Scores, score } from './scores.js';
+import { formatScore, type Scored, type Scores, score, stepsOf } from './scores.js';
 
 export interface Comparison extends Scored {
   against: 'archive' | 'truth';
@@ -32,10 +33,13 @@ export async function compareGranule(
       `it has no PRE/binClutterFreeBottom to score against; ${remedy}`,
     );
   }
+  const bottoms = await collectResult(granule, options);
   return {
     against: answers.trueBottom ? 'truth' : 'archive',
-    bottoms: await collectResult(granule, options),
+    bottoms,
     reference,
+    gain: heightGain(bottoms.binClutterFreeBottom, reference, stretch.zenith, granule.binSize),
+    step: stepsOf(bottoms.slopeAtBottom, granule.binSize),
     rain: answers.rain,
     surfaceType: answers.surfaceType,
     zenith: stretch.zenith,

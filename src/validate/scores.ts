@@ -1,21 +1,38 @@
-/** Scores as docs/accuracy.md defines them. */
+/** Scores as docs/compare.md defines them. */
 import type { Bottoms } from '../output/bottoms.js';
 import { FILL, QualityFlag } from '../routine/flags.js';
+import { Spread } from './spread.js';
 
-/** Results beside what they are scored against, one value a ray. */
+/** Results beside what they are scored against, one value a ray. A score whose input is absent is NaN. */
 export interface Scored {
   bottoms: Pick<Bottoms, 'binClutterFreeBottom' | 'powerAtBottom' | 'qualityFlag'>;
   /** The archive's bottom or the true one, in the same numbering. NaN leaves the ray out. */
   reference: Float32Array;
   /** Above 0 in rain, 0 when dry. */
   rain?: Float32Array;
+  /** From `heightGain`. */
+  gain?: Float32Array;
+  /** The power in our bottom bin less that two bins above it, in dB. */
+  step?: Float32Array;
+  /** The same at the reference's bottom. */
+  referenceStep?: Float32Array;
   /** Along the beam, in metres. */
   binSize: number;
 }
 
-/** Shares are in per cent, and NaN where no ray counts. */
+/** Shares are in per cent, lengths in metres, and both are NaN where no ray counts. */
 export interface Scores {
   rays: number;
+  /** The mean height of the reference's bottom over ours: positive where we see lower. */
+  gain: number;
+  /** Its standard deviation and percentiles over the rays. */
+  gainDeviation: number;
+  gainP10: number;
+  gainMedian: number;
+  gainP90: number;
+  /** Of rays in rain, those that are abrupt at our bottom, and at the reference's. */
+  abrupt: number;
+  abruptReference: number;
   /** Within 0, 1 and 2 bins of the reference. */
   exact: number;
   within1: number;
@@ -25,43 +42,107 @@ export interface Scores {
   higher: number;
   /** Of dry rays, those with more than 3 dB above noise at the bottom. */
   contamination: number;
-  /** Below the reference, or without an answer. */
+  /** Nearer the ground than the reference by a bin or more. */
+  belowReference: number;
+  unanswered: number;
+  /** The sum of those two, which are faults only where the reference is the truth. */
   leak: number;
-  /** The mean distance down to the reference of rays that do not leak, in metres. */
+  /** The mean distance along the beam down to the reference, of the other rays. */
   waste: number;
   demCorrected: number;
 }
 
 const CONTAMINATED_DB = 3;
+const ABRUPT_DB = 6;
 
-export function score(
-  { bottoms, reference, rain, binSize }: Scored,
-  isIncluded?: (ray: number) => boolean,
-): Scores {
-  const rays = Array.from(reference.keys()).filter(
-    (ray) => !Number.isNaN(reference[ray]) && (isIncluded?.(ray) ?? true),
-  );
-  const { binClutterFreeBottom: bottom, powerAtBottom, qualityFlag } = bottoms;
-  const share = (among: number[], test: (value: number) => boolean): number =>
-    (100 * among.filter(test).length) / among.length;
-  // Bins count toward the ground, so a positive error is the unsafe side.
-  const errors = rays.map((ray) => (bottom[ray] === FILL ? Number.NaN : bottom[ray] - reference[ray]));
-  const safe = errors.filter((error) => error <= 0);
-  return {
-    rays: rays.length,
-    exact: share(errors, (error) => error === 0),
-    within1: share(errors, (error) => Math.abs(error) <= 1),
-    within2: share(errors, (error) => Math.abs(error) <= 2),
-    lower: share(errors, (error) => error > 2),
-    higher: share(errors, (error) => error < -2),
-    contamination: share(
-      rays.filter((ray) => rain?.[ray] === 0),
-      (ray) => powerAtBottom[ray] > CONTAMINATED_DB,
-    ),
-    leak: share(errors, (error) => !(error <= 0)),
-    waste: (binSize * safe.reduce((sum, error) => sum - error, 0)) / safe.length,
-    demCorrected: share(rays, (ray) => (qualityFlag[ray] & QualityFlag.demCorrected) !== 0),
-  };
+/** Whether the power changes by more than 6 dB, either way, between a bottom and two bins above it. */
+export function isAbrupt(step: number): boolean {
+  // Powers come in steps of 0.01 dB, and rounding must not tip a step of exactly 6 dB over.
+  return Math.abs(step) > ABRUPT_DB + 0.001;
+}
+
+/** `Scored.step` from `slopeAtBottom`. It is exact where the slope spans two bins, as it does by default. */
+export function stepsOf(slopeAtBottom: Float32Array, binSize: number): Float32Array {
+  return slopeAtBottom.map((slope) => (slope * 2 * binSize) / 1000);
+}
+
+class Share {
+  private hits = 0;
+  private trials = 0;
+
+  add(isHit: boolean): void {
+    this.trials++;
+    if (isHit) this.hits++;
+  }
+
+  get percent(): number {
+    return (100 * this.hits) / this.trials;
+  }
+}
+
+/** Pools the rays of any number of runs, in memory that does not grow with them. */
+export class ScoreSheet {
+  private rays = 0;
+  /** Rays by the bins from the reference down to our bottom, from "over 2 higher" to "over 2 lower". */
+  private readonly errors = new Float64Array(7);
+  private wasted = 0;
+  private readonly gain = new Spread();
+  private readonly abrupt = new Share();
+  private readonly abruptReference = new Share();
+  private readonly contamination = new Share();
+  private readonly demCorrected = new Share();
+
+  add(scored: Scored, isIncluded?: (ray: number) => boolean): this {
+    const { bottoms, reference, rain, gain, step, referenceStep, binSize } = scored;
+    for (let ray = 0; ray < reference.length; ray++) {
+      if (Number.isNaN(reference[ray]) || isIncluded?.(ray) === false) continue;
+      this.rays++;
+      this.demCorrected.add((bottoms.qualityFlag[ray] & QualityFlag.demCorrected) !== 0);
+      if (rain?.[ray] === 0) this.contamination.add(bottoms.powerAtBottom[ray] > CONTAMINATED_DB);
+      if (bottoms.binClutterFreeBottom[ray] === FILL) continue;
+      // Bins count toward the ground, so a positive error is the unsafe side.
+      const error = bottoms.binClutterFreeBottom[ray] - reference[ray];
+      this.errors[3 + Math.max(-3, Math.min(3, Math.round(error)))]++;
+      if (error < 0) this.wasted -= error * binSize;
+      if (gain) this.gain.add(gain[ray]);
+      if (!(rain && rain[ray] > 0)) continue;
+      if (step) this.abrupt.add(isAbrupt(step[ray]));
+      if (referenceStep) this.abruptReference.add(isAbrupt(referenceStep[ray]));
+    }
+    return this;
+  }
+
+  get scores(): Scores {
+    const { rays, gain } = this;
+    const count = (from: number, to: number): number =>
+      this.errors.subarray(3 + from, 4 + to).reduce((sum, each) => sum + each, 0);
+    const percent = (some: number): number => (100 * some) / rays;
+    return {
+      rays,
+      gain: gain.mean,
+      gainDeviation: gain.deviation,
+      gainP10: gain.percentile(10),
+      gainMedian: gain.percentile(50),
+      gainP90: gain.percentile(90),
+      abrupt: this.abrupt.percent,
+      abruptReference: this.abruptReference.percent,
+      exact: percent(count(0, 0)),
+      within1: percent(count(-1, 1)),
+      within2: percent(count(-2, 2)),
+      lower: percent(count(3, 3)),
+      higher: percent(count(-3, -3)),
+      contamination: this.contamination.percent,
+      belowReference: percent(count(1, 3)),
+      unanswered: percent(rays - count(-3, 3)),
+      leak: percent(rays - count(-3, 0)),
+      waste: this.wasted / count(-3, 0),
+      demCorrected: this.demCorrected.percent,
+    };
+  }
+}
+
+export function score(scored: Scored, isIncluded?: (ray: number) => boolean): Scores {
+  return new ScoreSheet().add(scored, isIncluded).scores;
 }
 
 export function formatScore(value: number, digits: number): string {
