@@ -24,6 +24,11 @@ export class UsageError extends MainlobeError {
   override name = 'UsageError';
 }
 
+/** A service refuses the user, not one file: no login, terms not accepted, the wrong region. No retry mends it. */
+export class AccessError extends MainlobeError {
+  override name = 'AccessError';
+}
+
 /** No adapter, a validation error or a lost device. */
 export class GpuError extends MainlobeError {
   override name = 'GpuError';
