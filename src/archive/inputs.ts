@@ -25,7 +25,8 @@ export async function listInputs(
     const isList = name.startsWith('@') && name.length > 1 && !existsSync(name);
     for (const entry of isList ? (walk.attempt(() => readList(name.slice(1))) ?? []) : [name]) {
       // What exists is never a pattern. What is neither fails later, as the missing granule that it is.
-      if (isFolder(entry))
+      if (/^(https?|s3):\/\//i.test(entry)) walk.files.push(entry);
+      else if (isFolder(entry))
         await search(walk, entry, `the folder holds no ${sought.noun}`, () => walk.enter(entry));
       else if (!GLOB_CHARACTERS.test(entry) || existsSync(entry)) walk.files.push(entry);
       else await search(walk, entry, `no ${sought.noun} matches`, () => expand(walk, entry));

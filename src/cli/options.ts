@@ -10,6 +10,9 @@ export interface RoutineFlags {
   band?: string;
   params?: string;
   backend?: Backend;
+  adapter?: string | number;
+  bbox?: string;
+  time?: string;
 }
 
 export function addRoutineOptions(command: Command): Command {
@@ -17,7 +20,7 @@ export function addRoutineOptions(command: Command): Command {
   return command
     .option(
       '--dem <path>',
-      'a DEM file, a folder of tiles or a file from `mainlobe terrain`; may be repeated',
+      'a DEM file, folder or address, a file from `mainlobe terrain`, or etopo; may be repeated',
       collect,
     )
     .addOption(
@@ -26,6 +29,21 @@ export function addRoutineOptions(command: Command): Command {
     .option('--swath <name>', 'FS, NS, MS or HS (default: the first that holds data)')
     .option('--band <name>', 'ku or ka (default: ku, where the file has both)')
     .option('--params <file>', 'a JSON object of parameters to override');
+}
+
+export function addSelectionOptions(command: Command, things = 'scans'): Command {
+  return command
+    .option('--bbox <W,S,E,N>', `only the ${things} that touch this box, in degrees; it may cross 180`)
+    .option(
+      '--time <START/END>',
+      `only the ${things} from START until just before END: dates or UTC instants`,
+    );
+}
+
+export function adapterOption(): Option {
+  return new Option('--adapter <which>', 'a number or a name, as `mainlobe doctor` lists them').argParser(
+    (text) => (/^\d+$/.test(text) ? Number(text) : text),
+  );
 }
 
 export function backendOption(): Option {

@@ -1,4 +1,5 @@
 import { checkChoice, type SwathChoice } from '../granule/open.js';
+import { selectionText, toSelection } from '../granule/selection.js';
 import { checkMethod, type RunOptions } from '../pipeline/options.js';
 import { readParameterFile } from '../pipeline/parameter-file.node.js';
 import type { RoutineFlags } from './options.js';
@@ -10,10 +11,11 @@ export async function withRoutine<T>(
 ): Promise<T> {
   checkMethod(flags.method, flags.dem !== undefined);
   const choice = checkChoice(flags);
+  const selection = selectionText(toSelection(flags));
   const parameters = readParameterFile(flags.params);
   const dem = flags.dem && (await (await import('../terrain/open.node.js')).openTerrainPaths(flags.dem));
   try {
-    return await work({ method: flags.method, parameters, dem }, choice);
+    return await work({ method: flags.method, parameters, dem, ...selection }, choice);
   } finally {
     dem?.close();
   }
