@@ -1,5 +1,5 @@
-import type { Bbox, Selection } from './selection.js';
-import { isPlace, type Scans } from './source.js';
+import { type Bbox, isInBox, type Selection } from './selection.js';
+import type { Scans } from './source.js';
 import type { Swath } from './swath.js';
 import { timeReader } from './time.js';
 
@@ -16,15 +16,10 @@ export function selectScans(swath: Swath, selection: Selection = {}): Scans[] {
   return bbox ? runs.flatMap((scans) => scansInBox(swath, scans, bbox)) : runs;
 }
 
-function scansInBox(swath: Swath, scans: Scans, [west, south, east, north]: Bbox): Scans[] {
+function scansInBox(swath: Swath, scans: Scans, bbox: Bbox): Scans[] {
   const { raysPerScan } = swath;
   const [latitude, longitude] = ['Latitude', 'Longitude'].map((path) => swath.required(path)(scans));
-  const width = east - west + (east < west ? 360 : 0);
-  const isInside = (ray: number): boolean =>
-    isPlace(latitude[ray], longitude[ray]) &&
-    latitude[ray] >= south &&
-    latitude[ray] <= north &&
-    (((longitude[ray] - west) % 360) + 360) % 360 <= width;
+  const isInside = (ray: number): boolean => isInBox(bbox, latitude[ray], longitude[ray]);
   return runsWhere(scans, (scan) => {
     const first = (scan - scans[0]) * raysPerScan;
     for (let ray = first; ray < first + raysPerScan; ray++) if (isInside(ray)) return true;

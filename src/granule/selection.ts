@@ -37,6 +37,14 @@ export function selectionText({ bbox, time }: Selection = {}): { bbox?: string; 
   return { ...(bbox && { bbox: bbox.join() }), ...(time && { time: time.map(instantText).join('/') }) };
 }
 
+/** Edges are inside. Fill and NaN are not. */
+export function isInBox([west, south, east, north]: Bbox, latitude: number, longitude: number): boolean {
+  if (!(latitude >= south && latitude <= north && Math.abs(longitude) <= 360)) return false;
+  const wrapped = longitude - (Math.abs(longitude) > 180 ? 360 * Math.sign(longitude) : 0);
+  const holds = (at: number): boolean => (west <= east ? at >= west && at <= east : at >= west || at <= east);
+  return holds(wrapped) || (Math.abs(wrapped) === 180 && holds(-wrapped));
+}
+
 export function parseBbox(given: NonNullable<SelectionOptions['bbox']>): Bbox {
   const refuse = (need: string): never => {
     throw new UsageError(`the bbox ${need}, not ${`${given}` || 'nothing'}`);

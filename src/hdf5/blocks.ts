@@ -24,6 +24,12 @@ export function readBlock(
   const across = Math.ceil((chunks.variable.shape[1] ?? 1) / width);
   const numberOf = (row: number, column: number): number =>
     Math.floor(row / height) * across + Math.floor(column / width);
+  if (chunks.source.expect) {
+    const isWanted = (number: number): boolean =>
+      number % across >= Math.floor(left / width) && number % across < right / width;
+    const numbers = numbersIn(chunks.numbersOf([top, bottom])).filter(isWanted);
+    chunks.source.expect(numbers.flatMap((number) => chunks.stored.get(number) ?? []));
+  }
   const load = chunkLoader(chunks, numberOf(bottom - 1, right - 1));
   const line = (right - left) * depth;
   const block = chunks.allocate((bottom - top) * line);
@@ -45,17 +51,23 @@ export function readBlock(
   return block;
 }
 
+export function numbersIn([first, end]: Range): number[] {
+  return Array.from({ length: end - first }, (_, at) => first + at);
+}
+
 /** Loads chunks up to number `last`. The values of one last until the next is loaded. */
 function chunkLoader(chunks: Chunks, last: number): (index: number) => NumericArray | undefined {
   const { source, stored, inflater } = chunks;
   let room: Uint8Array<ArrayBuffer> | undefined;
   let fetched = new Uint8Array(0);
   let start = 0;
+  // A remote source has merged its requests already, and knows each chunk by its own position.
+  const fetchBytes = source.expect ? 0 : FETCH_BYTES;
 
   function fetch(index: number, { position, size }: StoredChunk): Uint8Array {
     if (position < start || position + size > start + fetched.length) {
       let end = position + size;
-      for (let next = index + 1; next <= last && end - position < FETCH_BYTES; next++) {
+      for (let next = index + 1; next <= last && end - position < fetchBytes; next++) {
         const following = stored.get(next);
         if (following?.position !== end) break;
         end += following.size;

@@ -3,21 +3,12 @@
  * them. It follows the HDF5 file format specification 3.0 for the one layout that the archives use.
  * Whatever it does not know or trust gives no answer, and the library then reads the dataset.
  */
-import { type ByteSource, readBytes } from '../io/bytes.js';
+import type { ByteSource, Extent } from '../io/bytes.js';
+import { FileView, findTree, startsWith, wide } from './object-header.js';
 import { findSuperblock } from './sniff.js';
+import type { Range } from './variable.js';
 
-export interface StoredChunk {
-  /** From the start of the file. */
-  position: number;
-  size: number;
-}
-
-const LAYOUT_MESSAGE = 0x08;
-const CONTINUATION_MESSAGE = 0x10;
-const CHUNKED_CLASS = 2;
-const MAX_HEADER_BLOCKS = 64;
-const MAX_BLOCK_BYTES = 1 << 20;
-const NODE_HEADER_BYTES = 24;
+export type StoredChunk = Extent;
 
 export interface ChunkedDataset {
   /** Of its object header, from the superblock. */
@@ -28,122 +19,131 @@ export interface ChunkedDataset {
   maxSize: number;
 }
 
-/** The chunks that were written, by their row-major number from 0. */
-export function findChunks(
-  source: ByteSource,
-  dataset: ChunkedDataset,
-): Map<number, StoredChunk> | undefined {
+/** A node of the B-tree that is not read yet, and the numbers of the chunks that may lie under it. */
+interface Branch {
+  address: number;
+  parentLevel: number;
+  numbers: Range;
+}
+
+const NODE_HEADER_BYTES = 24;
+/** What a node has room for, unless its file says otherwise. */
+const USUAL_ENTRIES = 64;
+const ALL: Range = [0, Number.POSITIVE_INFINITY];
+
+/** A local file's index is read at once. A remote one's nodes cost a request each, and are read as needed. */
+export function findChunks(source: ByteSource, dataset: ChunkedDataset): ChunkIndex | undefined {
   const base = findSuperblock(source);
   if (base === undefined) return undefined;
   const file = new FileView(source, base);
+  const root = ifSound(() => (file.hasWideAddresses() ? findTree(file, dataset.address) : undefined));
+  if (root === undefined) return undefined;
+  const index = new ChunkIndex(file, dataset, root);
+  return source.expect || index.covers(ALL) ? index : undefined;
+}
+
+/** The chunks that were written, by their row-major number from 0. */
+export class ChunkIndex {
+  private readonly found = new Map<number, StoredChunk>();
+  private unread: Branch[];
+  private isTrusted = true;
+  private largestFound = 0;
+  private readonly entryBytes: number;
+
+  constructor(
+    private readonly file: FileView,
+    private readonly dataset: ChunkedDataset,
+    root: number,
+  ) {
+    this.unread = [{ address: root, parentLevel: Number.POSITIVE_INFINITY, numbers: ALL }];
+    // A size, a mask of filters, a start on each axis and one more, and a child's address.
+    this.entryBytes = 8 + 8 * (dataset.shape.length + 1) + 8;
+  }
+
+  /** No chunk is stored in more bytes. */
+  get largest(): number {
+    return this.unread.length > 0 ? this.dataset.maxSize : this.largestFound;
+  }
+
+  /** Nothing if the chunk was never written, or the index does not cover it. */
+  get(number: number): StoredChunk | undefined {
+    return this.found.get(number) ?? (this.covers([number, number + 1]) ? this.found.get(number) : undefined);
+  }
+
+  /** In the order of their numbers. */
+  values(): StoredChunk[] {
+    if (!this.covers(ALL)) return [];
+    return [...this.found].sort(([one], [other]) => one - other).map(([, chunk]) => chunk);
+  }
+
+  /** Whether the index can tell where all of these chunks lie. */
+  covers(numbers: Range): boolean {
+    while (this.nextNodes(numbers).length > 0) this.descend(numbers);
+    return this.isTrusted;
+  }
+
+  /** The nodes that `descend` would read. */
+  nextNodes(numbers: Range): Extent[] {
+    const { file } = this;
+    return this.unread
+      .filter((branch) => overlap(branch.numbers, numbers))
+      .map(({ address }) => ({ position: file.base + address, size: this.nodeBytes(USUAL_ENTRIES) }));
+  }
+
+  /** Reads one more level of the tree toward these chunks. */
+  descend(numbers: Range): void {
+    const unread = ifSound(() =>
+      this.unread.flatMap((branch) => (overlap(branch.numbers, numbers) ? this.readNode(branch) : branch)),
+    );
+    this.unread = unread ?? [];
+    if (!unread) this.isTrusted = false;
+  }
+
+  private nodeBytes(entries: number): number {
+    return NODE_HEADER_BYTES + entries * this.entryBytes;
+  }
+
+  /** A node must lie below its parent and share out its chunks in order, so no file can make this loop. */
+  private readNode({ address, parentLevel, numbers: [first, end] }: Branch): Branch[] {
+    const { file, dataset, entryBytes } = this;
+    const header = file.block(address, NODE_HEADER_BYTES);
+    const [level, entries] = [header.getUint8(5), header.getUint16(6, true)];
+    if (!startsWith(header, 'TREE\x01') || level >= parentLevel || entries === 0)
+      throw new RangeError('no node');
+    const node = file.block(address, this.nodeBytes(entries));
+    const branches: Branch[] = [];
+    for (let entry = entries - 1, next = end; entry >= 0; entry--) {
+      const key = this.nodeBytes(entry);
+      const [number, child] = [numberAt(node, key + 8, dataset), wide(node, key + entryBytes - 8)];
+      if (!(number >= first && number < next)) throw new RangeError('out of order');
+      if (level > 0) branches.push({ address: child, parentLevel: level, numbers: [number, next] });
+      else this.addChunk(number, file.base + child, node, key);
+      next = number;
+    }
+    return branches;
+  }
+
+  private addChunk(number: number, position: number, node: DataView, key: number): void {
+    const size = node.getUint32(key, true);
+    const skipsFilters = node.getUint32(key + 4, true) !== 0;
+    if (skipsFilters || size > this.dataset.maxSize || position + size > this.file.source.size) {
+      throw new RangeError('unusual');
+    }
+    this.found.set(number, { position, size });
+    this.largestFound = Math.max(this.largestFound, size);
+  }
+}
+
+function overlap([first, end]: Range, other: Range): boolean {
+  return first < other[1] && other[0] < end;
+}
+
+function ifSound<T>(read: () => T): T | undefined {
   try {
-    const root = file.hasWideAddresses() ? findTree(file, dataset.address) : undefined;
-    if (root === undefined) return undefined;
-    const walk: Walk = { file, dataset, chunks: new Map(), last: -1 };
-    walkTree(walk, root, Number.POSITIVE_INFINITY);
-    return walk.chunks;
+    return read();
   } catch (error) {
     if (error instanceof RangeError) return undefined;
     throw error;
-  }
-}
-
-/** Any read beyond a block or the file is a `RangeError`. */
-class FileView {
-  constructor(
-    readonly source: ByteSource,
-    readonly base: number,
-  ) {}
-
-  block(address: number, length: number): DataView {
-    if (length > MAX_BLOCK_BYTES || this.base + address > this.source.size)
-      throw new RangeError('no such block');
-    const bytes = readBytes(this.source, this.base + address, length);
-    return new DataView(bytes.buffer, 0, bytes.length);
-  }
-
-  hasWideAddresses(): boolean {
-    const superblock = this.block(0, 16);
-    return superblock.getUint16(superblock.getUint8(8) < 2 ? 13 : 9) === 0x0808;
-  }
-}
-
-const wide = (view: DataView, offset: number): number =>
-  view.getUint32(offset, true) + view.getUint32(offset + 4, true) * 2 ** 32;
-const startsWith = (view: DataView, signature: string): boolean =>
-  [...signature].every((letter, index) => view.getUint8(index) === letter.charCodeAt(0));
-
-/** The address of the version 1 B-tree that the object header's layout message names. */
-function findTree(file: FileView, address: number): number | undefined {
-  const { isNew, messageHeader, first } = readPrefix(file, address);
-  const blocks = [first];
-  for (const block of blocks) {
-    for (let offset = 0; offset + messageHeader <= block.byteLength; ) {
-      const type = isNew ? block.getUint8(offset) : block.getUint16(offset, true);
-      const body = offset + messageHeader;
-      if (type === LAYOUT_MESSAGE) {
-        return block.getUint8(body) === 3 && block.getUint8(body + 1) === CHUNKED_CLASS
-          ? wide(block, body + 3)
-          : undefined;
-      }
-      if (type === CONTINUATION_MESSAGE && blocks.length < MAX_HEADER_BLOCKS) {
-        // A new block has a signature before its messages and a checksum after them.
-        const frame = isNew ? 4 : 0;
-        blocks.push(file.block(wide(block, body) + frame, wide(block, body + 8) - 2 * frame));
-      }
-      offset = body + block.getUint16(offset + (isNew ? 1 : 2), true);
-    }
-  }
-  return undefined;
-}
-
-function readPrefix(
-  file: FileView,
-  address: number,
-): { isNew: boolean; messageHeader: number; first: DataView } {
-  const prefix = file.block(address, 40);
-  if (!startsWith(prefix, 'OHDR')) {
-    return { isNew: false, messageHeader: 8, first: file.block(address + 16, prefix.getUint32(8, true)) };
-  }
-  const flags = prefix.getUint8(5);
-  const sizeOffset = 6 + (flags & 0x20 ? 16 : 0) + (flags & 0x10 ? 4 : 0);
-  const sizeBytes = 1 << (flags & 3);
-  const size = Number(BigInt.asUintN(8 * sizeBytes, prefix.getBigUint64(sizeOffset, true)));
-  const first = file.block(address + sizeOffset + sizeBytes, size);
-  return { isNew: true, messageHeader: flags & 0x04 ? 6 : 4, first };
-}
-
-interface Walk {
-  file: FileView;
-  dataset: ChunkedDataset;
-  chunks: Map<number, StoredChunk>;
-  /** The number of the last chunk found. */
-  last: number;
-}
-
-/** Every node must add later chunks and lie below its parent, so no file can make this loop. */
-function walkTree(walk: Walk, address: number, parentLevel: number): void {
-  const { file, dataset } = walk;
-  const header = file.block(address, NODE_HEADER_BYTES);
-  const [level, entries] = [header.getUint8(5), header.getUint16(6, true)];
-  if (!startsWith(header, 'TREE\x01') || level >= parentLevel || entries === 0)
-    throw new RangeError('no node');
-  const keyBytes = 8 + 8 * (dataset.shape.length + 1);
-  const node = file.block(address + NODE_HEADER_BYTES, entries * (keyBytes + 8));
-  for (let key = 0; key < entries * (keyBytes + 8); key += keyBytes + 8) {
-    const child = wide(node, key + keyBytes);
-    if (level > 0) {
-      walkTree(walk, child, level);
-      continue;
-    }
-    const position = file.base + child;
-    const size = node.getUint32(key, true);
-    const skipsFilters = node.getUint32(key + 4, true) !== 0;
-    const index = numberAt(node, key + 8, dataset);
-    if (skipsFilters || !(index > walk.last) || size > dataset.maxSize || position + size > file.source.size)
-      throw new RangeError('unusual');
-    walk.chunks.set(index, { position, size });
-    walk.last = index;
   }
 }
 

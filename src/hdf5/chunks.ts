@@ -1,7 +1,7 @@
 import type { ByteSource } from '../io/bytes.js';
-import { findChunks, type StoredChunk } from './chunk-index.js';
+import { type ChunkIndex, findChunks } from './chunk-index.js';
 import type { Inflater } from './inflater.js';
-import type { NumericArray, Variable } from './variable.js';
+import type { NumericArray, Range, Variable } from './variable.js';
 
 type ArrayType = new (buffer: ArrayBuffer, byteOffset?: number, length?: number) => NumericArray;
 
@@ -53,12 +53,23 @@ export class Chunks {
     readonly variable: Variable,
     readonly shape: readonly number[],
     private readonly Type: ArrayType,
-    /** A chunk that was never written has no entry. */
-    readonly stored: ReadonlyMap<number, StoredChunk>,
+    readonly stored: ChunkIndex,
     readonly inflater: Inflater,
   ) {
     this.length = shape.reduce((product, length) => product * length);
     this.bytes = this.length * variable.element.bytes;
+  }
+
+  /** The numbers of the chunks that hold some rows of the first axis. */
+  numbersOf([top, bottom]: Range): Range {
+    const [height, width = 1] = this.shape;
+    const across = Math.ceil((this.variable.shape[1] ?? 1) / width);
+    return [Math.floor(top / height) * across, Math.ceil(bottom / height) * across];
+  }
+
+  /** Whether the index can tell where these rows lie. A remote one may turn out unusual only when asked. */
+  covers(rows: Range = [0, this.variable.shape[0]]): boolean {
+    return this.stored.covers(this.numbersOf(rows));
   }
 
   allocate(length: number): NumericArray {

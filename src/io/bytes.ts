@@ -6,6 +6,21 @@ export interface ByteSource {
   /** Fills `target` from `position`, or as much of it as the file holds. Returns the count. */
   readInto(target: Uint8Array, position: number): number;
   close(): void;
+  /** Only of a remote file: its ETag or else its time of change, or empty if the server gives neither. */
+  readonly version?: string;
+  /** Only of a remote file: says what is read next, in about this order, so that it can be fetched ahead. */
+  expect?(extents: readonly Extent[]): void;
+  /** Only of a remote file: a read that does not block. Those made together share their requests. */
+  readLater?(position: number, length: number): Promise<Uint8Array<ArrayBuffer>>;
+}
+
+/** Some bytes of a file that are read in one piece. */
+export interface Extent {
+  /** From the start of the file. */
+  position: number;
+  size: number;
+  /** They need not be kept once they are read. */
+  isReadOnce?: boolean;
 }
 
 /** A file being written. HDF5 reads back and rewrites what it wrote. */

@@ -83,7 +83,7 @@ describeWith([python], 'the chunk reader', () => {
         blocks.push(bytes.subarray(position, position + target.length));
         return source.readInto(target, position);
       };
-      const count = findChunks({ ...source, readInto }, dataset).size;
+      const count = findChunks({ ...source, readInto }, dataset).values().length;
       expect(count).toBe(Math.ceil(shape[0] / chunkShape[0]));
       let refusals = 0;
       for (let round = 0; round < 10 * MUTATION_ROUNDS; round++) {
@@ -93,8 +93,8 @@ describeWith([python], 'the chunk reader', () => {
         const found = findChunks(source, dataset);
         block.set(original);
         if (!found) refusals++;
-        const isStray = ([index, { position, size }]) => index >= count || position + size > source.size;
-        expect([...(found ?? [])].filter(isStray)).toEqual([]);
+        const isStray = ({ position, size }, index) => index >= count || position + size > source.size;
+        expect(found?.values().filter(isStray) ?? []).toEqual([]);
       }
       expect(refusals).toBeGreaterThan(0);
     },

@@ -1,0 +1,68 @@
+import type { Piece, Pieces } from './pieces.js';
+
+const PAGE_BYTES = 2 ** 14;
+/** An archive's file starts with the headers of all its variables, in about this many pages. */
+const FIRST_PAGES = 4;
+const MAX_PAGES_AHEAD = 512;
+
+/** What the request that opens a file asks for. */
+export const FIRST_BYTES: number = FIRST_PAGES * PAGE_BYTES;
+
+interface Page extends Piece {
+  /** How many pages in a row were read up to this one. */
+  streak: number;
+}
+
+/**
+ * Serves the reads that no plan foresaw: metadata, and whatever the HDF5 library reads by itself. The longer
+ * a reader has gone straight on, the further it fetches ahead.
+ */
+export class Pages {
+  private readonly pages = new Map<number, Page>();
+
+  constructor(
+    private readonly pieces: Pieces,
+    private readonly size: number,
+    private readonly first: Uint8Array,
+  ) {}
+
+  holds(position: number, size: number): boolean {
+    for (let index = pageOf(position); index <= pageOf(position + size - 1); index++) {
+      if (index >= FIRST_PAGES && !this.pages.has(index)) return false;
+    }
+    return true;
+  }
+
+  /** The bytes from `position` to the end of its page, for a read that goes on to `end`. */
+  take(position: number, end: number): Uint8Array {
+    if (position < FIRST_BYTES) return this.first.subarray(position);
+    const index = pageOf(position);
+    const streak = 1 + (this.pages.get(index - 1)?.streak ?? 0);
+    const ahead = Math.min(MAX_PAGES_AHEAD, Math.max(streak, pageOf(end - 1) - index));
+    // Waiting until half of the lead is used up makes few large requests of many small ones.
+    const isDue = !this.pages.has(index) || !this.pages.has(index + Math.floor(ahead / 2));
+    const page = isDue ? this.order(index, index + ahead) : (this.pages.get(index) as Page);
+    page.streak = streak;
+    return this.pieces.take(page).subarray(position - page.position);
+  }
+
+  /** Orders the missing pages from `first` to `last`, and gives the first. */
+  private order(first: number, last: number): Page {
+    const missing: Page[] = [];
+    for (let index = first; index <= Math.min(last, pageOf(this.size - 1)); index++) {
+      if (this.pages.has(index)) continue;
+      const position = index * PAGE_BYTES;
+      const size = Math.min(PAGE_BYTES, this.size - position);
+      const page = { position, size, streak: 0, forget: () => this.pages.delete(index) };
+      this.pages.set(index, page);
+      missing.push(page);
+    }
+    const needed = this.pages.get(first) as Page;
+    this.pieces.order(missing, needed);
+    return needed;
+  }
+}
+
+function pageOf(position: number): number {
+  return Math.floor(position / PAGE_BYTES);
+}

@@ -1,0 +1,141 @@
+import { setMaxListeners } from 'node:events';
+import { FileError } from '../errors.js';
+import { publicName } from '../io/address.js';
+import { request } from './access.node.js';
+import { checkStatus, PassingError, statusText, withRetries } from './retry.node.js';
+import { WholeCopy } from './whole-copy.node.js';
+
+/** What a reply says of the whole file. */
+interface Identity {
+  size: number | undefined;
+  tag: string | undefined;
+  modified: string | undefined;
+}
+
+/** A body that gives less than this within the stall time has stalled, however it trickles. */
+const SIGN_OF_LIFE_BYTES = 4096;
+
+/** One version of a file on a server, read by ranges. It lives in the fetching thread. */
+export class RemoteFile {
+  readonly name: string;
+  private readonly closing = new AbortController();
+  private identity: Identity | undefined;
+  /** Serves all reads once the server has ignored a range. */
+  private copy: Promise<WholeCopy> | undefined;
+
+  constructor(
+    private readonly address: string,
+    private readonly onBytes: (count: number) => void,
+  ) {
+    this.name = publicName(address);
+    setMaxListeners(0, this.closing.signal);
+  }
+
+  /** Both are known after the first read. */
+  get facts(): { size: number; version: string } {
+    const { size = 0, tag, modified } = this.identity ?? {};
+    return { size, version: tag ?? modified ?? '' };
+  }
+
+  /** Fills `target` from `position`, as far as the file goes. A retry asks only for what is still missing. */
+  async read(target: Uint8Array, position: number): Promise<void> {
+    let done = 0;
+    const end = (): number =>
+      Math.min(position + target.length, this.identity?.size ?? Number.POSITIVE_INFINITY);
+    const keep = (bytes: Uint8Array): void => {
+      target.set(bytes.subarray(0, target.length - done), done);
+      done = Math.min(target.length, done + bytes.length);
+    };
+    const attempt = async (signal: AbortSignal, keepAlive: () => void): Promise<void> => {
+      // A server may give a shorter range than it was asked for.
+      while (position + done < end()) {
+        if (this.copy) return keep((await this.copy).read(position + done, end() - position - done));
+        const response = await this.ask(position + done, end(), signal);
+        const pour = (take: (bytes: Uint8Array) => void): Promise<void> =>
+          this.pour(response, take, keepAlive);
+        const before = done;
+        if (response.status === 200) await this.copyWhole(response, pour);
+        else await pour(response.status === 206 ? keep : () => {});
+        if (response.status === 206 && done === before) throw new PassingError('the reply was empty');
+      }
+    };
+    await withRetries(this.name, attempt, this.closing.signal);
+  }
+
+  close(): void {
+    this.closing.abort();
+    Promise.allSettled([this.copy?.then((copy) => copy.close())]);
+  }
+
+  private fail(reason: string): never {
+    throw new FileError(this.name, reason);
+  }
+
+  /** A reply that holds the range's start, or the whole file, or says with 416 that the file is empty. */
+  private async ask(start: number, end: number, signal: AbortSignal): Promise<Response> {
+    const response = await request(this.address, {
+      headers: { Range: `bytes=${start}-${end - 1}`, 'Accept-Encoding': 'identity' },
+      signal,
+    });
+    checkStatus(response);
+    const { status, headers } = response;
+    if (status === 404 || status === 410) this.fail(`${statusText(response)}; check the address`);
+    if (![200, 206, 416].includes(status)) {
+      this.fail(`${statusText(response)}; check the address and your right to read it`);
+    }
+    const isPlain = (headers.get('content-encoding') ?? 'identity') === 'identity';
+    const [, first, total] = /^bytes (\d+)-\d+\/(\d+)$/.exec(headers.get('content-range') ?? '') ?? [];
+    if (status === 206 && (Number(first) !== start || !isPlain)) {
+      this.fail('the server answered with other bytes than were asked for; download the file instead');
+    }
+    const size = status === 416 ? '0' : status === 206 ? total : isPlain && headers.get('content-length');
+    this.recognise({
+      size: size ? Number(size) : undefined,
+      tag: headers.get('etag')?.replace(/^W\//, ''),
+      modified: headers.get('last-modified') ?? undefined,
+    });
+    return response;
+  }
+
+  /** Every reply is held to the first. That also catches a server that would ignore `If-Match`. */
+  private recognise(reply: Identity): void {
+    this.identity ??= reply;
+    const first = this.identity;
+    const differs = (key: keyof Identity): boolean =>
+      first[key] !== undefined && reply[key] !== undefined && first[key] !== reply[key];
+    if (differs('size') || differs(first.tag && reply.tag ? 'tag' : 'modified')) {
+      this.fail('it changed on the server while it was read; run again');
+    }
+    first.size ??= reply.size;
+  }
+
+  private async copyWhole(
+    response: Response,
+    pour: (take: (bytes: Uint8Array) => void) => Promise<void>,
+  ): Promise<void> {
+    if (this.copy) return response.body?.cancel();
+    this.copy = WholeCopy.of(this.name, pour);
+    const { size } = await this.copy.catch((error) => {
+      this.copy = undefined;
+      throw error;
+    });
+    this.recognise({ size, tag: undefined, modified: undefined });
+  }
+
+  private async pour(
+    { body }: Response,
+    take: (bytes: Uint8Array) => void,
+    keepAlive: () => void,
+  ): Promise<void> {
+    keepAlive();
+    let unsung = 0;
+    for await (const bytes of body ?? []) {
+      take(bytes);
+      this.onBytes(bytes.length);
+      unsung += bytes.length;
+      if (unsung < SIGN_OF_LIFE_BYTES) continue;
+      keepAlive();
+      unsung = 0;
+    }
+  }
+}
