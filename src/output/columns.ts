@@ -13,6 +13,7 @@ const BLOCK_SCANS = 4 * CHUNK_SCANS;
 export const ARRAY_TYPES = {
   int8: Int8Array,
   int16: Int16Array,
+  int32: Int32Array,
   packed: Int16Array,
   float32: Float32Array,
   float64: Float64Array,
@@ -27,7 +28,7 @@ export class Column {
   private length = 0;
 
   constructor(
-    private readonly variable: Pick<OutputVariable, 'storage' | 'step'>,
+    private readonly variable: Pick<OutputVariable, 'storage' | 'step' | 'offset'>,
     private readonly shape: readonly number[],
     private readonly write: BlockWriter,
   ) {
@@ -36,14 +37,14 @@ export class Column {
   }
 
   append(values: NumericArray): void {
-    const { storage, step = 1 } = this.variable;
+    const { storage, step = 1, offset = 0 } = this.variable;
     if (this.scan + (this.length + values.length) / this.perScan > this.shape[0]) {
       throw new RangeError('the results hold more scans than their granule');
     }
     for (let from = 0; from < values.length; ) {
       const part = values.subarray(from, from + this.block.length - this.length);
       const target = this.block.subarray(this.length, this.length + part.length);
-      if (storage === 'packed') pack(part, 1 / step, target);
+      if (storage === 'packed') pack(part, offset, 1 / step, target);
       else target.set(part);
       if (storage === 'float32' || storage === 'float64') fillGaps(target);
       from += part.length;
@@ -63,9 +64,9 @@ export class Column {
   }
 }
 
-function pack(values: NumericArray, perStep: number, steps: NumericArray): void {
+function pack(values: NumericArray, offset: number, perStep: number, steps: NumericArray): void {
   for (let index = 0; index < values.length; index++) {
-    const value = values[index] * perStep;
+    const value = (values[index] - offset) * perStep;
     if (value > FILL) steps[index] = value > 32767 ? 32767 : Math.floor(value + 0.5);
     else steps[index] = Number.isNaN(value) ? FILL : FILL + 1;
   }

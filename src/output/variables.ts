@@ -8,12 +8,13 @@ export const FORMAT_VERSION = 1;
 export interface OutputVariable {
   name: string;
   field: keyof GranuleRays;
-  /** `packed` is int16 in steps of `step`. */
-  storage: 'int8' | 'int16' | 'float32' | 'float64' | 'packed';
+  /** `packed` is int16 in steps of `step` from `offset`. */
+  storage: 'int8' | 'int16' | 'int32' | 'float32' | 'float64' | 'packed';
   step?: number;
+  offset?: number;
   hasFill: boolean;
   attributes: Attributes;
-  /** All outputs have it unless this says otherwise. */
+  /** An output has it if the results do, unless this says otherwise. */
   isIn?: (record: RunRecord) => boolean;
 }
 
@@ -79,9 +80,10 @@ export const OUTPUT_VARIABLES: readonly OutputVariable[] = [
     storage: 'int8',
     hasFill: false,
     attributes: {
-      long_name: 'branch of the routine that found the bottom',
+      long_name: "branch of the paper's routine; not a rain flag",
+      comment: 'light rain is often Case B',
       flag_values: Int8Array.of(ClutterCase.none, ClutterCase.rain, ClutterCase.noRain),
-      flag_meanings: 'missing_ray case_A_rain case_B_no_rain',
+      flag_meanings: 'missing_ray case_A_strong_echo_above_clutter case_B_weak_or_absent_echo_above_clutter',
     },
   },
   {
@@ -101,4 +103,19 @@ export const OUTPUT_VARIABLES: readonly OutputVariable[] = [
     ...packed('signalToClutter', 0.01, 'dB', 'rain plus noise over the predicted clutter in the bottom bin'),
     isIn: ({ method }) => method === 'footprint',
   },
+  bin('binClutterFreeBottomArchive', "the archive's binClutterFreeBottom, copied from the input"),
+  packed(
+    'heightGain',
+    1,
+    'm',
+    "height of the archive's bottom above ours: positive where mainlobe sees lower",
+  ),
+  {
+    name: 'flagPrecipArchive',
+    field: 'flagPrecipArchive',
+    storage: 'int16',
+    hasFill: true,
+    attributes: { long_name: "the archive's flagPrecip, copied from the input: above 0 in rain", units: '1' },
+  },
+  packed('zenithAngle', 0.01, 'degree', 'angle between the beam and the vertical'),
 ];

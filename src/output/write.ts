@@ -1,60 +1,86 @@
-import { type Attributes, type VariableLayout, writeNetcdf } from '../hdf5/netcdf-writer.js';
+import {
+  type Attributes,
+  type NetcdfWriter,
+  type VariableLayout,
+  writeNetcdf,
+} from '../hdf5/netcdf-writer.js';
+import type { NumericArray } from '../hdf5/variable.js';
 import { type ByteSink, MemorySink } from '../io/bytes.js';
 import { baseName } from '../io/text.js';
 import { FILL } from '../routine/flags.js';
 import { VERSION } from '../version.js';
 import { ARRAY_TYPES, CHUNK_SCANS, Column, FLOAT_FILL } from './columns.js';
-import type { GranuleResult, ResultPart, RunRecord } from './result.js';
+import { type GranuleResult, type ResultPart, type RunRecord, scanCountOf } from './result.js';
 import { FORMAT_VERSION, OUTPUT_VARIABLES, type OutputVariable } from './variables.js';
 
 export interface WriteOptions {
   /** Root attributes beside the record's. */
   attributes?: Attributes;
+  /** Asked for after the last part. */
+  warnings?: () => readonly string[];
 }
 
-/** Writes the netCDF-4 product from `parts`, which must hold all the granule's scans in order. */
+const TIME_ATTRIBUTES: Attributes = {
+  standard_name: 'time',
+  long_name: 'time of the scan',
+  units: 'seconds since 1970-01-01 00:00:00',
+  calendar: 'standard',
+  _FillValue: Float64Array.of(FLOAT_FILL),
+};
+const INDEX_ATTRIBUTES: Attributes = { long_name: 'number of the scan in the input, from 0', units: '1' };
+
+/** Writes the netCDF-4 product from `parts`: at least one, which together hold all the scans in order. */
 export function writeOutput(
   sink: ByteSink,
   record: RunRecord,
   parts: AsyncIterable<ResultPart> | Iterable<ResultPart>,
-  { attributes }: WriteOptions = {},
+  { attributes, warnings }: WriteOptions = {},
 ): Promise<void> {
-  const { scanCount, raysPerScan } = record.granule;
   return writeNetcdf(sink, async (writer) => {
     writer.attributes({ ...rootAttributes(record), ...attributes });
-    writer.dimension('nscan', scanCount);
-    writer.dimension('nray', raysPerScan);
-    const writeTime = writer.variable('time', new Float64Array(0), {
-      dimensions: ['nscan'],
-      chunks: [CHUNK_SCANS],
-      attributes: {
-        standard_name: 'time',
-        long_name: 'time of the scan',
-        units: 'seconds since 1970-01-01 00:00:00',
-        calendar: 'standard',
-        _FillValue: Float64Array.of(FLOAT_FILL),
-      },
-    });
-    const time = new Column({ storage: 'float64' }, [scanCount], writeTime);
-    const columns = OUTPUT_VARIABLES.filter(({ isIn }) => isIn?.(record) ?? true).map((variable) => {
-      const empty = new ARRAY_TYPES[variable.storage](0);
-      const write = writer.variable(variable.name, empty, layoutOf(variable, raysPerScan));
-      return { field: variable.field, column: new Column(variable, [scanCount, raysPerScan], write) };
-    });
+    let columns: Columns | undefined;
     for await (const part of parts) {
-      time.append(part.time);
-      for (const { field, column } of columns) column.append(part[field]);
+      columns ??= defineColumns(writer, record, part);
+      for (const [field, column] of columns) column.append(part[field] as NumericArray);
     }
-    time.flush();
-    for (const { column } of columns) column.flush();
+    for (const [, column] of columns ?? []) column.flush();
+    const doubts = warnings?.().join('\n');
+    if (doubts) writer.attributes({ warnings: doubts });
   });
 }
 
 /** The bytes of the file that `mainlobe process` writes. */
 export async function encodeNetcdf(result: GranuleResult): Promise<Uint8Array<ArrayBuffer>> {
   const sink = new MemorySink('the netCDF output');
-  await writeOutput(sink, result.record, [result]);
+  // A result that the first release made, and a program kept, has no warnings.
+  await writeOutput(sink, result.record, [result], { warnings: () => result.warnings ?? [] });
   return sink.bytes;
+}
+
+type Columns = [field: keyof ResultPart, column: Column][];
+
+/** A variable for each of the arrays that `part` has. */
+function defineColumns(writer: NetcdfWriter, record: RunRecord, part: ResultPart): Columns {
+  const [scanCount, { raysPerScan }] = [scanCountOf(record), record.granule];
+  writer.dimension('nscan', scanCount);
+  writer.dimension('nray', raysPerScan);
+  const columns: Columns = [];
+  for (const [field, storage, attributes] of [
+    ['time', 'float64', TIME_ATTRIBUTES],
+    ['scanIndex', 'int32', INDEX_ATTRIBUTES],
+  ] as const) {
+    if (!part[field]) continue;
+    const layout = { dimensions: ['nscan'], chunks: [CHUNK_SCANS], attributes };
+    const write = writer.variable(field, new ARRAY_TYPES[storage](0), layout);
+    columns.push([field, new Column({ storage }, [scanCount], write)]);
+  }
+  for (const variable of OUTPUT_VARIABLES) {
+    const { name, field, storage, isIn } = variable;
+    if (!part[field] || isIn?.(record) === false) continue;
+    const write = writer.variable(name, new ARRAY_TYPES[storage](0), layoutOf(variable, raysPerScan));
+    columns.push([field, new Column(variable, [scanCount, raysPerScan], write)]);
+  }
+  return columns;
 }
 
 function rootAttributes({
@@ -65,6 +91,7 @@ function rootAttributes({
   method,
   parameters,
   dem,
+  selection,
 }: RunRecord): Attributes {
   return {
     Conventions: 'CF-1.8',
@@ -84,11 +111,13 @@ function rootAttributes({
     swath: granule.swath,
     band: granule.band,
     bin_size: granule.binSize,
+    ...(selection?.bbox && { selection_bbox: selection.bbox }),
+    ...(selection?.time && { selection_time: selection.time }),
   };
 }
 
 function layoutOf(
-  { name, storage, step = 1, hasFill, attributes }: OutputVariable,
+  { name, storage, step = 1, offset, hasFill, attributes }: OutputVariable,
   raysPerScan: number,
 ): VariableLayout {
   const isCoordinate = name === 'Latitude' || name === 'Longitude';
@@ -101,6 +130,7 @@ function layoutOf(
         _FillValue: storage === 'float32' ? Float32Array.of(FLOAT_FILL) : Int16Array.of(FILL),
       }),
       ...(step !== 1 && { scale_factor: Float32Array.of(step) }),
+      ...(offset && { add_offset: Float32Array.of(offset) }),
       ...(!isCoordinate && { coordinates: 'time Latitude Longitude' }),
     },
   };

@@ -1,76 +1,123 @@
 import { ellipsoidBin2A } from '../granule/answers.js';
-import type { Granule, GranuleInfo, GranuleStretch } from '../granule/granule.js';
-import { type Bottoms, emptyBottoms, setArrays } from '../output/bottoms.js';
-import type { GranuleRays, GranuleResult, ResultPart, RunRecord } from '../output/result.js';
+import type { Field } from '../granule/field.js';
+import type { Granule, GranuleStretch } from '../granule/granule.js';
+import { selectScans } from '../granule/select-scans.js';
+import { selectionText } from '../granule/selection.js';
+import type { Scans } from '../granule/source.js';
+import type { NumericArray } from '../hdf5/variable.js';
+import { type Bottoms, emptyBottoms } from '../output/bottoms.js';
+import { heightGain } from '../output/gain.js';
+import { type GranuleResult, type ResultPart, type RunRecord, scanCountOf } from '../output/result.js';
 import { FILL } from '../routine/flags.js';
 import { runBatches } from './batches.js';
 import { type Run, type RunOptions, resolveRun } from './options.js';
+import { Review } from './review.js';
 
-export function recordOf(granule: GranuleInfo, { engine, method, parameters, dem }: Run): RunRecord {
-  const { name, level, product, version, swath, band, scanCount, raysPerScan, binCount, binSize, warnings } =
-    granule;
-  return {
-    granule: {
-      name,
-      level,
-      product,
-      version,
-      swath,
-      band,
-      scanCount,
-      raysPerScan,
-      binCount,
-      binSize,
-      warnings,
-    },
-    backend: engine.backend,
-    adapter: engine.adapter,
-    isSoftware: engine.isSoftware,
-    method,
-    parameters,
-    dem: dem?.description,
-  };
-}
+/** One run over the selected scans of one granule. */
+export class GranuleRun {
+  readonly record: RunRecord;
+  /** Whole once all the parts have been taken. */
+  readonly review: Review;
+  private readonly selected: Scans[];
+  /** These are copied beside the results, and never reach the routine. */
+  private readonly archiveBottom?: Field;
+  private readonly archiveRain?: Field;
 
-/** The granule's results in order, a batch at a time, so that memory does not grow with its length. */
-export async function* resultParts(granule: Granule, run: Run): AsyncGenerator<ResultPart> {
-  for await (const { stretch, bottoms } of runBatches(granule, run)) {
-    const { latitude, longitude, time } = stretch;
-    yield {
+  constructor(
+    private readonly granule: Granule,
+    private readonly run: Run,
+  ) {
+    const { engine, method, parameters, dem, selection } = run;
+    const { name, level, product, version, swath, band, scanCount, raysPerScan, binCount, binSize } = granule;
+    this.selected = selectScans(granule.variables, selection);
+    this.archiveBottom = granule.variables.optional('PRE/binClutterFreeBottom', 'ray', 0);
+    this.archiveRain = granule.variables.optional('PRE/flagPrecip', 'ray', 0);
+    this.review = new Review(granule, run);
+    const shape = { scanCount, raysPerScan, binCount, binSize };
+    const kept = this.selected.reduce((sum, [first, end]) => sum + end - first, 0);
+    this.record = {
+      granule: { name, level, product, version, swath, band, ...shape, warnings: granule.warnings },
+      backend: engine.backend,
+      adapter: engine.adapter,
+      isSoftware: engine.isSoftware,
+      method,
+      parameters,
+      dem: dem?.description,
+      ...(selection && { selection: { ...selectionText(selection), scanCount: kept } }),
+    };
+  }
+
+  /** The results in order, a batch at a time, so that memory does not grow with the granule. There is always one. */
+  async *parts(): AsyncGenerator<ResultPart> {
+    const total = scanCountOf(this.record);
+    if (total === 0) yield this.partOf(NO_SCANS, emptyBottoms(0));
+    let done = 0;
+    for (const scans of this.selected) {
+      const [before, length] = [done, scans[1] - scans[0]];
+      const onProgress = (share: number): void => this.run.onProgress?.((before + share * length) / total);
+      for await (const batch of runBatches(this.granule, { ...this.run, onProgress }, scans)) {
+        this.review.add(batch);
+        yield this.partOf(batch.stretch, batch.bottoms);
+      }
+      done += length;
+    }
+  }
+
+  private partOf(stretch: Places, bottoms: Bottoms): ResultPart {
+    const { scans, latitude, longitude, zenith, time } = stretch;
+    const [bottom, rain] = [this.archiveBottom?.(scans), this.archiveRain?.(scans)];
+    return {
       ...bottoms,
-      binClutterFreeBottom2A: renumber(bottoms, stretch, granule),
+      binClutterFreeBottom2A: renumber(bottoms, stretch, this.granule),
+      ...(bottom && {
+        binClutterFreeBottomArchive: toIntegers(bottom),
+        heightGain: heightGain(bottoms.binClutterFreeBottom, bottom, zenith, this.granule.binSize),
+      }),
+      ...(rain && { flagPrecipArchive: toIntegers(rain) }),
+      zenithAngle: zenith,
       latitude,
       longitude,
       time,
+      scanIndex: new Int32Array(time.length).map((_, scan) => scans[0] + scan),
     };
   }
 }
 
-/** The whole granule's results, in memory. */
+type Places = Pick<GranuleStretch, 'scans' | 'latitude' | 'longitude' | 'zenith' | 'binEllipsoid' | 'time'>;
+
+const NO_SCANS: Places = {
+  scans: [0, 0],
+  latitude: new Float32Array(0),
+  longitude: new Float32Array(0),
+  zenith: new Float32Array(0),
+  binEllipsoid: new Float32Array(0),
+  time: new Float64Array(0),
+};
+
+/** The results of all the selected scans, in memory. */
 export async function collectResult(granule: Granule, options: RunOptions = {}): Promise<GranuleResult> {
-  const run = resolveRun(options);
-  const rayCount = granule.scanCount * granule.raysPerScan;
-  const rays: GranuleRays = {
-    ...emptyBottoms(rayCount),
-    binClutterFreeBottom2A: new Int16Array(rayCount),
-    latitude: new Float32Array(rayCount),
-    longitude: new Float32Array(rayCount),
-  };
-  const time = new Float64Array(granule.scanCount);
+  const run = new GranuleRun(granule, resolveRun(options));
+  const { record, review } = run;
+  const whole: Record<string, NumericArray> = {};
   let scan = 0;
-  for await (const part of resultParts(granule, run)) {
-    setArrays(rays, part, scan * granule.raysPerScan);
-    time.set(part.time, scan);
+  for await (const part of run.parts()) {
+    for (const [name, values] of Object.entries(part)) {
+      const perScan = name === 'time' || name === 'scanIndex' ? 1 : granule.raysPerScan;
+      whole[name] ??= new values.constructor(scanCountOf(record) * perScan);
+      whole[name].set(values, scan * perScan);
+    }
     scan += part.time.length;
   }
-  return { ...rays, time, record: recordOf(granule, run) };
+  return { ...(whole as unknown as ResultPart), record, warnings: review.warnings };
 }
 
-function renumber(
-  { binClutterFreeBottom }: Bottoms,
-  { binEllipsoid }: GranuleStretch,
-  granule: Granule,
-): Int16Array {
+function toIntegers(values: Float32Array): Int16Array {
+  const integers = new Int16Array(values.length);
+  for (let ray = 0; ray < values.length; ray++) integers[ray] = values[ray] >= 0 ? values[ray] : FILL;
+  return integers;
+}
+
+function renumber({ binClutterFreeBottom }: Bottoms, { binEllipsoid }: Places, granule: Granule): Int16Array {
   if (granule.level === '2A') return binClutterFreeBottom;
   const ellipsoid = ellipsoidBin2A(granule);
   const bins = binClutterFreeBottom.slice();

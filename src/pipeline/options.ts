@@ -1,9 +1,10 @@
 import { UsageError } from '../errors.js';
+import { type Selection, type SelectionOptions, toSelection } from '../granule/selection.js';
 import { cpuEngine, type Engine } from '../routine/engine.js';
 import { METHODS, type Method, type Parameters, resolveParameters } from '../routine/parameters.js';
 import type { Terrain } from '../terrain/grid.js';
 
-export interface RunOptions {
+export interface RunOptions extends SelectionOptions {
   /** The CPU reference by default. */
   engine?: Engine;
   /** `paper` by default. `footprint` needs `dem`. */
@@ -20,12 +21,14 @@ export interface Run extends RunOptions {
   engine: Engine;
   method: Method;
   parameters: Parameters;
+  selection?: Selection;
 }
 
 export function resolveRun(options: RunOptions): Run {
   const { engine = cpuEngine, method = 'paper' } = options;
   checkMethod(method, options.dem !== undefined);
-  return { ...options, engine, method, parameters: resolveParameters(options.parameters) };
+  const parameters = resolveParameters(options.parameters);
+  return { ...options, engine, method, parameters, selection: toSelection(options) };
 }
 
 export function checkMethod(method: Method, hasDem: boolean): void {

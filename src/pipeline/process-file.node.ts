@@ -4,12 +4,13 @@ import { FileError } from '../errors.js';
 import type { OpenOptions } from '../granule/open.js';
 import { withGranuleFile } from '../granule/open.node.js';
 import type { Attributes } from '../hdf5/netcdf-writer.js';
+import { isAddress, publicName } from '../io/address.js';
 import { onFile, writeWhole } from '../io/files.node.js';
 import type { ResultPart, RunRecord } from '../output/result.js';
 import { writeOutput } from '../output/write.js';
-import { recordOf, resultParts } from './granule-result.js';
+import { GranuleRun } from './granule-result.js';
 import { type RunOptions, resolveRun } from './options.js';
-import { addToTally, emptyTally, type Tally, warningsOf } from './tally.js';
+import type { Tally } from './tally.js';
 
 export interface FileOptions extends RunOptions, OpenOptions {
   /** Root attributes beside the record's. */
@@ -24,6 +25,8 @@ export interface FileReport {
   record: RunRecord;
   tally: Tally;
   warnings: string[];
+  /** Whether `bbox` and `time` keep none of the granule's scans. The output then has none. */
+  isMiss: boolean;
 }
 
 /** Reads one granule and writes its netCDF file, which appears whole or not at all. */
@@ -33,29 +36,33 @@ export async function processToFile(
   options: FileOptions = {},
 ): Promise<FileReport> {
   const run = resolveRun(options);
-  return withGranuleFile(input, { ...options, readsAhead: true }, async (granule) => {
-    refuseToReplace(input, output);
-    const record = recordOf(granule, run);
-    const tally = emptyTally();
-    const parts = resultParts(granule, run);
+  const isRemote = isAddress(input);
+  const readsAhead = !run.selection && !isRemote;
+  return withGranuleFile(input, { ...options, readsAhead }, async (granule) => {
+    if (!isRemote) refuseToReplace(input, output);
+    const granuleRun = new GranuleRun(granule, run);
+    const { record, review } = granuleRun;
+    const parts = granuleRun.parts();
     // Other threads inflate and compile while the output is set up, once the first part has given them work.
     const first = await parts.next();
-    async function* counted(): AsyncGenerator<ResultPart> {
-      for (let next = first; !next.done; next = await parts.next()) {
-        addToTally(tally, next.value);
-        yield next.value;
-      }
+    async function* all(): AsyncGenerator<ResultPart> {
+      for (let next = first; !next.done; next = await parts.next()) yield next.value;
     }
-    const attributes = { source_path: resolve(input), ...options.attributes };
+    const attributes = { source_path: isRemote ? publicName(input) : resolve(input), ...options.attributes };
     await writeWhole(
       output,
       async (sink) => {
-        await writeOutput(sink, record, counted(), { attributes });
+        await writeOutput(sink, record, all(), { attributes, warnings: () => review.warnings });
         await options.beforeRename?.();
       },
       options.partialPath,
     );
-    return { record, tally, warnings: [...granule.warnings, ...warningsOf(tally)] };
+    return {
+      record,
+      tally: review.tally,
+      warnings: review.warnings,
+      isMiss: record.selection?.scanCount === 0,
+    };
   });
 }
 

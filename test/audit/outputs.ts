@@ -54,7 +54,7 @@ export function handMade(template, scanCount, change) {
     const place = { latitude: 20.025 + 0.05 * ray, longitude: 40.025 + 0.05 * (scan % 1000) };
     return { ...place, depthBlindZone: 1000, time: 1.5e9, ...change(scan, ray) };
   });
-  const { record, time: _, ...arrays } = template;
+  const { record, time: _, scanIndex: __, warnings: ___, ...arrays } = template;
   const columns = Object.entries(arrays).map(([name, { constructor: Type }]) => [
     name,
     Type.from(rays, (ray) => ray[name] ?? 0),

@@ -33,12 +33,16 @@ export function resultOf(path, choice = {}) {
 
 /** Every array of the result. */
 export async function arraysOf(path, choice) {
-  const { record: _, ...arrays } = await resultOf(path, choice);
+  const { record: _, warnings: __, ...arrays } = await resultOf(path, choice);
   return arrays;
 }
 
 /** The arrays of scans by rays, cut to the scans and rays from the first to before the second. */
-export function windowOf({ record, time: _, ...arrays }, scans, rays = [0, record.granule.raysPerScan]) {
+export function windowOf(
+  { record, time: _, scanIndex: __, warnings: ___, ...arrays },
+  scans,
+  rays = [0, record.granule.raysPerScan],
+) {
   const { raysPerScan } = record.granule;
   const cut = (values) =>
     Array.from({ length: scans[1] - scans[0] }, (_, at) => [
