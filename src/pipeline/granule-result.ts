@@ -13,6 +13,11 @@ import { runBatches } from './batches.js';
 import { type Run, type RunOptions, resolveRun } from './options.js';
 import { Review } from './review.js';
 
+export interface Batch {
+  stretch: GranuleStretch;
+  bottoms: Bottoms;
+}
+
 /** One run over the selected scans of one granule. */
 export class GranuleRun {
   readonly record: RunRecord;
@@ -48,7 +53,7 @@ export class GranuleRun {
   }
 
   /** The results in order, a batch at a time, so that memory does not grow with the granule. There is always one. */
-  async *parts(): AsyncGenerator<ResultPart> {
+  async *parts(onBatch?: (batch: Batch) => unknown): AsyncGenerator<ResultPart> {
     const total = scanCountOf(this.record);
     if (total === 0) yield this.partOf(NO_SCANS, emptyBottoms(0));
     let done = 0;
@@ -57,10 +62,27 @@ export class GranuleRun {
       const onProgress = (share: number): void => this.run.onProgress?.((before + share * length) / total);
       for await (const batch of runBatches(this.granule, { ...this.run, onProgress }, scans)) {
         this.review.add(batch);
+        await onBatch?.(batch);
         yield this.partOf(batch.stretch, batch.bottoms);
       }
       done += length;
     }
+  }
+
+  /** All the results, in memory. */
+  async collect(onBatch?: (batch: Batch) => unknown): Promise<GranuleResult> {
+    const { granule, record, review } = this;
+    const whole: Record<string, NumericArray> = {};
+    let scan = 0;
+    for await (const part of this.parts(onBatch)) {
+      for (const [name, values] of Object.entries(part)) {
+        const perScan = name === 'time' || name === 'scanIndex' ? 1 : granule.raysPerScan;
+        whole[name] ??= new values.constructor(scanCountOf(record) * perScan);
+        whole[name].set(values, scan * perScan);
+      }
+      scan += part.time.length;
+    }
+    return { ...(whole as unknown as ResultPart), record, warnings: review.warnings };
   }
 
   private partOf(stretch: Places, bottoms: Bottoms): ResultPart {
@@ -94,21 +116,8 @@ const NO_SCANS: Places = {
   time: new Float64Array(0),
 };
 
-/** The results of all the selected scans, in memory. */
 export async function collectResult(granule: Granule, options: RunOptions = {}): Promise<GranuleResult> {
-  const run = new GranuleRun(granule, resolveRun(options));
-  const { record, review } = run;
-  const whole: Record<string, NumericArray> = {};
-  let scan = 0;
-  for await (const part of run.parts()) {
-    for (const [name, values] of Object.entries(part)) {
-      const perScan = name === 'time' || name === 'scanIndex' ? 1 : granule.raysPerScan;
-      whole[name] ??= new values.constructor(scanCountOf(record) * perScan);
-      whole[name].set(values, scan * perScan);
-    }
-    scan += part.time.length;
-  }
-  return { ...(whole as unknown as ResultPart), record, warnings: review.warnings };
+  return new GranuleRun(granule, resolveRun(options)).collect();
 }
 
 function toIntegers(values: Float32Array): Int16Array {

@@ -148,3 +148,9 @@ export function score(scored: Scored, isIncluded?: (ray: number) => boolean): Sc
 export function formatScore(value: number, digits: number): string {
   return Number.isNaN(value) ? '-' : value.toFixed(digits);
 }
+
+/** To a whole number, with a plus where it is positive. */
+export function formatSigned(value: number): string {
+  const whole = Math.round(value);
+  return Number.isNaN(whole) ? '-' : `${whole > 0 ? '+' : ''}${whole}`;
+}

@@ -1,0 +1,146 @@
+import { listInputs } from '../archive/inputs.js';
+import { FileError } from '../errors.js';
+import { createNodeEngine } from '../gpu/engine.node.js';
+import type { SwathChoice } from '../granule/open.js';
+import { withGranuleFile } from '../granule/open.node.js';
+import { selectScans } from '../granule/select-scans.js';
+import { toSelection } from '../granule/selection.js';
+import { publicName } from '../io/address.js';
+import type { RunOptions } from '../pipeline/options.js';
+import { describeEngine } from '../routine/engine.js';
+import { type Comparison, compareGranule } from '../validate/compare.js';
+import { GroupScores } from '../validate/groups.js';
+import { Partners } from '../validate/partners.node.js';
+import { score } from '../validate/scores.js';
+import { printScores } from './compare-tables.js';
+import { eachOnce } from './each-once.js';
+import type { RoutineFlags } from './options.js';
+import { Progress } from './progress.js';
+import { report, reportError, reportProgress, reportWarning } from './report.js';
+import { withRoutine } from './routine-setup.js';
+
+export interface CompareFlags extends RoutineFlags {
+  archive?: string[];
+  json?: boolean;
+}
+
+/** Every entry has every field, so that a table can be made of them. JSON turns NaN into null. */
+interface Entry {
+  input: string;
+  status: 'done' | 'missed' | 'failed';
+  swath: string | null;
+  rays: number;
+  gain: number;
+  raysInRain: number;
+  gainInRain: number;
+  warnings: string[];
+  error: string | null;
+}
+
+const UNSCORED = { swath: null, rays: 0, gain: Number.NaN, raysInRain: 0, gainInRain: Number.NaN };
+
+export function compare(names: string[], flags: CompareFlags): Promise<void> {
+  return withRoutine(flags, async (options, choice) => {
+    const [inputs, archives] = [await list(names, flags.dem), await list(flags.archive ?? [], flags.dem)];
+    if (inputs.length === 0 || (flags.archive && archives.length === 0)) return;
+    const engine = await createNodeEngine(flags);
+    try {
+      reportProgress(`backend: ${describeEngine(engine)}`);
+      const pool = new Pool(inputs.length, { ...options, engine }, choice, archives);
+      for (const input of inputs) await pool.add(input);
+      pool.print(flags);
+    } finally {
+      engine.close();
+    }
+  });
+}
+
+async function list(names: string[], excluded?: string[]): Promise<string[]> {
+  const { files, problems } = await listInputs(names, excluded);
+  problems.forEach(fail);
+  return eachOnce(files);
+}
+
+function fail({ message }: FileError): void {
+  reportError(message);
+  process.exitCode = 1;
+}
+
+/** Takes granules one at a time. One that fails costs only itself. */
+class Pool {
+  private readonly groups = new GroupScores();
+  private readonly entries: Entry[] = [];
+  private readonly progress?: Progress;
+  private readonly partners?: Partners;
+  private against: Comparison['against'] | null = null;
+
+  constructor(
+    total: number,
+    private readonly options: RunOptions,
+    private readonly choice: SwathChoice,
+    archives: string[],
+  ) {
+    if (total > 1) this.progress = new Progress(total);
+    if (archives.length > 0) this.partners = new Partners(archives, fail);
+  }
+
+  async add(path: string): Promise<void> {
+    const input = publicName(path);
+    try {
+      this.entries.push(this.enter(input, await this.run(path).finally(() => this.progress?.erase())));
+    } catch (error) {
+      if (!(error instanceof FileError)) throw error;
+      fail(error);
+      this.entries.push({ input, status: 'failed', ...UNSCORED, warnings: [], error: error.message });
+    }
+    this.progress?.finish(path, true);
+  }
+
+  print({ json, method }: CompareFlags): void {
+    const { entries, against } = this;
+    const { scores } = this.groups;
+    const [done, missed, failed] = ['done', 'missed', 'failed'].map((status) =>
+      entries.filter((entry) => entry.status === status),
+    );
+    this.progress?.erase();
+    if (entries.length > 1)
+      reportProgress(
+        `${done.length} pooled, ${missed.length} outside the selection, ${failed.length} failed`,
+      );
+    if (failed.length === entries.length) return;
+    const swaths = [...new Set(done.map(({ swath }) => swath))].join(' and ');
+    const subject = done.length === 1 ? done[0].input : `${done.length} granules`;
+    if (json) report(JSON.stringify({ against, method, scores, granules: entries }));
+    else if (against) printScores(`${subject}, swath ${swaths}, method ${method}`, against, scores);
+  }
+
+  private run(path: string): Promise<Comparison> {
+    const onProgress = (share: number): void => this.progress?.advance(path, share);
+    return withGranuleFile(path, this.choice, async (granule) => {
+      const isMiss = (): boolean => selectScans(granule.variables, toSelection(this.options)).length === 0;
+      const archive = this.partners && !isMiss() ? await this.partners.open(granule) : undefined;
+      for (const warning of archive?.warnings ?? []) reportWarning(`${archive?.name}: ${warning}`);
+      return compareGranule(granule, { ...this.options, onProgress }, archive).finally(() =>
+        archive?.close(),
+      );
+    });
+  }
+
+  private enter(input: string, comparison: Comparison): Entry {
+    const { record, warnings } = comparison.bottoms;
+    if (record.selection?.scanCount === 0) {
+      reportProgress(`${input}: no scan lies in the selection`);
+      return { input, status: 'missed', ...UNSCORED, warnings, error: null };
+    }
+    this.against ??= comparison.against;
+    if (comparison.against !== this.against)
+      throw new FileError(input, 'real and simulated granules cannot be pooled; compare them apart');
+    this.groups.add(comparison);
+    const { rays, gain } = score(comparison);
+    const { rays: raysInRain, gain: gainInRain } = score(comparison, (ray) => comparison.rain[ray] > 0);
+    if (rays === 0) warnings.push('no ray has a value to score against');
+    for (const warning of warnings) reportWarning(`${input}: ${warning}`);
+    const { swath } = record.granule;
+    return { input, status: 'done', swath, rays, gain, raysInRain, gainInRain, warnings, error: null };
+  }
+}
