@@ -1,11 +1,10 @@
 import type { SwathChoice } from '../granule/open.js';
 import { fileNameOf } from '../io/address.js';
-import { baseName } from '../io/text.js';
 
 export const OUTPUT_SUFFIX = '.cfb.nc';
 
 /** The input's name without its last extension, then the swath and band if they were asked for. */
 export function outputName(input: string, { swath, band }: SwathChoice = {}): string {
-  const stem = baseName(fileNameOf(input)).replace(/(?<=.)\.[^.]*$/, '');
+  const stem = fileNameOf(input).replace(/(?<=.)\.[^.]*$/, '');
   return [stem, swath, band].filter(Boolean).join('.') + OUTPUT_SUFFIX;
 }

@@ -5,8 +5,8 @@ import {
   writeNetcdf,
 } from '../hdf5/netcdf-writer.js';
 import type { NumericArray } from '../hdf5/variable.js';
+import { fileNameOf } from '../io/address.js';
 import { type ByteSink, MemorySink } from '../io/bytes.js';
-import { baseName } from '../io/text.js';
 import { FILL } from '../routine/flags.js';
 import { VERSION } from '../version.js';
 import { ARRAY_TYPES, CHUNK_SCANS, Column, FLOAT_FILL } from './columns.js';
@@ -106,7 +106,7 @@ function rootAttributes({
     method,
     parameters: JSON.stringify(parameters),
     dem: dem ?? 'none',
-    source_granule: baseName(granule.name),
+    source_granule: fileNameOf(granule.name),
     source_product: `${granule.product} ${granule.version}`.trim(),
     swath: granule.swath,
     band: granule.band,
