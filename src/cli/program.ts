@@ -8,6 +8,7 @@ import { addDoctorCommand } from './doctor.js';
 import { addPlotCommand } from './plot.js';
 import { addProcessCommand } from './process.js';
 import { reportError } from './report.js';
+import { addSearchCommand } from './search.js';
 import { addSimulateCommand } from './simulate.js';
 import { addTerrainCommand } from './terrain.js';
 import { addVerifyCommand } from './verify.js';
@@ -19,9 +20,12 @@ export async function runProgram(pool: Pool): Promise<void> {
   const program = new Command('mainlobe')
     .description('Finds the clutter-free bottom in TRMM PR and GPM DPR granules.')
     .version(VERSION)
+    // `search` has a --version of its own.
+    .enablePositionalOptions(process.argv[2] === 'search')
     .showHelpAfterError('Add --help for usage.')
     .exitOverride();
 
+  addSearchCommand(program);
   addProcessCommand(program, pool);
   addVerifyCommand(program);
   addCompareCommand(program);

@@ -7,6 +7,7 @@ const ERASE_LINE = '\r\x1b[K';
 
 /** On a terminal, a bar that is redrawn in place. Otherwise a plain line now and then. */
 export class Progress {
+  fetchedBytes = 0;
   private readonly isBar = process.stderr.isTTY && process.env.TERM !== 'dumb';
   /** The shares of the granules under way. */
   private readonly shares = new Map<string, number>();
@@ -27,12 +28,23 @@ export class Progress {
     if (this.isBar) this.show();
   }
 
+  /** A slow network may finish no granule for long, so this is news on its own. */
+  fetch(totalBytes: number): void {
+    this.fetchedBytes = totalBytes;
+    if (totalBytes > 0) this.show();
+  }
+
   finish(input: string, wasProcessed: boolean): void {
     this.shares.delete(input);
     this.finished++;
     if (wasProcessed) this.processed++;
     if (this.processed === 0 && this.shares.size === 0) this.workStart = performance.now();
     if (this.finished < this.total && (this.isBar || wasProcessed)) this.show();
+  }
+
+  /** For the middle of a line. Empty while all is local. */
+  get fetched(): string {
+    return this.fetchedBytes > 0 ? `, ${formatBytes(this.fetchedBytes)} fetched` : '';
   }
 
   /** Makes room for another line. The bar returns with the next news. */
@@ -53,7 +65,7 @@ export class Progress {
     const rate = (1000 * (this.processed + underWay)) / (now - this.workStart);
     const pace =
       rate > 0 ? `, ${rate.toFixed(2)}/s, ${formatDuration((this.total - reached) / rate)} left` : '';
-    const text = `${this.finished}/${this.total} ${this.things}${pace}`;
+    const text = `${this.finished}/${this.total} ${this.things}${this.fetched}${pace}`;
     if (this.isBar) this.draw(reached / this.total, text);
     else reportProgress(text);
   }
@@ -74,4 +86,10 @@ export function formatDuration(seconds: number): string {
   return minutes < 60
     ? `${minutes} min ${whole % 60} s`
     : `${Math.floor(minutes / 60)} h ${minutes % 60} min`;
+}
+
+export function formatBytes(bytes: number): string {
+  const units = ['kB', 'MB', 'GB', 'TB'];
+  const step = Math.min(units.length, Math.max(1, Math.floor(Math.log10(bytes) / 3)));
+  return `${(bytes / 1000 ** step).toFixed(1)} ${units[step - 1]}`;
 }

@@ -1,7 +1,7 @@
 /** One authorised GET of an address. Tokens, keys and signed addresses stay in this layer. */
-import { type Asking, Setback, shortText, withoutBody } from './exchange.js';
+import { type Asking, isRefusal, shortText } from './exchange.js';
 import { requestObject } from './s3.node.js';
-import { ask, follow, isRefusal } from './web.node.js';
+import { ask, follow } from './web.node.js';
 
 const REMEMBERED_TARGETS = 64;
 const FRESH_TARGET_TRIES = 3;
@@ -10,13 +10,8 @@ const FRESH_TARGET_TRIES = 3;
 const targets = new Map<string, URL>();
 
 /** Throws an `AccessError` for what no retry mends. Any other failure is the caller's to judge. */
-export async function request(address: string, asking: Asking): Promise<Response> {
-  try {
-    return await (/^s3:/i.test(address) ? requestObject : requestWeb)(address, asking);
-  } catch (error) {
-    if (error instanceof Setback) return withoutBody(error.reply);
-    throw error;
-  }
+export function request(address: string, asking: Asking): Promise<Response> {
+  return (/^s3:/i.test(address) ? requestObject : requestWeb)(address, asking);
 }
 
 async function requestWeb(address: string, asking: Asking): Promise<Response> {

@@ -8,13 +8,6 @@ export interface Asking {
   signal: AbortSignal;
 }
 
-/** A passing failure of the login or the key service. The caller retries as if the file's host had given it. */
-export class Setback extends Error {
-  constructor(readonly reply: Response) {
-    super(`status ${reply.status}`);
-  }
-}
-
 export function send(url: URL, { headers, signal }: Asking, method = 'GET'): Promise<Response> {
   return fetch(url, {
     method,
@@ -24,8 +17,9 @@ export function send(url: URL, { headers, signal }: Asking, method = 'GET'): Pro
   });
 }
 
-export function isPassing({ status }: Response): boolean {
-  return status >= 500 || status === 429 || status === 408;
+/** Whether the server says no, as opposed to being busy or finding the range too long. */
+export function isRefusal({ status }: Response): boolean {
+  return status >= 300 && status < 500 && ![408, 416, 429].includes(status);
 }
 
 /** The start of a body that should be short. Reading it frees the connection. */

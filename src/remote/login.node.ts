@@ -1,22 +1,23 @@
 /** The Earthdata token: the user's own, or one that a name and password buy when a host first asks for it. */
 import { AccessError } from '../errors.js';
-import { fitsHeader, isPassing, Setback, send, textFields } from './exchange.js';
+import { fitsHeader, send, textFields } from './exchange.js';
 import { basicAuthorization, type Login, netrcLogin, netrcPath } from './netrc.node.js';
-import { below, hostAndPort, isTrusted, LIST_IT, LOGIN_HOST, setting } from './services.node.js';
+import { checkStatus } from './retry.node.js';
+import { below, hostAndPort, isTrusted, LIST_IT, LOGIN_HOST, variable } from './services.node.js';
 
 let bought: string | undefined;
 /** Requests that run together share one. A refused one is kept, since more tries would lock the account. */
 let purchase: { authorization: string; token: Promise<string> } | undefined;
 
 export function currentToken(): string | undefined {
-  const own = setting('EARTHDATA_TOKEN');
+  const own = variable('EARTHDATA_TOKEN');
   if (own === undefined || fitsHeader(own)) return own ?? bought;
   throw new AccessError('EARTHDATA_TOKEN holds spaces or other characters that no token has; copy it again');
 }
 
 /** Gets a token from the login at `service`, after a host has refused `refused` or asked for one. */
 export async function logIn(service: URL, refused: string | undefined, signal: AbortSignal): Promise<void> {
-  if (setting('EARTHDATA_TOKEN') !== undefined) {
+  if (variable('EARTHDATA_TOKEN') !== undefined) {
     throw new AccessError(
       `Earthdata refused EARTHDATA_TOKEN, which may have expired; make a new one at https://${LOGIN_HOST}, ` +
         'or unset it to log in by name and password',
@@ -44,7 +45,7 @@ export async function logIn(service: URL, refused: string | undefined, signal: A
 
 /** With where it was found. */
 function findLogin({ hostname }: URL): [Login, string] {
-  const [name, password] = [setting('EARTHDATA_USERNAME'), process.env.EARTHDATA_PASSWORD];
+  const [name, password] = [variable('EARTHDATA_USERNAME'), process.env.EARTHDATA_PASSWORD];
   if (name && password) return [{ name, password }, 'EARTHDATA_USERNAME and EARTHDATA_PASSWORD'];
   const kept = netrcLogin(hostname) ?? netrcLogin(LOGIN_HOST);
   if (kept) return [kept, netrcPath()];
@@ -64,7 +65,7 @@ async function buyToken(
   const reply = await send(below(service, 'api/users/find_or_create_token'), { headers, signal }, 'POST');
   const { access_token: token } = await textFields(reply);
   if (reply.ok && token && fitsHeader(token)) return token;
-  if (isPassing(reply)) throw new Setback(reply);
+  checkStatus(reply);
   throw new AccessError(
     reply.status === 401 || reply.status === 403
       ? `the Earthdata login refused the name and password in ${origin}; check them at ${service.origin}`

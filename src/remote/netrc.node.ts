@@ -7,7 +7,7 @@ import { homedir } from 'node:os';
 import { join } from 'node:path';
 import { AccessError, messageOf } from '../errors.js';
 import { readTextFile } from '../io/files.node.js';
-import { setting } from './services.node.js';
+import { variable } from './services.node.js';
 
 export interface Login {
   name: string;
@@ -20,7 +20,7 @@ const ITEM =
 
 export function netrcPath(): string {
   const usual = ['.netrc', '_netrc'].map((name) => join(homedir(), name));
-  return setting('NETRC') ?? usual.find(existsSync) ?? usual[0];
+  return variable('NETRC') ?? usual.find(existsSync) ?? usual[0];
 }
 
 export function netrcLogin(host: string): Login | undefined {

@@ -1,7 +1,8 @@
 /** The keys that sign a request to S3. They come from the environment or from Earthdata, and from nowhere else. */
 import { AccessError } from '../errors.js';
-import { fitsHeader, isPassing, Setback, textFields } from './exchange.js';
-import { isListed, serviceUrl, setting } from './services.node.js';
+import { fitsHeader, textFields } from './exchange.js';
+import { checkStatus } from './retry.node.js';
+import { isListed, serviceUrl, variable } from './services.node.js';
 import { follow } from './web.node.js';
 
 const HOUR_MS = 3_600_000;
@@ -30,7 +31,7 @@ export async function keysFor(
   signal: AbortSignal,
 ): Promise<Keys | undefined> {
   const own = ownKeys();
-  const isLent = isEarthdataBucket(bucket) || setting('MAINLOBE_S3_CREDENTIALS_URL') !== undefined;
+  const isLent = isEarthdataBucket(bucket) || variable('MAINLOBE_S3_CREDENTIALS_URL') !== undefined;
   if (own || !isLent || (endpoint && !isListed(endpoint))) return own;
   if (lent && Date.now() < (lent.renewAt ?? 0)) return lent;
   borrowing ??= borrowKeys(signal).finally(() => {
@@ -48,11 +49,11 @@ export function giveBack(keys?: Keys): boolean {
 
 function ownKeys(): Keys | undefined {
   const names = ['AWS_ACCESS_KEY_ID', 'AWS_SECRET_ACCESS_KEY', 'AWS_SESSION_TOKEN'];
-  const [accessKeyId, secretAccessKey, sessionToken] = names.map(setting);
+  const [accessKeyId, secretAccessKey, sessionToken] = names.map(variable);
   if (!accessKeyId && !secretAccessKey) return undefined;
   if (!accessKeyId || !secretAccessKey)
     throw new AccessError(`set both ${names[0]} and ${names[1]}, or neither`);
-  const unfit = [names[0], names[2]].find((name) => !fitsHeader(setting(name) ?? '-'));
+  const unfit = [names[0], names[2]].find((name) => !fitsHeader(variable(name) ?? '-'));
   if (unfit)
     throw new AccessError(`${unfit} holds spaces or other characters that no key has; copy it again`);
   return { accessKeyId, secretAccessKey, sessionToken };
@@ -61,7 +62,7 @@ function ownKeys(): Keys | undefined {
 async function borrowKeys(signal: AbortSignal): Promise<Keys> {
   const service = serviceUrl('MAINLOBE_S3_CREDENTIALS_URL');
   const { reply } = await follow(service, { headers: { Accept: 'application/json' }, signal });
-  if (isPassing(reply)) throw new Setback(reply);
+  checkStatus(reply);
   const { accessKeyId = '', secretAccessKey, sessionToken, expiration = '' } = await textFields(reply);
   if (!reply.ok || !secretAccessKey || !fitsHeader(accessKeyId + (sessionToken ?? ''))) {
     throw new AccessError(

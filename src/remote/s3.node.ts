@@ -1,10 +1,9 @@
 /** A GET of an `s3://` address, and what its refusals mean. */
 import { AwsV4Signer } from 'aws4fetch';
 import { AccessError } from '../errors.js';
-import { type Asking, send, shortText, withoutBody } from './exchange.js';
+import { type Asking, isRefusal, send, shortText, withoutBody } from './exchange.js';
 import { giveBack, isEarthdataBucket, type Keys, keysFor } from './s3-keys.node.js';
-import { below, setting, urlSetting } from './services.node.js';
-import { isRefusal } from './web.node.js';
+import { below, urlVariable, variable } from './services.node.js';
 
 const EARTHDATA_REGION = 'us-west-2';
 const REGION = /^[a-z0-9-]+$/;
@@ -18,7 +17,7 @@ const signingKeys = new Map<string, ArrayBuffer>();
 export async function requestObject(address: string, asking: Asking): Promise<Response> {
   const [, bucket, key] = /^s3:\/\/([\w.-]+)\/(.+)$/is.exec(address) ?? [];
   if (key === undefined) return new Response(null, { status: 404, statusText: 'Not s3://BUCKET/KEY' });
-  const endpoint = urlSetting('AWS_ENDPOINT_URL_S3') ?? urlSetting('AWS_ENDPOINT_URL');
+  const endpoint = urlVariable('AWS_ENDPOINT_URL_S3') ?? urlVariable('AWS_ENDPOINT_URL');
   // One more try each for a wrong region and for keys that ran out early.
   for (let [mayMove, mayRenew] = [true, true]; ; ) {
     const region = regionOf(bucket);
@@ -46,7 +45,9 @@ export async function requestObject(address: string, asking: Asking): Promise<Re
 function regionOf(bucket: string): string {
   const region =
     regions.get(bucket) ??
-    (isEarthdataBucket(bucket) ? EARTHDATA_REGION : (setting('AWS_REGION') ?? setting('AWS_DEFAULT_REGION')));
+    (isEarthdataBucket(bucket)
+      ? EARTHDATA_REGION
+      : (variable('AWS_REGION') ?? variable('AWS_DEFAULT_REGION')));
   if (region === undefined || REGION.test(region)) return region ?? 'us-east-1';
   throw new AccessError(`AWS_REGION must be a region such as ${EARTHDATA_REGION}, not ${region}`);
 }

@@ -12,13 +12,13 @@ export const LOGIN_HOST = new URL(SERVICES.MAINLOBE_LOGIN_URL).hostname;
 export const LIST_IT = 'if you trust it, list its host:port in MAINLOBE_EARTHDATA_HOSTS';
 
 /** An environment variable. One that is empty counts as unset. */
-export function setting(name: string): string | undefined {
+export function variable(name: string): string | undefined {
   return process.env[name]?.trim() || undefined;
 }
 
 /** The address that a variable holds, if it is set. */
-export function urlSetting(name: string): URL | undefined {
-  const text = setting(name);
+export function urlVariable(name: string): URL | undefined {
+  const text = variable(name);
   if (text === undefined) return undefined;
   const url = URL.canParse(text) ? new URL(text) : undefined;
   if (url && isWeb(url) && !url.username && !url.password) return url;
@@ -26,7 +26,7 @@ export function urlSetting(name: string): URL | undefined {
 }
 
 export function serviceUrl(name: keyof typeof SERVICES): URL {
-  return urlSetting(name) ?? new URL(SERVICES[name]);
+  return urlVariable(name) ?? new URL(SERVICES[name]);
 }
 
 /** `path` below the path of `base`. */
@@ -44,7 +44,7 @@ export function hostAndPort({ hostname, port, protocol }: URL): string {
 
 /** A host that is listed without a port is trusted over HTTPS alone. */
 export function isListed(url: URL): boolean {
-  const entries = (setting('MAINLOBE_EARTHDATA_HOSTS') ?? '').toLowerCase().split(/[\s,]+/);
+  const entries = (variable('MAINLOBE_EARTHDATA_HOSTS') ?? '').toLowerCase().split(/[\s,]+/);
   return entries.includes(hostAndPort(url)) || (url.protocol === 'https:' && entries.includes(url.host));
 }
 

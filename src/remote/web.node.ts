@@ -1,7 +1,7 @@
 /** A GET over HTTP, through its redirects and its login. Each hop gets only the credentials that are its own. */
 import { unescape as percentDecode } from 'node:querystring';
 import { AccessError } from '../errors.js';
-import { type Asking, isPassing, send, shortText, textFields, withoutBody } from './exchange.js';
+import { type Asking, send, shortText, textFields, withoutBody } from './exchange.js';
 import { currentToken, logIn } from './login.node.js';
 import { basicAuthorization, netrcLogin, netrcPath } from './netrc.node.js';
 import {
@@ -13,7 +13,7 @@ import {
   LIST_IT,
   LOGIN_HOST,
   serviceUrl,
-  urlSetting,
+  urlVariable,
 } from './services.node.js';
 import { isSigned } from './signed.js';
 
@@ -75,11 +75,6 @@ export function ask(url: URL, { headers, signal }: Asking): Promise<Response> {
   });
 }
 
-/** Whether a signed address has stopped working, as it does when it expires. */
-export function isRefusal(reply: Response): boolean {
-  return !reply.ok && !isPassing(reply) && reply.status !== 416;
-}
-
 function authorizationFor(url: URL): string | undefined {
   if (url.username) {
     const [name, password] = [url.username, url.password].map((part) => percentDecode(part));
@@ -105,7 +100,9 @@ function isLoginPage({ hostname, pathname }: URL): boolean {
 
 /** A host says which login serves it by the page that it redirects to. */
 function loginService(page?: URL): URL {
-  return urlSetting('MAINLOBE_LOGIN_URL') ?? (page ? new URL(page.origin) : serviceUrl('MAINLOBE_LOGIN_URL'));
+  return (
+    urlVariable('MAINLOBE_LOGIN_URL') ?? (page ? new URL(page.origin) : serviceUrl('MAINLOBE_LOGIN_URL'))
+  );
 }
 
 function wantsOwnLogin(url: URL, { headers }: Response): boolean {

@@ -1,12 +1,10 @@
-import { spawn } from 'node:child_process';
 import { createHash } from 'node:crypto';
-import { once } from 'node:events';
 import * as fs from 'node:fs';
 import { dirname, join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { Hdf5File } from '../../src/hdf5/file.js';
 import { fileSource } from '../../src/io/files.node.js';
-import { CLI, mainlobe, run } from '../support/command.js';
+import { CLI, mainlobe, run, startMainlobe } from '../support/command.js';
 
 export function simulate(path, seed = 1, ...args) {
   const { status, stderr } = mainlobe(
@@ -70,11 +68,8 @@ export function processRun(args, { wrapper = [], ...options } = {}) {
 
 /** The same, in the background. */
 export function startRun(args, options = {}) {
-  const child = spawn(process.execPath, [CLI, 'process', '--json', ...args], options);
-  const printed = { stdout: '', stderr: '' };
-  for (const stream of ['stdout', 'stderr']) child[stream].on('data', (text) => (printed[stream] += text));
-  const ended = once(child, 'close').then(([status, signal]) => digested({ ...printed, status, signal }));
-  return { child, ended };
+  const { child, ended } = startMainlobe(['process', '--json', ...args], options);
+  return { child, ended: ended.then(digested) };
 }
 
 export async function until(condition, pause = 2) {

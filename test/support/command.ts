@@ -1,4 +1,5 @@
-import { spawnSync } from 'node:child_process';
+import { spawn, spawnSync } from 'node:child_process';
+import { once } from 'node:events';
 import { mkdtempSync, rmSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join, resolve } from 'node:path';
@@ -22,6 +23,14 @@ export function run(command, args, options = {}) {
 /** Runs the built command. */
 export function mainlobe(...args) {
   return run(process.execPath, [CLI, ...args]);
+}
+
+/** The same in the background, so that servers in this process can answer it. */
+export function startMainlobe(args, options = {}) {
+  const child = spawn(process.execPath, [CLI, ...args], options);
+  const printed = { stdout: '', stderr: '' };
+  for (const stream of ['stdout', 'stderr']) child[stream].on('data', (text) => (printed[stream] += text));
+  return { child, ended: once(child, 'close').then(([status, signal]) => ({ ...printed, status, signal })) };
 }
 
 /** Runs a Python script and returns what it prints. */
