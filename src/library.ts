@@ -19,7 +19,8 @@ export interface OpenGranule extends GranuleInfo {
 /** An open DEM. Use it for many granules, and close it when done. */
 export type Dem = Pick<Terrain, 'description' | 'close'>;
 
-export interface Options extends Pick<RunOptions, 'method' | 'parameters' | 'signal' | 'onProgress'> {
+export interface Options
+  extends Pick<RunOptions, 'method' | 'parameters' | 'bbox' | 'time' | 'signal' | 'onProgress'> {
   /** From `createEngine`. The CPU reference by default. */
   engine?: EngineInfo;
   /** From `openDem`. */
@@ -29,12 +30,15 @@ export interface Options extends Pick<RunOptions, 'method' | 'parameters' | 'sig
 /** A browser's `File`, or bytes with the name that errors and DEM tiles need. */
 export type NamedFile = File | { name: string; bytes: Uint8Array };
 
-export function toRunOptions({ engine, dem, method, parameters, signal, onProgress }: Options): RunOptions {
+export function toRunOptions(options: Options): RunOptions {
+  const { engine, dem, method, parameters, bbox, time, signal, onProgress } = options;
   return {
     engine: engine as Engine | undefined,
     dem: dem as Terrain | undefined,
     method,
     parameters,
+    bbox,
+    time,
     signal,
     onProgress,
   };

@@ -1,11 +1,11 @@
-/** All of the main entry, with functions that also take paths and an engine that finds adapters through Dawn. */
+/** All of the main entry, with functions that also take paths and addresses, and an engine that finds adapters through Dawn. */
 
 import type { EngineOptions } from './gpu/choose.js';
 import { createNodeEngine } from './gpu/engine.node.js';
 import { openGranuleSource, type SwathChoice } from './granule/open.js';
-import { fileSource } from './io/files.node.js';
 import * as library from './library.js';
 import { type FileReport, processToFile } from './pipeline/process-file.node.js';
+import { openSource } from './remote/open.node.js';
 import type { EngineInfo } from './routine/engine.js';
 
 export * from './index.js';
@@ -16,12 +16,12 @@ export function createEngine(options?: EngineOptions): Promise<EngineInfo> {
   return createNodeEngine(options);
 }
 
-/** Opens a Level 1B or 2A granule of TRMM PR or GPM DPR. */
+/** Opens a Level 1B or 2A granule of TRMM PR or GPM DPR. A string is a path or an address. */
 export async function openGranule(
   file: string | library.NamedFile,
   choice?: SwathChoice,
 ): Promise<library.OpenGranule> {
-  const source = typeof file === 'string' ? fileSource(file) : await library.sourceOf(file);
+  const source = await (typeof file === 'string' ? openSource(file) : library.sourceOf(file));
   return openGranuleSource(source, choice);
 }
 

@@ -1,8 +1,10 @@
 import { existsSync } from 'node:fs';
 import { FileError } from '../errors.js';
 import { Hdf5File } from '../hdf5/file.js';
+import { isAddress, publicName } from '../io/address.js';
 import { fileSource, isSameFile } from '../io/files.node.js';
 import type { Order, Settings } from './messages.js';
+import { haveSameSettings } from './resume.js';
 
 /** The root attribute in which an output holds its order's key. */
 export const KEY_ATTRIBUTE = 'resume_key';
@@ -18,19 +20,33 @@ interface Origin {
   dem?: string | number;
 }
 
+interface Standing {
+  isCurrent: boolean;
+  hasOtherSettings: boolean;
+  warnings: string[];
+}
+
 /** What stands at the output's path. Throws if it is someone else's, unless `overwrite` allows that. */
 export async function inspectOutput(
   { input, output, key }: Order,
   { overwrite, method, dem }: Settings,
-): Promise<{ isCurrent: boolean; warnings: string[] }> {
+): Promise<Standing> {
   const origin = existsSync(output) ? await readOrigin(output) : undefined;
-  if (origin?.key === key) return { isCurrent: !overwrite, warnings: [] };
-  const claim = origin && rivalClaim(origin, input);
+  if (origin?.key === key) return { isCurrent: !overwrite, hasOtherSettings: false, warnings: [] };
+  const claim = origin && rivalClaim(origin, publicName(input));
   if (claim && !overwrite) {
-    throw new OutputTaken(input, `its output ${output} ${claim}; choose another folder, or give --overwrite`);
+    throw new OutputTaken(
+      publicName(input),
+      `its output ${output} ${claim}; choose another folder, or give --overwrite`,
+    );
   }
   const doubt = claim ?? (origin && forgottenOption(origin, method, dem !== undefined));
-  return { isCurrent: false, warnings: doubt ? [`the output that it replaces ${doubt}`] : [] };
+  const hasOtherSettings = origin?.isOurs === true && !haveSameSettings(key, String(origin.key));
+  return {
+    isCurrent: false,
+    hasOtherSettings,
+    warnings: doubt ? [`the output that it replaces ${doubt}`] : [],
+  };
 }
 
 /** A run that is resumed without one of its options redoes every output with the default. */
@@ -44,7 +60,8 @@ function forgottenOption(origin: Origin, method: Settings['method'], hasDem: boo
 
 function rivalClaim({ isOurs, source }: Origin, input: string): string | undefined {
   if (!isOurs) return 'was not written by mainlobe';
-  const isRival = typeof source === 'string' && existsSync(source) && !isSameFile(source, input);
+  const isRival =
+    typeof source === 'string' && (isAddress(source) || existsSync(source)) && !isSameFile(source, input);
   return isRival ? `was made from another input, ${source}` : undefined;
 }
 

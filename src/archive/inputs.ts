@@ -1,6 +1,7 @@
 import { existsSync, readdirSync } from 'node:fs';
 import { basename, dirname, join } from 'node:path';
 import { FileError } from '../errors.js';
+import { isAddress } from '../io/address.js';
 import { onFile, readTextFile } from '../io/files.node.js';
 import { contentLines } from '../io/text.js';
 import { GRANULES, isFolder, type Sought, Walk } from './walk.js';
@@ -14,7 +15,7 @@ export interface Listing {
   problems: FileError[];
 }
 
-/** The files that paths, folders, globs and `@list` files stand for. Searches pass over `excluded` paths. */
+/** The files that paths, addresses, folders, globs and `@list` files stand for. Searches pass over `excluded` paths. */
 export async function listInputs(
   names: readonly string[],
   excluded: readonly string[] = [],
@@ -25,7 +26,7 @@ export async function listInputs(
     const isList = name.startsWith('@') && name.length > 1 && !existsSync(name);
     for (const entry of isList ? (walk.attempt(() => readList(name.slice(1))) ?? []) : [name]) {
       // What exists is never a pattern. What is neither fails later, as the missing granule that it is.
-      if (/^(https?|s3):\/\//i.test(entry)) walk.files.push(entry);
+      if (isAddress(entry)) walk.files.push(entry);
       else if (isFolder(entry))
         await search(walk, entry, `the folder holds no ${sought.noun}`, () => walk.enter(entry));
       else if (!GLOB_CHARACTERS.test(entry) || existsSync(entry)) walk.files.push(entry);
@@ -40,7 +41,8 @@ function readList(path: string): string[] {
     .filter((line) => !line.startsWith('#') || existsSync(line))
     // Spreadsheets and Windows's "Copy as path" put quotes around a path.
     .map((line) => line.replace(/^"(.+)"$/, '$1'));
-  if (entries.length === 0) throw new FileError(path, 'the list is empty; write one path on each line');
+  if (entries.length === 0)
+    throw new FileError(path, 'the list is empty; write one path or address on each line');
   return entries;
 }
 

@@ -9,17 +9,26 @@ import type { Method, Parameters } from '../routine/parameters.js';
 /** The same for every granule of a run. The worker checks them. */
 export interface Settings {
   backend?: Backend;
+  adapter?: string | number;
+  /** The most workers that may hold a GPU device at once. */
+  gpuJobs: number;
   method: Method;
   parameters: Parameters;
   dem?: string[];
   swath?: string;
   band?: string;
+  /** As `selectionText` spells them. */
+  bbox?: string;
+  time?: string;
   overwrite?: boolean;
   /** A worker that is silent for this many seconds is given up. */
   timeout: number;
 }
 
-export type EngineName = Omit<EngineInfo, 'close'>;
+export interface EngineName extends Pick<EngineInfo, 'backend' | 'adapter' | 'isSoftware'> {
+  /** Why `auto` gave a GPU up. */
+  warnings: string[];
+}
 
 export interface Ready {
   engine: EngineName;
@@ -36,18 +45,25 @@ export interface Order {
   hasSpareCore: boolean;
 }
 
-export type Finished =
-  | { status: 'done'; engine: EngineName; counts: Tally; warnings: string[] }
-  | { status: 'skipped' }
-  | { status: 'failed'; error: string };
+export interface Done {
+  status: 'done';
+  engine: EngineName;
+  counts: Tally;
+  warnings: string[];
+  /** Whether no scan lies in the selection, so that the output has none. */
+  isMiss: boolean;
+  replacesOtherSettings: boolean;
+}
+
+export type Finished = Done | { status: 'skipped' } | { status: 'failed'; error: string };
 
 export interface Fault {
   /** A `crash` is the end of the process. A worker survives the others, but is not trusted after them. */
-  kind: 'usage' | 'disk' | 'file' | 'crash' | 'other';
+  kind: 'usage' | 'disk' | 'file' | 'access' | 'gpu' | 'crash' | 'other';
   message: string;
 }
 
 export type Answer<T> = { value: T } | { fault: Fault };
 
-/** Before its answer a worker sends the share of the granule that is done, after each batch. */
-export type WorkerMessage<T> = Answer<T> | { share: number };
+/** Before its answer a worker sends the share of the granule that is done, and the bytes that it has newly fetched. */
+export type WorkerMessage<T> = Answer<T> | { share: number } | { bytes: number };

@@ -1,6 +1,6 @@
 import type { SwathChoice } from '../granule/open.js';
-import { isSameFile } from '../io/files.node.js';
 import { outputName } from '../output/name.js';
+import { isSameInput } from './identity.js';
 import { digest } from './resume.js';
 
 export interface Shard {
@@ -20,7 +20,7 @@ export function planOutputs(files: string[], choice: SwathChoice, shard?: Shard)
     const name = outputName(file, choice);
     const rivals = plan.get(name);
     if (!rivals) plan.set(name, [file]);
-    else if (!rivals.some((rival) => isSameFile(rival, file))) rivals.push(file);
+    else if (!rivals.some((rival) => isSameInput(rival, file))) rivals.push(file);
   }
   return plan;
 }

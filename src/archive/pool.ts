@@ -8,8 +8,14 @@ const GRANULES_PER_WORKER = 100;
 
 /** Worker processes, started when there is work for them and replaced after any fault. */
 export class Pool {
+  /** By all workers so far. */
+  fetchedBytes = 0;
+  onFetching?: () => void;
   private readonly workers = new Set<WorkerProcess>();
   private readonly idle: WorkerProcess[] = [];
+  /** Those that hold a GPU device, or may be opening one. */
+  private readonly onGpu = new Set<WorkerProcess>();
+  private isOnline = false;
   private early?: WorkerProcess;
   private closing?: Promise<unknown>;
 
@@ -18,12 +24,22 @@ export class Pool {
     this.early = this.fork();
   }
 
+  /** Call it, while no worker is busy, before anything is read by its address. */
+  async goOnline(): Promise<void> {
+    const lacksCertificates = !this.isOnline && process.env.NODE_EXTRA_CA_CERTS;
+    this.isOnline = true;
+    if (!lacksCertificates) return;
+    this.early = undefined;
+    this.idle.length = 0;
+    await Promise.all([...this.workers].map((worker) => this.dismiss(worker)));
+  }
+
   /** Adds an idle worker. Throws if the settings, the DEM or the backend cannot be used. */
   async start(settings: Settings): Promise<Ready> {
     for (let attempt = 1; ; attempt++) {
       const worker = this.early ?? this.fork();
       this.early = undefined;
-      const answer = await worker.ask<Ready>(settings, settings.timeout);
+      const answer = await worker.ask<Ready>(this.allot(worker, settings), settings.timeout);
       if ('value' in answer) {
         this.idle.push(worker);
         return answer.value;
@@ -61,9 +77,21 @@ export class Pool {
     await this.closing;
   }
 
+  /** Under `auto`, a worker that finds the GPU's places taken gets the CPU. */
+  private allot(worker: WorkerProcess, settings: Settings): Settings {
+    if (settings.backend === 'auto' && this.onGpu.size >= settings.gpuJobs) {
+      return { ...settings, backend: 'cpu', adapter: undefined };
+    }
+    this.onGpu.add(worker);
+    return settings;
+  }
+
   private fork(): WorkerProcess {
     if (this.closing) throw new MainlobeError('the run was stopped');
-    const worker = new WorkerProcess();
+    const worker = new WorkerProcess(this.isOnline, (bytes) => {
+      this.fetchedBytes += bytes;
+      this.onFetching?.();
+    });
     this.workers.add(worker);
     return worker;
   }
@@ -71,5 +99,6 @@ export class Pool {
   private async dismiss(worker: WorkerProcess): Promise<void> {
     await worker.end();
     this.workers.delete(worker);
+    this.onGpu.delete(worker);
   }
 }

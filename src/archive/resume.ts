@@ -1,11 +1,13 @@
 import { createHash } from 'node:crypto';
-import { existsSync, statSync } from 'node:fs';
-import { basename } from 'node:path';
+import { existsSync } from 'node:fs';
 import { FileError } from '../errors.js';
-import { fileSource, onFile } from '../io/files.node.js';
+import { fileSource } from '../io/files.node.js';
 import { VERSION } from '../version.js';
+import { stampOf } from './identity.js';
 import type { Ready, Settings } from './messages.js';
 
+/** In hex digits. A key's first half stands for the run's settings, and its second for the input. */
+const HALF_KEY = 16;
 /** In a version 2 superblock, which every output has, the file's length stands at this byte. */
 const LENGTH_OFFSET = 28;
 const SIGNATURE = Buffer.from('\x89HDF\r\n\x1a\n\x02', 'latin1');
@@ -17,12 +19,15 @@ export function digest(text: string, digits: number): string {
 }
 
 /** Gives each input a key of all that decides its results. Backends agree, so they are no part of it. */
-export function keyMaker({ method, parameters }: Settings, ready: Ready): (input: string) => string {
-  const run = digest(JSON.stringify([VERSION, method, parameters, ready.choice, ready.demFingerprint]), 32);
-  return (input) => {
-    const { size, mtimeMs } = onFile(input, 'read', () => statSync(input));
-    return digest(JSON.stringify([run, basename(input), size, Math.floor(mtimeMs)]), 32);
-  };
+export function keyMaker(settings: Settings, { choice, demFingerprint }: Ready): (input: string) => string {
+  const { method, parameters, bbox, time } = settings;
+  const run = JSON.stringify([VERSION, method, parameters, choice, demFingerprint, bbox, time]);
+  const firstHalf = digest(run, HALF_KEY);
+  return (input) => firstHalf + digest(stampOf(input), HALF_KEY);
+}
+
+export function haveSameSettings(key: string, other: string): boolean {
+  return key.slice(0, HALF_KEY) === other.slice(0, HALF_KEY);
 }
 
 /**

@@ -2,12 +2,15 @@ import { existsSync } from 'node:fs';
 import { join } from 'node:path';
 import { setImmediate as letEventsIn } from 'node:timers/promises';
 import { FileError, MainlobeError } from '../errors.js';
+import { isAddress, publicName } from '../io/address.js';
+import { serviceOf } from './identity.js';
 import { usableCores } from './jobs.js';
-import type { Finished, Ready, Settings } from './messages.js';
+import type { Fault, Finished, Ready, Settings } from './messages.js';
 import { partialPathOf, removePartial } from './partials.js';
 import type { Pool } from './pool.js';
 import { isPlainlyCurrent, keyMaker } from './resume.js';
 
+/** `input` is fit to show. */
 export type Outcome = Finished & { input: string; output?: string; seconds: number };
 
 export interface ArchiveRun {
@@ -22,7 +25,7 @@ export interface ArchiveRun {
   onOutcome(outcome: Outcome): void;
 }
 
-/** Works through the plan, `jobs` granules at a time. Granules that a stop cuts short have no outcome. */
+/** Works through the plan, `jobs` granules at a time. Granules that a stop or a refused login cuts short have no outcome. */
 export async function runPlan(plan: Map<string, string[]>, run: ArchiveRun): Promise<void> {
   const { pool, settings, folder, stop } = run;
   const keyOf = keyMaker(settings, run.ready);
@@ -31,6 +34,8 @@ export async function runPlan(plan: Map<string, string[]>, run: ArchiveRun): Pro
   const lastResort = run.ready.engine.backend === 'gpu' ? '--backend cpu' : 'fewer --jobs';
   const crashRemedy = `run again, and if this file fails again, download it again or try ${lastResort}`;
   const partials = new Set<string>();
+  /** Hosts and buckets that have turned the user away. Their other granules are left, in silence. */
+  const refusing = new Set<string>();
 
   /** An input's key, or why it cannot be read. */
   function examine(input: string): string | FileError {
@@ -48,24 +53,33 @@ export async function runPlan(plan: Map<string, string[]>, run: ArchiveRun): Pro
       const key = examine(input);
       return typeof key === 'string' && isPlainlyCurrent(output, key);
     };
-    return inputs.length === 1 ? inputs[0] : (inputs.find(isOwner) ?? inputs.find(existsSync) ?? inputs[0]);
+    const mayExist = (input: string): boolean => isAddress(input) || existsSync(input);
+    return inputs.length === 1 ? inputs[0] : (inputs.find(isOwner) ?? inputs.find(mayExist) ?? inputs[0]);
   }
 
   async function settle(input: string, output: string, name: string): Promise<Finished | undefined> {
     const key = examine(input);
     if (key instanceof FileError) return { status: 'failed', error: key.message };
     if (!settings.overwrite && isPlainlyCurrent(output, key)) return { status: 'skipped' };
+    if (refusing.has(serviceOf(input))) return undefined;
     const order = { input, output, key, partialPath: partialPathOf(folder, name), hasSpareCore };
     partials.add(order.partialPath);
-    const answer = await pool.run(order, settings, (share) => run.onProgress(input, share));
+    const answer = await pool.run(order, settings, (share) => run.onProgress(publicName(input), share));
     partials.delete(order.partialPath);
     if ('value' in answer) return answer.value;
     removePartial(order.partialPath);
-    if (stop.signal.aborted) return undefined;
-    const { kind, message } = answer.fault;
+    return stop.signal.aborted ? undefined : judge(input, answer.fault);
+  }
+
+  function judge(input: string, { kind, message }: Fault): Finished | undefined {
+    if (kind === 'access') {
+      if (refusing.has(serviceOf(input))) return undefined;
+      refusing.add(serviceOf(input));
+    }
     if (kind === 'disk') stop.abort(new MainlobeError('the output folder takes no more'));
-    const isExplained = kind === 'file' || kind === 'disk';
-    return { status: 'failed', error: isExplained ? message : `${input}: ${message}; ${crashRemedy}` };
+    if (kind === 'file' || kind === 'disk') return { status: 'failed', error: message };
+    const remedy = kind === 'crash' || kind === 'other' ? `; ${crashRemedy}` : '';
+    return { status: 'failed', error: `${publicName(input)}: ${message}${remedy}` };
   }
 
   const queue = plan.entries();
@@ -76,14 +90,19 @@ export async function runPlan(plan: Map<string, string[]>, run: ArchiveRun): Pro
       const owner = chooseOwner(inputs, output);
       for (const input of inputs.filter((other) => other !== owner)) {
         const key = examine(input);
-        const collision = `${input}: ${owner} has the same output, ${output}; rename one, or write to two folders`;
+        const collision = `${publicName(input)}: ${publicName(owner)} has the same output, ${output}; rename one, or write to two folders`;
         const error = key instanceof FileError ? key.message : collision;
-        run.onOutcome({ status: 'failed', error, input, output, seconds: 0 });
+        run.onOutcome({ status: 'failed', error, input: publicName(input), output, seconds: 0 });
       }
       const start = performance.now();
       const finished = await settle(owner, output, name);
       if (finished)
-        run.onOutcome({ ...finished, input: owner, output, seconds: (performance.now() - start) / 1000 });
+        run.onOutcome({
+          ...finished,
+          input: publicName(owner),
+          output,
+          seconds: (performance.now() - start) / 1000,
+        });
       // Skipping waits for nothing, and would keep signals and the workers' answers out.
       await letEventsIn();
     }

@@ -16,22 +16,26 @@ const KEPT_CHARACTERS = 8000;
 export class WorkerProcess {
   isAlive = true;
   granuleCount = 0;
-  private readonly child: ChildProcess = fork(ENTRY, {
-    stdio: ['ignore', 'ignore', 'pipe', 'ipc'],
-    env: {
-      // The worker's own thread keeps a core to itself, and has no use for more than three that inflate.
-      UV_THREADPOOL_SIZE: String(Math.max(1, Math.min(3, usableCores() - 1))),
-      ...process.env,
-      // Node takes long to load certificates, and a worker opens no connection.
-      NODE_EXTRA_CA_CERTS: undefined,
-    },
-  });
+  private readonly child: ChildProcess;
   private readonly ended: Promise<void>;
   private printed = '';
   private listener?: (message: WorkerMessage<unknown>) => void;
 
-  constructor() {
-    const { child } = this;
+  constructor(
+    isOnline: boolean,
+    private readonly onBytes: (bytes: number) => void,
+  ) {
+    const child = fork(ENTRY, {
+      stdio: ['ignore', 'ignore', 'pipe', 'ipc'],
+      env: {
+        // The worker's own thread keeps a core to itself, and has no use for more than three that inflate.
+        UV_THREADPOOL_SIZE: String(Math.max(1, Math.min(3, usableCores() - 1))),
+        ...process.env,
+        // Node takes long to load certificates.
+        ...(!isOnline && { NODE_EXTRA_CA_CERTS: undefined }),
+      },
+    });
+    this.child = child;
     child.stderr?.on('data', (text) => {
       this.printed = (this.printed + text).slice(-KEPT_CHARACTERS);
     });
@@ -64,6 +68,7 @@ export class WorkerProcess {
       );
       this.listener = (message) => {
         silentTicks = 0;
+        if ('bytes' in message) return this.onBytes(message.bytes);
         if ('share' in message) return onProgress?.(message.share);
         clearInterval(watch);
         this.listener = undefined;

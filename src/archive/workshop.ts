@@ -1,12 +1,14 @@
+import { existsSync } from 'node:fs';
 import { resolve } from 'node:path';
 import { createNodeEngine } from '../gpu/engine.node.js';
 import { checkChoice } from '../granule/open.js';
 import { libdeflateInflater } from '../hdf5/libdeflate.node.js';
 import { nativeInflater } from '../hdf5/zlib.js';
+import { publicName } from '../io/address.js';
 import { checkMethod } from '../pipeline/options.js';
 import { processToFile } from '../pipeline/process-file.node.js';
 import { inspectOutput, KEY_ATTRIBUTE, OutputTaken } from './existing.js';
-import type { Finished, Order, Ready, Settings } from './messages.js';
+import type { EngineName, Finished, Order, Ready, Settings } from './messages.js';
 
 export interface Workshop {
   ready: Ready;
@@ -18,24 +20,29 @@ export async function openWorkshop(
   settings: Settings,
   onProgress: (share: number) => void,
 ): Promise<Workshop> {
-  const { method, parameters, dem: demPaths } = settings;
+  const { method, parameters, dem: demPaths, bbox, time } = settings;
   checkMethod(method, demPaths !== undefined);
   const choice = checkChoice(settings);
   const demFingerprint =
     demPaths && (await import('../terrain/fingerprint.node.js')).terrainFingerprint(demPaths);
   const dem = demPaths && (await (await import('../terrain/open.node.js')).openTerrainPaths(demPaths));
-  const demAttribute = demPaths && { dem_paths: JSON.stringify(demPaths.map((path) => resolve(path))) };
+  const demAttribute = demPaths && { dem_paths: JSON.stringify(demPaths.map(demName)) };
   const engine = await createNodeEngine(settings);
-  const name = { backend: engine.backend, adapter: engine.adapter, isSoftware: engine.isSoftware };
+  const nameOf = ({ backend, adapter, isSoftware }: Omit<EngineName, 'warnings'>): EngineName => ({
+    backend,
+    adapter,
+    isSoftware,
+    warnings: [],
+  });
   const inflater = libdeflateInflater() ?? nativeInflater;
-  const options = { ...choice, engine, dem, method, parameters, onProgress };
+  const options = { ...choice, engine, dem, method, parameters, bbox, time, onProgress };
 
   async function fulfil(order: Order): Promise<Finished> {
     const { input, output, partialPath, key, hasSpareCore } = order;
     try {
       const found = await inspectOutput(order, settings);
       if (found.isCurrent) return { status: 'skipped' };
-      const { tally, warnings } = await processToFile(input, output, {
+      const { record, tally, warnings, isMiss } = await processToFile(input, output, {
         ...options,
         // With every core busy, handing chunks to another thread only costs time.
         inflater: hasSpareCore ? inflater : inflater && { now: inflater.now },
@@ -44,11 +51,23 @@ export async function openWorkshop(
         // Another run may have taken the name meanwhile.
         beforeRename: () => inspectOutput(order, settings),
       });
-      return { status: 'done', engine: name, counts: tally, warnings: [...found.warnings, ...warnings] };
+      return {
+        status: 'done',
+        engine: nameOf(record),
+        counts: tally,
+        warnings: [...found.warnings, ...warnings],
+        isMiss,
+        replacesOtherSettings: found.hasOtherSettings,
+      };
     } catch (error) {
       if (error instanceof OutputTaken) return { status: 'failed', error: error.message };
       throw error;
     }
   }
-  return { ready: { engine: name, choice, demFingerprint }, fulfil };
+  return { ready: { engine: nameOf(engine), choice, demFingerprint }, fulfil };
+}
+
+/** As `--dem` would take it from any folder. */
+function demName(dem: string): string {
+  return existsSync(dem) ? resolve(dem) : publicName(dem);
 }

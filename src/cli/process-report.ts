@@ -1,4 +1,4 @@
-import type { EngineName } from '../archive/messages.js';
+import type { Done, EngineName } from '../archive/messages.js';
 import type { Shard } from '../archive/plan.js';
 import type { Outcome } from '../archive/run.js';
 import { describeTally } from '../pipeline/tally.js';
@@ -6,12 +6,18 @@ import { describeEngine } from '../routine/engine.js';
 import { formatDuration, Progress } from './progress.js';
 import { report, reportError, reportProgress, reportWarning } from './report.js';
 
+const MISS = 'no scan lies in the selection';
+const OTHER_SETTINGS = 'made with other settings or by another version';
+
 /** All that a run of `process` prints. */
 export class RunReport {
   readonly progress: Progress;
   readonly failures: string[] = [];
   private readonly counts = { done: 0, skipped: 0, failed: 0 };
-  private readonly engines = new Set<string>();
+  private misses = 0;
+  private replaced = 0;
+  /** What has been said of engines. Each worker has its own, and most say the same. */
+  private readonly said = new Set<string>();
 
   constructor(
     private readonly total: number,
@@ -23,42 +29,64 @@ export class RunReport {
   }
 
   add(outcome: Outcome): void {
-    const { input, output, status } = outcome;
+    const { input, status } = outcome;
     this.counts[status]++;
     if (status !== 'skipped' || (this.flags.json && process.stdout.isTTY)) this.progress.erase();
     if (status === 'failed') {
       this.failures.push(input);
       reportError(outcome.error);
-    } else if (status === 'done') {
-      // Under `auto`, a worker that replaces one with a lost device may find no GPU.
-      this.announce(outcome.engine);
-      for (const warning of outcome.warnings) reportWarning(`${input}: ${warning}`);
-      if (!this.flags.json) report(`${output}: ${describeTally(outcome.counts)}`);
-    }
+    } else if (status === 'done') this.addDone(outcome);
     if (this.flags.json) process.stdout.write(`${JSON.stringify(recordOf(outcome))}\n`);
     this.progress.finish(input, status === 'done');
   }
 
   close(stoppedBy?: string): void {
-    const { total, counts, failures, flags } = this;
-    this.progress.erase();
+    const { total, counts, misses, replaced, failures, flags, progress } = this;
+    progress.erase();
+    if (replaced > 0)
+      reportWarning(`replaced ${replaced} ${replaced === 1 ? 'output' : 'outputs'} ${OTHER_SETTINGS}`);
     // A lone input's own line has said it all.
-    if (total === 1 && counts.skipped === 0 && stoppedBy === undefined && !flags.shard) return;
+    const isLone = total === 1 && counts.skipped === 0 && !flags.shard && progress.fetchedBytes === 0;
+    if (isLone && stoppedBy === undefined) return;
     const left = total - counts.done - counts.skipped - counts.failed;
     const shard = flags.shard ? `shard ${flags.shard.index}/${flags.shard.count}: ` : '';
     reportProgress(
-      `${shard}${counts.done} done, ${counts.skipped} up to date, ${counts.failed} failed` +
-        `${left > 0 ? `, ${left} left` : ''} in ${formatDuration(process.uptime())}` +
+      `${shard}${counts.done} done${misses > 0 ? ` (${misses} outside the selection)` : ''}, ${counts.skipped} up to date, ${counts.failed} failed` +
+        `${left > 0 ? `, ${left} left` : ''} in ${formatDuration(process.uptime())}${progress.fetched}` +
         (counts.skipped === total ? '; nothing to do, so the backend was not used' : ''),
     );
     if (total > 1) for (const input of failures) reportProgress(`failed: ${input}`);
     if (stoppedBy !== undefined) reportProgress(`stopped: ${stoppedBy}; run the same command to resume`);
   }
 
+  private addDone({
+    input,
+    output,
+    engine,
+    counts,
+    warnings,
+    isMiss,
+    replacesOtherSettings,
+  }: Outcome & Done): void {
+    this.announce(engine);
+    if (isMiss) this.misses++;
+    // Said at once as well as at the end, so that a long run that was started by mistake can be stopped.
+    if (replacesOtherSettings && this.replaced++ === 0 && this.total > 1) {
+      reportWarning(`this run is replacing outputs ${OTHER_SETTINGS}, such as ${output}`);
+    }
+    for (const warning of warnings) reportWarning(`${input}: ${warning}`);
+    if (!this.flags.json) report(`${output}: ${isMiss ? MISS : describeTally(counts)}`);
+  }
+
   private announce(engine: EngineName): void {
-    const description = describeEngine(engine);
-    if (!this.engines.has(description)) reportProgress(`backend: ${description}`);
-    this.engines.add(description);
+    const lines = [
+      ...engine.warnings.map((text) => `warning: ${text}`),
+      `backend: ${describeEngine(engine)}`,
+    ];
+    for (const line of lines) {
+      if (!this.said.has(line)) reportProgress(line);
+      this.said.add(line);
+    }
   }
 }
 
@@ -72,7 +100,7 @@ function recordOf(outcome: Outcome): object {
     backend: done?.engine.backend ?? null,
     adapter: done ? done.engine.adapter + (done.engine.isSoftware ? ' (software)' : '') : null,
     counts: done?.counts ?? null,
-    warnings: done?.warnings ?? [],
+    warnings: done ? [...done.warnings, ...(done.isMiss ? [MISS] : [])] : [],
     error: outcome.status === 'failed' ? outcome.error : null,
     seconds: Number(outcome.seconds.toFixed(3)),
   };

@@ -1,15 +1,24 @@
 import { type Command, InvalidArgumentError } from 'commander';
 import type { Shard } from '../archive/plan.js';
 import type { Pool } from '../archive/pool.js';
-import { addRoutineOptions, backendOption, countUpTo } from './options.js';
+import {
+  adapterOption,
+  addRoutineOptions,
+  addSelectionOptions,
+  backendOption,
+  countUpTo,
+} from './options.js';
 import type { ProcessFlags } from './process-run.js';
 
 const MAX_JOBS = 1024;
+/** Each device takes some of the GPU's memory, and a few keep it busy. */
+const GPU_JOBS = 4;
 const MAX_TIMEOUT_SECONDS = 86_400;
 const EXAMPLES = `
 Examples:
   mainlobe process 2A.GPM.Ku.HDF5 -o out
   mainlobe process gpm/2014 'trmm/**/1B.*' @more.txt -o out --dem terrain.nc
+  mainlobe process @winter.txt --bbox 5,44,8,47 --dem etopo --method footprint -o out
   mainlobe process gpm -o out --shard 0/4 --json > shard-0.jsonl
 
 Run the same command again to resume: outputs that are up to date are skipped.`;
@@ -18,15 +27,20 @@ export function addProcessCommand(program: Command, pool: Pool): void {
   const command = program
     .command('process')
     .description('find the clutter-free bottom of granules, and write a netCDF file for each')
-    .argument('<input...>', 'Level 1B or 2A files, folders of them, globs, or @list files with a path a line')
+    .argument(
+      '<input...>',
+      'Level 1B or 2A files, their https:// or s3:// addresses, folders, globs, or @list files with one a line',
+    )
     .requiredOption('-o, --output <folder>', 'where to write', parseFolder);
-  addRoutineOptions(command)
+  addSelectionOptions(addRoutineOptions(command))
     .addOption(backendOption())
+    .addOption(adapterOption())
     .option(
       '-j, --jobs <count>',
       'granules at a time (default: one a core, as memory allows)',
       countUpTo(MAX_JOBS),
     )
+    .option('--gpu-jobs <count>', 'the most of those that run on the GPU', countUpTo(MAX_JOBS), GPU_JOBS)
     .option('--shard <I/N>', 'do only part I of N, counted from 0', parseShard)
     .option('--timeout <seconds>', 'give a granule up after this long without progress', parseTimeout, 300)
     .option('--overwrite', 'also redo outputs that are up to date')
