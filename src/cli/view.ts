@@ -12,7 +12,7 @@ export function addViewCommand(program: Command): void {
   program
     .command('view')
     .description('serve the viewer to a browser on this machine')
-    .argument('[granule]', 'a Level 1B or 2A file to start with')
+    .argument('[granule]', 'a Level 1B or 2A file to start with, or its address')
     .option('--port <number>', '0 picks a free one', parsePort, 0)
     .option('--no-open', 'print the address, but start no browser')
     .addHelpText('after', '\nExample:\n  mainlobe view 2A.GPM.Ku.HDF5')

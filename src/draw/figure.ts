@@ -1,10 +1,13 @@
 import { readAnswers } from '../granule/answers.js';
 import type { Granule } from '../granule/granule.js';
-import { baseName } from '../io/text.js';
-import type { Method } from '../routine/parameters.js';
-import { AXIS_HEIGHT, AXIS_WIDTH, HEADING_HEIGHT } from './frame.js';
+import type { Band } from '../granule/product.js';
+import { fileNameOf } from '../io/address.js';
+import type { Run } from '../pipeline/options.js';
+import { AXIS_HEIGHT, AXIS_WIDTH, heading, headingHeight } from './frame.js';
+import { type LineKind, legend } from './keys.js';
+import type { Look } from './look.js';
 import type { RayIndex } from './rays.js';
-import type { Box, Point, Size } from './svg.js';
+import { type Box, type Point, type Size, svgDocument } from './svg.js';
 
 export interface Figure {
   /** A whole SVG document. */
@@ -15,12 +18,11 @@ export interface Figure {
   placeOf?(index: RayIndex): [Point, Point] | undefined;
 }
 
-export interface FigureOptions extends Size {
-  granule: Pick<Granule, 'raysPerScan' | 'binCount' | 'binSize' | 'powerUnit'>;
+export interface FigureOptions extends Size, Look {
+  granule: Pick<Granule, 'name' | 'band' | 'raysPerScan' | 'binCount' | 'binSize' | 'powerUnit'>;
+  run: Pick<Run, 'parameters' | 'dem'>;
   subtitle?: string;
 }
-
-const TITLE_HEIGHT = 30;
 
 /** Of a figure that is saved. */
 export const FIGURE_SIZES = {
@@ -29,22 +31,48 @@ export const FIGURE_SIZES = {
   profile: { width: 600, height: 560 },
 } satisfies Record<string, Size>;
 
+/** The side of the smallest frame that is worth drawing in. */
+export const LEAST_FRAME = 130;
+
+export const BAND_NAMES: Record<Band, string> = { ku: 'Ku', ka: 'Ka' };
+
 /** Says what the data are and how they were processed, for a figure that has to stand alone. */
-export function sourceLine(granule: Granule, method: Method): string {
+export function sourceLine(granule: Granule, { method }: Run): string {
   const { name, product, version, swath, band } = granule;
   const what = readAnswers(granule, [0, 1]).trueBottom
     ? `Simulated ${product}`
     : `${product} ${version}`.trim();
-  return `${what}, ${swath}, ${band === 'ku' ? 'Ku' : 'Ka'} band, ${method} method · ${baseName(name)}`;
+  return `${what}, ${swath}, ${BAND_NAMES[band]} band, ${method} method: ${fileNameOf(name)}`;
 }
 
-/** The room for a figure's frame, inside its heading, its axes, `right` pixels and a legend. */
-export function roomIn({ width, height, subtitle }: FigureOptions, right: number, legendHeight = 0): Box {
-  const y = subtitle === undefined ? TITLE_HEIGHT : HEADING_HEIGHT + 2;
+/** What stands around a figure's frame. The lengths are the room that its axes and labels need. */
+interface Surroundings {
+  title: string;
+  keys: LineKind[];
+  right: number;
+  left?: number;
+  top?: number;
+}
+
+/**
+ * The heading goes above the frame and the legend below it, so neither covers data. The frame gets the `room` that is
+ * left, and where that would be too little the figure grows in height.
+ */
+export function layOut(
+  { width, height, subtitle }: FigureOptions,
+  { title, keys, right, left = AXIS_WIDTH, top = 0 }: Surroundings,
+): { room: Box; finish(frame: Box, ...parts: string[]): string } {
+  // In line with the frame, unless that costs a row.
+  const [inLine, wide] = [left, 10].map((x) => ({ x, ...legend(keys, width - x - 6) }));
+  const key = inLine.height > wide.height ? wide : inLine;
+  const y = headingHeight({ width }, title, subtitle) + top;
+  const below = AXIS_HEIGHT + key.height;
   return {
-    x: AXIS_WIDTH,
-    y,
-    width: width - AXIS_WIDTH - right,
-    height: height - y - AXIS_HEIGHT - legendHeight,
+    room: { x: left, y, width: width - left - right, height: Math.max(LEAST_FRAME, height - y - below) },
+    finish(frame, ...parts) {
+      const size = { width, height: Math.round(y + frame.height + below) };
+      const corner: Point = [key.x, size.height - key.height];
+      return svgDocument(size, title, heading(size, title, subtitle), ...parts, key.at(corner));
+    },
   };
 }

@@ -6,12 +6,12 @@ import {
   INK,
   type Point,
   type Size,
+  type Style,
   segment,
-  shortened,
   text,
-  textWidth,
   uprightText,
 } from './svg.js';
+import { firstFitting, textWidth, wrapped } from './words.js';
 
 export type Scale = ScaleLinear<number, number>;
 export type Span = [from: number, to: number];
@@ -24,8 +24,8 @@ export interface Frame {
 }
 
 export interface AxisOptions {
-  /** With its unit. */
-  label: string;
+  /** With its unit. Of several wordings, the first that fits. */
+  label: string | string[];
   /** Ticks at whole numbers only, for counts and indices. */
   isWhole?: boolean;
   /** In place of the round values that the scale chooses. */
@@ -34,12 +34,17 @@ export interface AxisOptions {
   format?: (value: number, plain: (value: number) => string) => string;
 }
 
-/** Room for an axis with its label, and for a heading. */
+/** Room for an axis with its label, and for a heading of two lines. */
 export const AXIS_WIDTH = 56;
 export const AXIS_HEIGHT = 42;
 export const HEADING_HEIGHT = 46;
 
+export const HEIGHT_LABEL = ['Height above the ellipsoid (km)', 'Height (km)'];
+
 const TICK = 4;
+/** An axis's label may be this much longer than the axis. */
+const OVERHANG = 24;
+const [TITLE_SIZE, LINE_HEIGHT, MARGIN] = [14, 16, 10];
 
 /** `xSpan` runs left to right and `ySpan` bottom to top. */
 export function frameOf(box: Box, xSpan: Span, ySpan: Span): Frame {
@@ -66,12 +71,25 @@ export function outline(box: Box): string {
 }
 
 export function bottomAxis(box: Box, scale: Scale, options: AxisOptions): string {
-  const y = box.y + box.height;
+  return levelAxis(box.y + box.height, 1, box, scale, options);
+}
+
+export function topAxis(box: Box, scale: Scale, options: AxisOptions): string {
+  return levelAxis(box.y, -1, box, scale, options);
+}
+
+function levelAxis(y: number, outward: number, box: Box, scale: Scale, options: AxisOptions): string {
   const centred = { 'text-anchor': 'middle' };
-  const ticks = ticksOf(scale, box.width / 80, options).map(
-    ([x, label]) => segment([x, y], [x, y + TICK]) + text([x, y + 13], label, centred),
+  const all = ticksOf(scale, box.width / 80, options);
+  const widest = Math.max(0, ...all.map(([, label]) => textWidth(label)));
+  const labelEvery = all.length > 1 ? Math.ceil((widest + 6) / (all[1][0] - all[0][0])) : 1;
+  const ticks = all.map(
+    ([x, label], index) =>
+      segment([x, y], [x, y + outward * TICK]) +
+      (index % labelEvery === 0 ? text([x, y + outward * 13], label, centred) : ''),
   );
-  return ticks.join('') + text([box.x + box.width / 2, y + 31], options.label, centred);
+  const label = firstFitting(options.label, box.width + OVERHANG);
+  return ticks.join('') + text([box.x + box.width / 2, y + outward * 30], label, centred);
 }
 
 export function sideAxis(side: 'left' | 'right', box: Box, scale: Scale, options: AxisOptions): string {
@@ -82,23 +100,35 @@ export function sideAxis(side: 'left' | 'right', box: Box, scale: Scale, options
     ([y, label]) => segment([x, y], [x + outward * TICK, y]) + text([x + outward * 7, y], label, anchor),
   );
   const gap = 20 + Math.max(10, ...labels.map(([, label]) => textWidth(label)));
-  return ticks.join('') + uprightText([x + outward * gap, box.y + box.height / 2], options.label);
+  const label = firstFitting(options.label, box.height + OVERHANG);
+  return ticks.join('') + uprightText([x + outward * gap, box.y + box.height / 2], label);
 }
 
-/** A title and a line under it, at the top of the figure. */
-export function heading({ width }: Size, title: string, subtitle = ''): string {
-  const [x, room] = [10, width - 20];
-  return (
-    text([x, 14], shortened(title, room, 15), { 'font-size': 14, 'font-weight': 700 }) +
-    // With room to spare, for a reader whose machine sets it in a wider font.
-    text([x, 32], shortened(subtitle, 0.92 * room), { fill: FAINT_INK })
-  );
+/** A title and what stands under it, at the top of the figure, on as many lines as they need. */
+export function heading({ width }: Pick<Size, 'width'>, title: string, subtitle = ''): string {
+  return headingLines(width, title, subtitle)
+    .map(([words, style], line) => text([MARGIN, 14 + line * LINE_HEIGHT], words, style))
+    .join('');
+}
+
+export function headingHeight({ width }: Pick<Size, 'width'>, title: string, subtitle = ''): number {
+  return HEADING_HEIGHT + LINE_HEIGHT * (headingLines(width, title, subtitle).length - 2);
+}
+
+function headingLines(width: number, title: string, subtitle: string): [string, Style][] {
+  const room = width - 2 * MARGIN;
+  const bold = { 'font-size': TITLE_SIZE, 'font-weight': 700 };
+  return [
+    // Bold letters are up to a tenth wider.
+    ...wrapped(title, room, 1.1 * TITLE_SIZE).map((words): [string, Style] => [words, bold]),
+    ...wrapped(subtitle, room).map((words): [string, Style] => [words, { fill: FAINT_INK }]),
+  ];
 }
 
 /** Stands in an empty frame. */
 export function notice(box: Box, words: string): string {
   const middle: Point = [box.x + box.width / 2, box.y + box.height / 2];
-  return text(middle, words, { 'text-anchor': 'middle', 'font-size': 14, fill: FAINT_INK });
+  return text(middle, words, { 'text-anchor': 'middle', fill: FAINT_INK });
 }
 
 function ticksOf(scale: Scale, room: number, options: AxisOptions): [place: number, label: string][] {

@@ -12,7 +12,7 @@ import {
   spanOf,
 } from './frame.js';
 import { landWithin } from './land.js';
-import { type Box, clipped, element, INK, type Point } from './svg.js';
+import { type Box, clipped, element, INK, type Point, type Size } from './svg.js';
 
 /** In degrees. Across the antimeridian, `east` is beyond 180. */
 export interface Region {
@@ -31,6 +31,8 @@ export interface MapFrame extends Frame {
   overlay: string;
 }
 
+/** In degrees: two footprints. */
+const LEAST_SIDE = 0.1;
 const WORLD: Region = { west: -180, east: 180, south: -90, north: 90 };
 
 /** The narrowest region that holds the places, and a margin. The world if they are all NaN. */
@@ -62,14 +64,19 @@ export function regionAround(longitudes: Iterable<number>, latitudes: Iterable<n
   };
 }
 
-/** Shows `region` true to shape at its middle, widened to fill `room` as far as the globe allows. */
-export async function mapFrame(room: Box, region: Region): Promise<MapFrame> {
-  const [width, height] = [region.east - region.west, region.north - region.south];
-  const [middle, parallel] = [region.west + width / 2, region.south + height / 2];
+/**
+ * Shows `region` true to shape at its middle, in as much of `room` as it takes. It is widened to fill `least`, as far
+ * as the globe allows.
+ */
+export async function mapFrame(room: Box, region: Region, least: Size = room): Promise<MapFrame> {
+  const [middle, parallel] = [(region.west + region.east) / 2, (region.south + region.north) / 2];
+  const [width, height] = [region.east - region.west, region.north - region.south].map((side) =>
+    Math.max(LEAST_SIDE, side),
+  );
   const squeeze = width > 180 ? 1 : Math.max(0.2, Math.cos(parallel * RADIANS));
   const perDegree = Math.min(room.width / (width * squeeze), room.height / height);
-  const across = Math.min(360, room.width / (perDegree * squeeze));
-  const along = Math.min(180, room.height / perDegree);
+  const across = Math.min(360, Math.max(width, least.width / (perDegree * squeeze)));
+  const along = Math.min(180, Math.max(height, least.height / perDegree));
   const south = Math.max(-90, Math.min(90 - along, parallel - along / 2));
   const box = { ...room, width: across * perDegree * squeeze, height: along * perDegree };
   const longitudes: Span = [middle - across / 2, middle + across / 2];
@@ -110,6 +117,10 @@ function axes({ box, x, y }: Frame): string {
   return (
     outline(box) +
     bottomAxis(box, x, { label: 'Longitude (°E)', format, ticks: ticksOf(x.domain(), box.width) }) +
-    sideAxis('left', box, y, { label: 'Latitude (°N)', format, ticks: ticksOf(y.domain(), box.height) })
+    sideAxis('left', box, y, {
+      label: ['Latitude (°N)', 'Lat. (°N)'],
+      format,
+      ticks: ticksOf(y.domain(), box.height),
+    })
   );
 }

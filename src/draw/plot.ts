@@ -1,76 +1,109 @@
 /** Chooses and draws the figure of `mainlobe plot`. */
 import { FileError, UsageError } from '../errors.js';
 import type { Granule } from '../granule/granule.js';
+import { selectScans } from '../granule/select-scans.js';
 import type { Scans } from '../granule/source.js';
-import { emptyBottoms } from '../output/bottoms.js';
-import { runBatches } from '../pipeline/batches.js';
 import type { Run } from '../pipeline/options.js';
-import { addToTally, emptyTally, type Tally } from '../pipeline/tally.js';
-import { FIGURE_SIZES, type Figure, sourceLine } from './figure.js';
+import { Review } from '../pipeline/review.js';
+import { echoUnit } from './echo.js';
+import { explainRay } from './explain.js';
+import { FIGURE_SIZES, sourceLine } from './figure.js';
+import type { Look, Place } from './look.js';
+import { longestIn, nearestRay } from './places.js';
 import { drawProfile } from './profile.js';
 import { type RayIndex, readRays } from './rays.js';
 import { drawSection } from './section.js';
-import { drawSwathMap, type SwathDepths } from './swath-map.js';
+import type { Size } from './svg.js';
+import { drawSwathMap } from './swath-map.js';
+import { readSwathResults } from './swath-results.js';
 
-export interface PlotChoice extends Partial<RayIndex> {
+export interface PlotChoice extends Partial<RayIndex>, Look {
   /** The first and the last, for a map or a section along the track. */
   scans?: [first: number, last: number];
+  /** Picks the nearest ray: for its profile, for a `section` through it, or to mark it on a `map`. */
+  at?: Place;
+  section?: 'along' | 'across';
+  size?: Size;
+}
+
+export interface Plot {
+  svg: string;
+  /** Which ray was picked, and why a profile got its bottom. */
+  notes: string[];
+  warnings: string[];
 }
 
 /** More columns than this could not be told apart. */
 const MAX_COLUMNS = 1000;
 
-/** `tally` counts the rays that the figure shows. */
-export async function plotGranule(
-  granule: Granule,
-  run: Run,
-  choice: PlotChoice,
-): Promise<Figure & { tally: Tally }> {
-  const { scan, ray } = choice;
-  const { scanCount, raysPerScan, name } = granule;
+export async function plotGranule(granule: Granule, run: Run, choice: PlotChoice): Promise<Plot> {
+  const { at, section, map, units, range, bbox, size } = choice;
+  checkIndices(granule, choice);
+  const picked = at && nearestRay(granule, at);
+  const notes = picked
+    ? [`scan ${picked.scan}, ray ${picked.ray} is nearest, ${picked.kilometres.toFixed(1)} km away`]
+    : [];
+  const { scan, ray } =
+    picked && !map
+      ? {
+          scan: section === 'along' ? undefined : picked.scan,
+          ray: section === 'across' ? undefined : picked.ray,
+        }
+      : choice;
+  const kind =
+    scan === undefined && ray === undefined
+      ? 'map'
+      : scan === undefined || ray === undefined
+        ? 'section'
+        : 'profile';
+  const options = {
+    granule,
+    run,
+    map,
+    units,
+    range,
+    bbox,
+    subtitle: sourceLine(granule, run),
+    ...(size ?? FIGURE_SIZES[kind]),
+  };
+  const runs = scansShown(granule, scan === undefined ? choice : { bbox, scans: [scan, scan] });
+  const review = new Review(granule, run);
+  const plot = ({ svg }: { svg: string }): Plot => ({ svg, notes, warnings: review.warnings });
+  if (kind === 'map')
+    return plot(await drawSwathMap(await readSwathResults(granule, run, runs, review), options, picked));
+
+  // Wrong units are refused before the work.
+  echoUnit(options);
+  const [first, end] = runs.reduce((best, each) => (each[1] - each[0] > best[1] - best[0] ? each : best));
+  const stride = Math.ceil((end - first) / MAX_COLUMNS);
+  const isWanted = (index: RayIndex): boolean =>
+    index.ray === (ray ?? index.ray) && (index.scan - first) % stride === 0;
+  await readSwathResults(granule, run, [[first, end]], review);
+  const rays = longestIn(bbox, await readRays(granule, run, [first, end], isWanted));
+  if (rays.length === 0)
+    throw new UsageError(`ray ${ray} of ${granule.name} does not pass through the box ${bbox}`);
+  if (kind === 'section') return plot(drawSection(rays, ray === undefined ? 'ray' : 'scan', options));
+  notes.push(explainRay(rays[0], granule));
+  return plot(drawProfile(rays[0], options));
+}
+
+function checkIndices({ name, scanCount, raysPerScan }: Granule, { scan, scans, ray }: PlotChoice): void {
   if (scanCount === 0) throw new FileError(name, 'it has no scans, so there is nothing to plot');
   const requireBelow = (count: number, what: string, value = 0): void => {
     if (value >= count)
       throw new UsageError(`${name} has no ${what} ${value}; its ${what}s are 0 to ${count - 1}`);
   };
-  requireBelow(scanCount, 'scan', scan ?? choice.scans?.[1]);
+  requireBelow(scanCount, 'scan', scan ?? scans?.[1]);
   requireBelow(raysPerScan, 'ray', ray);
-  const [first, last] = scan === undefined ? (choice.scans ?? [0, scanCount - 1]) : [scan, scan];
-  const scans: Scans = [first, last + 1];
-  const subject = { granule, subtitle: sourceLine(granule, run.method) };
-
-  if (scan === undefined && ray === undefined) {
-    const swath = await readDepths(granule, run, scans);
-    return { ...(await drawSwathMap(swath, { ...subject, ...FIGURE_SIZES.map })), tally: swath.tally };
-  }
-  const stride = Math.ceil((last + 1 - first) / MAX_COLUMNS);
-  const isWanted = (index: RayIndex): boolean =>
-    index.ray === (ray ?? index.ray) && (index.scan - first) % stride === 0;
-  const rays = await readRays(granule, run, scans, isWanted);
-  const figure =
-    scan !== undefined && ray !== undefined
-      ? drawProfile(rays[0], { ...subject, ...FIGURE_SIZES.profile })
-      : drawSection(rays, ray === undefined ? 'ray' : 'scan', { ...subject, ...FIGURE_SIZES.section });
-  const qualityFlag = Int16Array.from(rays, (each) => each.qualityFlag);
-  const clutterCase = Int8Array.from(rays, (each) => each.clutterCase);
-  return { ...figure, tally: addToTally(emptyTally(), { ...emptyBottoms(0), qualityFlag, clutterCase }) };
 }
 
-async function readDepths(
-  granule: Granule,
-  run: Run,
-  [firstScan, end]: Scans,
-): Promise<SwathDepths & { tally: Tally }> {
-  const tally = emptyTally();
-  const [latitude, longitude, depthBlindZone] = [0, 1, 2].map(
-    () => new Float32Array((end - firstScan) * granule.raysPerScan),
-  );
-  for await (const { stretch, bottoms } of runBatches(granule, run, [firstScan, end])) {
-    const start = (stretch.scans[0] - firstScan) * granule.raysPerScan;
-    latitude.set(stretch.latitude, start);
-    longitude.set(stretch.longitude, start);
-    depthBlindZone.set(bottoms.depthBlindZone, start);
-    addToTally(tally, bottoms);
-  }
-  return { firstScan, latitude, longitude, depthBlindZone, tally };
+/** There is at least one run. */
+function scansShown({ name, scanCount, variables }: Granule, { scans, bbox }: PlotChoice): Scans[] {
+  const [first, last] = scans ?? [0, scanCount - 1];
+  const runs = selectScans(variables, { bbox })
+    .map(([from, end]): Scans => [Math.max(from, first), Math.min(end, last + 1)])
+    .filter(([from, end]) => from < end);
+  if (runs.length > 0) return runs;
+  const which = first === last ? `scan ${first}` : `scans ${first} to ${last}`;
+  throw new UsageError(`no ray of ${which} of ${name} lies in the box ${bbox}, which is read as W,S,E,N`);
 }

@@ -1,60 +1,71 @@
-/** The heights that the routine found, as labelled lines across a profile. */
+/** The heights that the routine found, as lines across a profile with their labels at its right. */
 import type { Frame, Span } from './frame.js';
 import type { DrawnRay } from './rays.js';
 import { element, FAINT_INK, FONT_SIZE, type Point, polyline, segment, text } from './svg.js';
 
-/** Room for the labels, at the right of the frame. */
-export const MARK_WIDTH = 106;
-
-const LABEL_HEIGHT = 16;
+const LABEL_HEIGHT = 15;
+/** A figure this wide has room for the paper's symbols beside the names. */
+const WIDE = 520;
 
 interface Mark {
   bin: number;
   name: string;
+  /** Of the paper's h. */
   subscript?: string;
   colour: string;
   isAnswer?: boolean;
 }
 
-export function markHeights(ray: DrawnRay, { box, y }: Frame): string {
+/** Room for the labels in a figure of this width. */
+export function marksWidth(figureWidth: number): number {
+  return figureWidth >= WIDE ? 156 : 118;
+}
+
+/** The frame's `y` takes bins. */
+export function markHeights(ray: DrawnRay, { box, y }: Frame, figureWidth: number): string {
   const marks: Mark[] = [
-    { bin: ray.binUpperBound, name: 'h', subscript: 'UB', colour: '#0072b2' },
-    { bin: ray.binClutterFreeBottom, name: 'Bottom', colour: '#c8102e', isAnswer: true },
-    { bin: ray.archiveBottom, name: 'Archive', colour: FAINT_INK },
-    { bin: ray.trueBottom, name: 'Truth', colour: FAINT_INK },
-    { bin: ray.bin10dB, name: 'h', subscript: '10dB', colour: '#007a5a' },
-    { bin: ray.binFlatTop, name: 'h', subscript: 'MLCTflat', colour: '#8a4fa8' },
-    { bin: ray.binSurfacePeak, name: 'h', subscript: 'surf', colour: '#8c5a14' },
+    { bin: ray.binUpperBound, name: 'Upper bound', subscript: 'UB', colour: FAINT_INK },
+    { bin: ray.binClutterFreeBottom, name: 'Bottom', colour: '#000', isAnswer: true },
+    { bin: ray.archiveBottom, name: 'Archive', colour: '#d92b10' },
+    { bin: ray.trueBottom, name: 'Truth', colour: '#d92b10' },
+    { bin: ray.bin10dB, name: 'Search start', subscript: '10dB', colour: FAINT_INK },
+    { bin: ray.binFlatTop, name: 'Flat top', subscript: 'MLCTflat', colour: FAINT_INK },
+    { bin: ray.binSurfacePeak, name: 'Surface peak', subscript: 'surf', colour: '#8c5a14' },
   ];
   const shown = marks
     .filter(({ bin }) => y(bin) >= box.y && y(bin) <= box.y + box.height)
     .sort((a, b) => a.bin - b.bin);
   const places = spreadOut(
     shown.map(({ bin }) => y(bin)),
-    [box.y + 1.6 * LABEL_HEIGHT, box.y + box.height - 0.7 * LABEL_HEIGHT],
+    [box.y + 1.5 * LABEL_HEIGHT, box.y + box.height - 0.4 * LABEL_HEIGHT],
   );
-  const right = box.x + box.width;
-  const bend = right - MARK_WIDTH;
+  const [edge, right] = [box.x + box.width, figureWidth - 6];
   const drawn = shown.map(({ bin, name, subscript, colour, isAnswer }, index) => {
-    const start: Point = [bend, y(bin)];
-    const style = { fill: colour, 'font-weight': isAnswer ? 700 : undefined };
-    const baseline = places[index] + 0.3 * FONT_SIZE;
-    const lowered = subscript ? element('tspan', { dy: 3, 'font-size': 9.5 }, subscript) : '';
-    const line = isAnswer ? { 'stroke-width': 1.5 } : { 'stroke-dasharray': '2 2' };
+    const start: Point = [edge, y(bin)];
+    const style = {
+      y: places[index] + 0.35 * FONT_SIZE,
+      fill: colour,
+      'font-weight': isAnswer ? 700 : undefined,
+    };
+    const symbol =
+      subscript && figureWidth >= WIDE ? `, h${element('tspan', { dy: 2, 'font-size': 9 }, subscript)}` : '';
+    const line = isAnswer
+      ? { 'stroke-width': 1.5 }
+      : { 'stroke-dasharray': subscript ? '1 3' : '5 3', 'stroke-width': subscript ? 0.8 : 1.2 };
     return (
       segment([box.x, y(bin)], start, { stroke: colour, ...line }) +
-      polyline([start, [bend + 18, places[index]]], { stroke: colour, 'stroke-width': 0.8 }) +
-      element('text', { x: bend + 21, y: baseline, ...style }, name, lowered) +
-      element('text', { x: right - 5, y: baseline, 'text-anchor': 'end', ...style }, String(bin))
+      polyline([start, [edge + 12, places[index]]], { stroke: colour, 'stroke-width': 0.8 }) +
+      element('text', { x: edge + 15, ...style }, name, symbol) +
+      element('text', { x: right, ...style, 'text-anchor': 'end' }, String(bin))
     );
   });
-  // The bottom is drawn last, over any mark that shares its bin.
+  // The bottom is drawn first, so that the dashes of a mark that shares its bin show on it.
   const answer = drawn.splice(
     shown.findIndex(({ isAnswer }) => isAnswer),
     1,
   );
-  const unit = text([right - 5, places[0] - LABEL_HEIGHT], 'bin', { 'text-anchor': 'end', fill: FAINT_INK });
-  return [unit, ...drawn, ...answer].join('');
+  const unit = text([right, places[0] - LABEL_HEIGHT], 'bin', { 'text-anchor': 'end', fill: FAINT_INK });
+  return [unit, ...answer, ...drawn].join('');
 }
 
 /** Moves ascending places apart until labels fit between them, keeping each crowd centred and all within limits. */

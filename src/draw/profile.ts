@@ -1,71 +1,96 @@
 /** The paper's Fig. 1, with the heights of its Fig. 3. */
 import { scaleLinear } from 'd3-scale';
-import { wrapDegrees } from '../granule/source.js';
 import { ClutterCase } from '../routine/flags.js';
-import { type Figure, type FigureOptions, roomIn } from './figure.js';
-import { AXIS_WIDTH, bottomAxis, frameOf, heading, notice, outline, sideAxis, spanOf } from './frame.js';
-import { drawLine, type LineKind, legend } from './keys.js';
-import { MARK_WIDTH, markHeights } from './profile-marks.js';
+import { echoUnit } from './echo.js';
+import { BAND_NAMES, type Figure, type FigureOptions, layOut } from './figure.js';
+import {
+  AXIS_HEIGHT,
+  bottomAxis,
+  frameOf,
+  HEIGHT_LABEL,
+  notice,
+  outline,
+  type Span,
+  sideAxis,
+  spanOf,
+  topAxis,
+} from './frame.js';
+import { swatch } from './keys.js';
+import { describePlace } from './places.js';
+import { curvesOf } from './profile-curves.js';
+import { markHeights, marksWidth } from './profile-marks.js';
 import type { DrawnRay } from './rays.js';
-import { clipped, FAINT_INK, INK, type Point, svgDocument } from './svg.js';
+import { clipped, element } from './svg.js';
 
-const CLEAN: LineKind = { label: 'Clutter-free', strokes: [{ stroke: INK, 'stroke-width': 2.6 }] };
-const CLUTTER: LineKind = { label: 'Clutter', strokes: [{ stroke: INK, 'stroke-width': 0.8 }] };
-const NOISE: LineKind = { label: 'Noise level', strokes: [{ stroke: FAINT_INK, 'stroke-dasharray': '5 3' }] };
-
-const POWER_LABELS = { dBm: 'Received power (dBm)', dBZ: 'Measured reflectivity plus noise (dBZ)' };
+const POWER_LABELS = { dBm: 'received power (dBm)', dBZ: 'reflectivity plus noise (dBZ)' };
+const BLIND = '#ececec';
 
 /** Shown above the highest mark and below the surface, in metres along the beam. */
-const [ABOVE, BELOW] = [3500, 1250];
+const [ABOVE, BELOW] = [3000, 1000];
+/** A figure this large has room for a second axis, of the power in the file's own unit. */
+const ROOMY = 460;
 
 export function drawProfile(ray: DrawnRay, options: FigureOptions): Figure {
-  const { width, height, granule } = options;
-  const key = legend(ray.isMissing ? [] : [CLEAN, CLUTTER, NOISE], width - AXIS_WIDTH - 10);
-  const box = roomIn(options, AXIS_WIDTH, key.height);
-  const title = `Scan ${ray.scan}, ray ${ray.ray}${describePlace(ray)}${describeCase(ray)}`;
-  const page = (...parts: string[]): Figure => ({
-    svg: svgDocument(options, title, heading(options, title, options.subtitle), ...parts, outline(box)),
+  const { width, height, granule, units = 'db' } = options;
+  const unit = echoUnit(options);
+  const title = titleOf(ray);
+  if (ray.isMissing) {
+    const { room, finish } = layOut(options, { title, keys: [], right: marksWidth(width) });
+    return { svg: finish(room, notice(room, 'This ray holds no data'), outline(room)) };
+  }
+  const [first, last] = binsShown(ray, granule);
+  const curves = curvesOf(ray, unit, [first, last], options);
+  const hasTopAxis = units === 'db' && Math.min(width, height) >= ROOMY;
+  const { room: box, finish } = layOut(options, {
+    title,
+    keys: [...curves.map(({ key }) => key), swatch('Blind zone', BLIND)],
+    right: marksWidth(width),
+    top: hasTopAxis ? AXIS_HEIGHT - 4 : 0,
   });
-  if (ray.isMissing) return page(notice(box, 'This ray holds no data'));
-
-  const bottom = ray.binClutterFreeBottom;
-  const marked = [bottom, ray.binUpperBound, ray.binSurfacePeak];
-  const first = Math.max(1, Math.min(...marked) - Math.round(ABOVE / granule.binSize));
-  const last = Math.min(granule.binCount, Math.max(...marked) + Math.round(BELOW / granule.binSize));
-  const [least, most] = spanOf([0, 20, ...ray.power.subarray(first - 1, last)]) ?? [0, 0];
-  // The curve leaves the right of the frame to the labels of the marks.
-  const span = ((most - least + 5) * box.width) / Math.max(box.width / 2, box.width - MARK_WIDTH);
-  const left = ray.noise + least - 3;
-  const frame = frameOf(box, [left, left + span], [last + 1, first - 0.5]);
+  const noise = unit.noiseOf(ray);
+  const values = curves.flatMap(({ values }) => [...(values?.subarray(first - 1, last) ?? [])]);
+  const [least, most] = spanOf([noise, noise + 20, ...values]) ?? [0, 0];
+  // The predicted clutter meets its margin below the noise.
+  const { range = [Math.max(noise - 16, Math.min(least - 2, noise - 9)), most + 3] } = options;
+  const frame = frameOf(box, range, [last + 0.5, first - 0.5]);
   const { x, y } = frame;
-  const curve = (from: number, to: number): Point[] =>
-    Array.from(ray.power.subarray(from - 1, to), (power, step) => [x(ray.noise + power), y(from + step)]);
-  const kilometres = y.domain().map((bin) => ray.heightOf(bin) / 1000);
-  const underCurve = scaleLinear([left, ray.noise + most + 2], [box.x, x(ray.noise + most + 2)]);
-  const noiseLine = y.range().map((end): Point => [x(ray.noise), end]);
-  return page(
-    markHeights(ray, frame),
-    clipped(
-      box,
-      drawLine(noiseLine, NOISE),
-      drawLine(curve(bottom, last), CLUTTER),
-      drawLine(curve(first, bottom), CLEAN),
-    ),
-    bottomAxis(box, underCurve, { label: POWER_LABELS[granule.powerUnit] }),
-    sideAxis('left', box, y, { label: `Range bin (${Math.round(granule.binSize)} m each)`, isWhole: true }),
-    sideAxis('right', box, scaleLinear(kilometres, y.range()), { label: 'Height above the ellipsoid (km)' }),
-    key.at([box.x, height - key.height]),
+  const kilometres = scaleLinear(
+    y.domain().map((bin) => ray.heightOf(bin) / 1000),
+    y.range(),
   );
+  const received = scaleLinear(
+    range.map((power) => power + ray.noise),
+    x.range(),
+  );
+  const blindTop = y(ray.binClutterFreeBottom);
+  const layers = curves.toReversed().map(({ draw }) => draw(frame));
+  return {
+    svg: finish(
+      box,
+      element('rect', { ...box, y: blindTop, height: box.y + box.height - blindTop, fill: BLIND }),
+      clipped(box, ...layers),
+      markHeights(ray, frame, width),
+      outline(box),
+      bottomAxis(box, x, { label: unit.label }),
+      hasTopAxis
+        ? topAxis(box, received, { label: `${BAND_NAMES[granule.band]} ${POWER_LABELS[granule.powerUnit]}` })
+        : '',
+      sideAxis('left', box, kilometres, { label: HEIGHT_LABEL }),
+    ),
+  };
 }
 
-function describePlace({ latitude, longitude }: DrawnRay): string {
-  if (Number.isNaN(latitude + longitude)) return '';
-  const part = (degrees: number, sides: string): string =>
-    `${Math.abs(degrees).toFixed(2)}°${sides[degrees < 0 ? 1 : 0]}`;
-  return ` (${part(latitude, 'NS')} ${part(wrapDegrees(longitude), 'EW')})`;
+function binsShown(ray: DrawnRay, { binSize, binCount }: FigureOptions['granule']): Span {
+  const marked = [ray.binClutterFreeBottom, ray.binUpperBound, ray.binSurfacePeak];
+  const [highest, lowest] = spanOf([...marked, ray.archiveBottom, ray.trueBottom]) ?? [1, binCount];
+  return [
+    Math.max(1, highest - Math.round(ABOVE / binSize)),
+    Math.min(binCount, lowest + Math.round(BELOW / binSize)),
+  ];
 }
 
-function describeCase({ isMissing, clutterCase }: DrawnRay): string {
-  if (isMissing) return '';
-  return clutterCase === ClutterCase.rain ? ': Case A (rain)' : ': Case B';
+function titleOf(ray: DrawnRay): string {
+  const place = Number.isNaN(ray.latitude + ray.longitude) ? '' : ` (${describePlace(ray)})`;
+  const kind = ray.isMissing ? '' : `: Case ${ray.clutterCase === ClutterCase.rain ? 'A' : 'B'}`;
+  return `Scan ${ray.scan}, ray ${ray.ray}${place}${kind}`;
 }

@@ -1,6 +1,6 @@
 import { gzipSync, strFromU8, strToU8, zlibSync } from 'fflate';
 import { type ColourScale, SHADES } from './colours.js';
-import { type Box, element, type Point } from './svg.js';
+import { type Box, element, type Point, type Size } from './svg.js';
 
 /** Pixels to a CSS pixel: as many as a PNG file of the figure has. */
 export const PIXEL_RATIO = 3;
@@ -16,11 +16,18 @@ export class Raster {
 
   constructor(
     private readonly box: Box,
-    private readonly colours: ColourScale,
+    private readonly colours: Omit<ColourScale, 'span'>,
+    pixels: Size = { width: box.width * PIXEL_RATIO, height: box.height * PIXEL_RATIO },
   ) {
-    this.columns = Math.max(1, Math.round(box.width * PIXEL_RATIO));
-    this.rows = Math.max(1, Math.round(box.height * PIXEL_RATIO));
+    this.columns = Math.max(1, Math.round(pixels.width));
+    this.rows = Math.max(1, Math.round(pixels.height));
     this.pixels = new Uint8Array((this.columns + 1) * this.rows);
+  }
+
+  /** Paints one pixel, counted from the top left. */
+  pixel(column: number, row: number, value: number): void {
+    if (!Number.isNaN(value))
+      this.pixels[row * (this.columns + 1) + 1 + column] = 1 + this.colours.shadeOf(value);
   }
 
   /** Paints between two opposite corners, given in the figure's coordinates. NaN paints nothing. */

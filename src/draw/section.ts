@@ -1,103 +1,123 @@
 /** A vertical cut through the swath, along the track or across it. */
-import { geoDistance } from 'd3-geo';
-import { EARTH_RADIUS } from '../granule/scan-geometry.js';
-import { colourScale } from './colours.js';
-import { type Figure, type FigureOptions, roomIn } from './figure.js';
-import { AXIS_WIDTH, bottomAxis, frameOf, heading, notice, outline, sideAxis, spanOf } from './frame.js';
-import { COLOUR_BAR_WIDTH, colourBar, drawLine, type LineKind, legend } from './keys.js';
+import { type ColourScale, colourScale, rainAndGround } from './colours.js';
+import { type EchoUnit, echoUnit } from './echo.js';
+import { type Figure, type FigureOptions, layOut } from './figure.js';
+import { bottomAxis, frameOf, HEIGHT_LABEL, notice, outline, type Span, sideAxis, spanOf } from './frame.js';
+import { colourBar, colourBarWidth, drawLine, endsPassed, swatch, thinned } from './keys.js';
+import { describePlace, kilometresBetween } from './places.js';
 import { Raster } from './raster.js';
 import type { DrawnRay, RayIndex } from './rays.js';
-import { type HeightLine, LINES, thinned } from './section-lines.js';
-import { clipped, element, type Point, svgDocument } from './svg.js';
+import { type HeightLine, LINES } from './section-lines.js';
+import { clipped, element, type Point } from './svg.js';
 
-/** In dB above noise. It is fixed, so that figures can be compared; only the surface is stronger. */
-const POWER = colourScale('viridis', [0, 50]);
+/** Shown above the highest bottom, and at most and at least below the lowest ground, in metres. */
+const [ABOVE, MOST_BELOW, LEAST_BELOW] = [3500, 600, 150];
 
-/** Shown below the lowest ground and above the highest bottom, in metres. */
-const [BELOW, ABOVE] = [600, 3500];
-
-const BLANK = '#dedede';
-const NO_DATA: LineKind = { label: 'No data', strokes: [{ stroke: BLANK, 'stroke-width': 11 }] };
+const BLANK = '#d4d4d4';
 
 /** `rays` are evenly spaced in `along`, and there is at least one. */
 export function drawSection(rays: DrawnRay[], along: keyof RayIndex, options: FigureOptions): Figure {
-  const { width, height } = options;
+  const unit = echoUnit(options);
   const present = rays.filter((ray) => !ray.isMissing);
   const lines = LINES.filter((line) => present.some((ray) => Number.isFinite(line.heightOf(ray))));
-  const heights = present.flatMap((ray) => [ray.terrainHeight, ray.heightClutterFreeBottom]);
-  const [lowest, highest] = spanOf(heights) ?? [0, 0];
-  const [floor, ceiling] = [lowest - BELOW, 1000 * Math.ceil((highest + ABOVE) / 1000)];
-  const hasBlank = rays.some((ray) => hasGap(ray, floor, ceiling));
-  const key = legend(hasBlank ? [...lines, NO_DATA] : lines, width - AXIS_WIDTH - 10);
-  const box = roomIn(options, COLOUR_BAR_WIDTH, key.height);
+  const [floor, ceiling] = heightsShown(present);
+  const columns = present.map((ray) => cellsOf(ray, unit, [floor, ceiling]));
+  const values = columns.flatMap((cells) => cells.map(({ value }) => value));
+  const colours = coloursOf(unit, spanOf(values), options.range);
+  const hasBlank = present.length < rays.length || values.some(Number.isNaN);
   const step = rays.length > 1 ? rays[1][along] - rays[0][along] : 1;
+  const { room: box, finish } = layOut(options, {
+    title:
+      along === 'ray'
+        ? `Across the track at scan ${rays[0].scan}`
+        : `Along the track at ray ${rays[0].ray}${step > 1 ? `, one scan in ${step}` : ''}`,
+    keys: hasBlank ? [...lines, swatch('No data', BLANK)] : lines,
+    right: colourBarWidth(colours),
+  });
   const start = rays[0][along] - step / 2;
   const { x, y } = frameOf(box, [start, start + step * rays.length], [floor / 1000, ceiling / 1000]);
   const sides = (ray: DrawnRay): number[] => [x(ray[along] - step / 2), x(ray[along] + step / 2)];
 
-  const raster = new Raster(box, POWER);
-  for (const ray of present) {
+  const raster = new Raster(box, colours);
+  present.forEach((ray, column) => {
     const [left, right] = sides(ray);
-    const edge = (bin: number): number => y(ray.heightOf(bin + 0.5) / 1000);
-    ray.power.forEach((power, above) => {
-      raster.rectangle([left, edge(above)], [right, edge(above + 1)], power);
-    });
-  }
+    for (const { top, bottom, value } of columns[column])
+      raster.rectangle([left, y(top / 1000)], [right, y(bottom / 1000)], value);
+  });
   // Lines go in steps, as the cells do, so that a ray between two missing ones still shows.
   const steps = (line: HeightLine): Point[] =>
     rays.flatMap((ray) =>
       sides(ray).map((side): Point => [side, ray.isMissing ? Number.NaN : y(line.heightOf(ray) / 1000)]),
     );
-  const title =
-    along === 'ray'
-      ? `Across the track at scan ${rays[0].scan}`
-      : `Along the track at ray ${rays[0].ray}${step > 1 ? `, one scan in ${step}` : ''}`;
-  const svg = svgDocument(
-    options,
-    title,
-    heading(options, title, options.subtitle),
-    element('rect', { ...box, fill: BLANK }),
-    present.length > 0 ? raster.toSvg() : notice(box, 'These rays hold no data'),
-    clipped(box, ...lines.map((line) => drawLine(steps(line), thinned(line, box.width / rays.length)))),
-    outline(box),
-    bottomAxis(box, x, { label: axisLabel(rays, along, step), isWhole: true }),
-    sideAxis('left', box, y, { label: box.height > 190 ? 'Height above the ellipsoid (km)' : 'Height (km)' }),
-    colourBar(box, POWER, box.height > 140 ? 'Power above noise (dB)' : 'Above noise (dB)', true),
-    key.at([box.x, height - key.height]),
-  );
   return {
-    svg,
+    svg: finish(
+      box,
+      element('rect', { ...box, fill: BLANK }),
+      present.length > 0 ? raster.toSvg() : notice(box, 'These rays hold no data'),
+      clipped(box, ...lines.map((line) => drawLine(steps(line), thinned(line, box.width / rays.length)))),
+      outline(box),
+      bottomAxis(box, x, { label: axisLabel(rays, along, step), isWhole: true }),
+      sideAxis('left', box, y, { label: HEIGHT_LABEL }),
+      colourBar(box, colours, unit.label, endsPassed(colours, spanOf(values))),
+    ),
     rayAt([across, down]) {
       const found = rays[Math.floor((x.invert(across) - start) / step)];
       return found && down >= box.y && down <= box.y + box.height
         ? { scan: found.scan, ray: found.ray }
         : undefined;
     },
-    placeOf: (index) => [
-      [x(index[along]), box.y],
-      [x(index[along]), box.y + box.height],
-    ],
+    placeOf(index) {
+      const at = x(index[along]);
+      if (at < box.x || at > box.x + box.width) return undefined;
+      return [
+        [at, box.y],
+        [at, box.y + box.height],
+      ];
+    },
   };
 }
 
-function hasGap({ isMissing, power, heightOf }: DrawnRay, floor: number, ceiling: number): boolean {
-  const isShown = (bin: number): boolean => heightOf(bin) > floor && heightOf(bin) < ceiling;
-  return (
-    isMissing ||
-    isShown(power.length + 1) ||
-    power.some((value, above) => Number.isNaN(value) && isShown(above + 1))
-  );
+/** In metres. Level 2A ends at the ellipsoid, and little of the void below that is shown. */
+function heightsShown(rays: DrawnRay[]): Span {
+  const [lowest, highest] = spanOf(
+    rays.flatMap((ray) => [ray.terrainHeight, ray.heightClutterFreeBottom]),
+  ) ?? [0, 0];
+  const [, dataEnd] = spanOf(rays.map((ray) => ray.heightOf(ray.power.length + 0.5))) ?? [0, 0];
+  const floor = Math.max(lowest - MOST_BELOW, Math.min(lowest - LEAST_BELOW, dataEnd));
+  return [floor, 1000 * Math.ceil((highest + ABOVE) / 1000)];
 }
 
-function axisLabel(rays: DrawnRay[], along: keyof RayIndex, step: number): string {
+/** The bins between two heights. A value is NaN without data, and -Infinity where there is only noise. */
+function cellsOf(
+  ray: DrawnRay,
+  unit: EchoUnit,
+  [floor, ceiling]: Span,
+): { top: number; bottom: number; value: number }[] {
+  const values = unit.valuesOf(ray);
+  const cells = [];
+  for (let bin = 1; ray.heightOf(bin - 0.5) > floor + 1; bin++) {
+    const [top, bottom] = [ray.heightOf(bin - 0.5), ray.heightOf(bin + 0.5)];
+    if (bin > values.length) return [...cells, { top, bottom: floor, value: Number.NaN }];
+    const isNoise = Number.isNaN(values[bin - 1]) && !Number.isNaN(ray.power[bin - 1]);
+    if (bottom < ceiling)
+      cells.push({ top, bottom, value: isNoise ? Number.NEGATIVE_INFINITY : values[bin - 1] });
+  }
+  return cells;
+}
+
+/** By default a value has the same colour in every section, and the scale ends above the strongest echo. */
+function coloursOf({ rain, groundEnd }: EchoUnit, [, most]: Span = rain, range?: Span): ColourScale {
+  if (range) return colourScale('rain', range);
+  const end = Math.max(rain[1], 10 * Math.ceil(most / 10));
+  return colourScale(rainAndGround(rain, Math.max(groundEnd, end)), [rain[0], end]);
+}
+
+function axisLabel(rays: DrawnRay[], along: keyof RayIndex, step: number): string[] {
   const name = along === 'ray' ? 'Ray number' : 'Scan number';
-  const gaps = rays
-    .slice(1)
-    .map((ray, before) =>
-      geoDistance([ray.longitude, ray.latitude], [rays[before].longitude, rays[before].latitude]),
-    )
-    .filter(Number.isFinite)
-    .sort((a, b) => a - b);
-  const kilometres = (gaps[gaps.length >> 1] * EARTH_RADIUS) / 1000 / step;
-  return gaps.length > 0 ? `${name} (${kilometres.toFixed(1)} km apart)` : name;
+  const placed = rays.filter(({ latitude, longitude }) => Number.isFinite(latitude + longitude));
+  if (placed.length < 2) return [name];
+  const gaps = placed.slice(1).map((ray, before) => kilometresBetween(ray, placed[before]) / step);
+  const apart = `${gaps.sort((a, b) => a - b)[gaps.length >> 1].toFixed(1)} km apart`;
+  const ends = `from ${describePlace(placed[0])} to ${describePlace(placed[placed.length - 1])}`;
+  return [`${name} (${apart}, ${ends})`, `${name} (${apart})`, name];
 }

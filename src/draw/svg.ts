@@ -59,24 +59,17 @@ export function segment(from: Point, to: Point, style: Style = { stroke: INK }):
   return polyline([from, to], style);
 }
 
+/** Marks a place, on any colour. */
+export function ring([cx, cy]: Point, r: number): string {
+  const circle = (stroke: string, width: number): string =>
+    element('circle', { cx, cy, r, fill: 'none', stroke, 'stroke-width': width });
+  return circle(INK, 4) + circle('#fff', 2);
+}
+
 /** Shows only what lies in `box`. It needs no id, so figures can share a page. */
 export function clipped(box: Box, ...children: string[]): string {
   const viewBox = [box.x, box.y, box.width, box.height].map(rounded).join(' ');
   return element('svg', { ...box, viewBox, overflow: 'hidden' }, ...children);
-}
-
-/** A generous estimate for the figures' font, as there is nothing to measure with. */
-export function textWidth(content: string, size: number = FONT_SIZE): number {
-  const count = (pattern: RegExp): number => content.match(pattern)?.length ?? 0;
-  return size * (0.56 * content.length + 0.15 * count(/[A-Zmw]/g) - 0.26 * count(/[ ,.:'()fijlrt]/g));
-}
-
-/** Cuts words that are too long, but keeps their end, where a file's name has its orbit and version. */
-export function shortened(content: string, width: number, size: number = FONT_SIZE): string {
-  const share = width / textWidth(content, size);
-  if (share >= 1) return content;
-  const kept = Math.max(1, Math.floor((share * content.length) / 4) - 1);
-  return `${content.slice(0, 3 * kept)}…${content.slice(-kept)}`;
 }
 
 /** A whole SVG document on white. `title` is for screen readers. */

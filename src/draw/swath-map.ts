@@ -1,99 +1,108 @@
-/** The swath from above, coloured by the depth of the blind zone. */
-import { colourScale } from './colours.js';
-import { type Figure, type FigureOptions, roomIn } from './figure.js';
-import { heading, notice, spanOf } from './frame.js';
-import { COLOUR_BAR_WIDTH, colourBar } from './keys.js';
-import { type MapFrame, mapFrame, regionAround } from './map-frame.js';
+/** The swath from above, over the land and its relief. */
+import { type Bbox, isInBox } from '../granule/selection.js';
+import { type ColourScale, colourScale } from './colours.js';
+import { type Figure, type FigureOptions, LEAST_FRAME, layOut } from './figure.js';
+import { CELL, DISC, Footprints, RIM } from './footprints.js';
+import { AXIS_WIDTH, notice, spanOf } from './frame.js';
+import { colourBar, colourBarWidth, drawLine, endsPassed, type LineKind, thinned } from './keys.js';
+import { mapFrame, type Region, regionAround } from './map-frame.js';
+import { LAYERS } from './map-layers.js';
 import { Raster } from './raster.js';
-import { type Point, svgDocument } from './svg.js';
+import type { RayIndex } from './rays.js';
+import { drawRelief } from './relief.js';
+import { clipped, FAINT_INK, type Point, ring } from './svg.js';
+import type { SwathResults } from './swath-results.js';
 
-/** Whole scans from `firstScan`, one value a ray, NaN where it is missing. */
-export interface SwathDepths {
-  firstScan: number;
-  latitude: Float32Array;
-  longitude: Float32Array;
-  /** In metres. */
-  depthBlindZone: Float32Array;
-}
-
-/** The colours end at a multiple of this, in metres. */
-const DEPTH_STEP = 500;
-/** A footprint without neighbours is drawn this wide, in degrees of latitude. */
-const FOOTPRINT = 0.045;
 /** A pointer this near to a footprint picks it, in CSS pixels. */
 const REACH = 24;
+/** Rays this far apart, in CSS pixels, are drawn as discs where there is relief. */
+const DISC_SPACING = 7;
+/** On a wider map, a border round the rain would hide it. */
+const BORDERED_DEGREES = 15;
 
-/** The figure is lower than `options.height` where the globe does not fill that. */
-export async function drawSwathMap(swath: SwathDepths, options: FigureOptions): Promise<Figure> {
-  const { firstScan, latitude, longitude, depthBlindZone } = swath;
-  const { raysPerScan } = options.granule;
-  const inside = roomIn(options, COLOUR_BAR_WIDTH);
-  // Latitudes make longer labels than other axes have.
-  const room = { ...inside, x: inside.x + 8, width: inside.width - 8 };
-  const map = await mapFrame(room, regionAround(longitude, latitude));
-  const places = Array.from(latitude, (north, at) => map.project(longitude[at], north));
-  const deepest = spanOf(depthBlindZone)?.[1];
-  const limit = Math.min(4000, DEPTH_STEP * Math.max(2, Math.ceil((deepest ?? 0) / DEPTH_STEP)));
-  const colours = colourScale('plasma', [0, limit / 1000]);
-  const raster = new Raster(map.box, colours);
-  const cornersOf = footprintsOn(map, places, raysPerScan);
-  depthBlindZone.forEach((depth, at) => {
-    if (!Number.isNaN(depth)) raster.polygon(cornersOf(at), depth / 1000);
-  });
+const RAIN_BORDER: LineKind = {
+  label: "Rain, by the archive's flag",
+  strokes: [{ stroke: '#00803c', 'stroke-width': 1.6, 'stroke-linecap': 'round' }],
+};
 
-  const title = 'Depth of the blind zone';
-  const svg = svgDocument(
-    { width: options.width, height: Math.ceil(options.height - room.height + map.box.height) },
+/** The figure is lower than `options.height` where the box or the globe does not fill that. */
+export async function drawSwathMap(
+  swath: SwathResults,
+  options: FigureOptions,
+  marked?: RayIndex,
+): Promise<Figure> {
+  const { firstScan, latitude, longitude, depthBlindZone, flagPrecipArchive } = swath;
+  const { bbox, granule, run, map: kind = 'depth' } = options;
+  const { raysPerScan } = granule;
+  const present = [...depthBlindZone.keys()].filter((at) => !Number.isNaN(depthBlindZone[at]));
+  const shown = bbox ? present.filter((at) => isInBox(bbox, latitude[at], longitude[at])) : present;
+  const { title, valueAt, colours, label, keys } = LAYERS[kind](swath, shown, options);
+  const region = bbox ? regionOf(bbox) : regionAround(longitude, latitude);
+  const raining = new Set(kind === 'gain' ? present.filter((at) => Number(flagPrecipArchive?.[at]) > 0) : []);
+  const hasBorder =
+    Math.max(region.north - region.south, region.east - region.west) < BORDERED_DEGREES &&
+    shown.some((at) => raining.has(at));
+  const { room, finish } = layOut(options, {
     title,
-    heading(options, title, options.subtitle),
-    map.ground,
-    raster.toSvg(),
-    map.overlay,
-    deepest === undefined ? notice(map.box, 'No ray holds data') : '',
-    colourBar(map.box, colours, 'Bottom above surface (km)', (deepest ?? 0) > limit),
-  );
+    keys: hasBorder ? [...keys, RAIN_BORDER] : keys,
+    // Latitudes make longer labels than other axes have.
+    left: AXIS_WIDTH + 12,
+    right: label ? colourBarWidth(colours) : 24,
+  });
+  const map = await mapFrame(room, region, bbox ? { width: LEAST_FRAME, height: LEAST_FRAME } : room);
+  const relief = run.dem ? await drawRelief(map, run.dem) : '';
+
+  const places = Array.from(latitude, (north, at) => map.project(longitude[at], north));
+  const footprints = new Footprints(map, places, raysPerScan);
+  const paint = (shape: Point[], scale: ColourScale): string => {
+    const raster = new Raster(map.box, scale);
+    for (const at of present) raster.polygon(footprints.cornersOf(at, shape), valueAt(at));
+    return raster.toSvg();
+  };
+  const hasDiscs = relief && kind !== 'depth' && footprints.spacing >= DISC_SPACING;
+  const gap: Point = [Number.NaN, Number.NaN];
+  const border = hasBorder ? footprints.borderOf(raining).flatMap((ends) => [...ends, gap]) : [];
+
+  const isOnMap = ([x, y]: Point): boolean =>
+    x >= map.box.x && x <= map.box.x + map.box.width && y >= map.box.y && y <= map.box.y + map.box.height;
+  const placeOf = ({ scan, ray }: RayIndex): [Point, Point] | undefined => {
+    const place = places[(scan - firstScan) * raysPerScan + ray];
+    return place && isOnMap(place) ? [place, place] : undefined;
+  };
+  const [markedPlace] = (marked && placeOf(marked)) ?? [];
   return {
-    svg,
+    svg: finish(
+      map.box,
+      map.ground,
+      relief,
+      hasDiscs
+        ? paint(
+            RIM,
+            colourScale(() => FAINT_INK, [0, 1]),
+          ) + paint(DISC, colours)
+        : paint(CELL, colours),
+      clipped(
+        map.box,
+        drawLine(border, thinned(RAIN_BORDER, footprints.spacing)),
+        markedPlace ? ring(markedPlace, Math.max(6, 0.6 * footprints.spacing)) : '',
+      ),
+      map.overlay,
+      shown.length === 0 ? notice(map.box, 'No ray holds data') : '',
+      label ? colourBar(map.box, colours, label, endsPassed(colours, spanOf(shown.map(valueAt)))) : '',
+    ),
     rayAt([x, y]) {
-      let [nearest, least] = [-1, REACH ** 2];
+      let [nearest, least] = [-1, Math.max(REACH, footprints.spacing) ** 2];
       places.forEach((place, at) => {
         const distance = (place[0] - x) ** 2 + (place[1] - y) ** 2;
-        if (distance < least) [nearest, least] = [at, distance];
+        if (distance < least && isOnMap(place)) [nearest, least] = [at, distance];
       });
       if (nearest < 0) return undefined;
       return { scan: firstScan + Math.floor(nearest / raysPerScan), ray: nearest % raysPerScan };
     },
-    placeOf({ scan, ray }) {
-      const place = places[(scan - firstScan) * raysPerScan + ray];
-      return Number.isFinite(place[0] + place[1]) ? [place, place] : undefined;
-    },
+    placeOf,
   };
 }
 
-/** Each footprint is a parallelogram that reaches to its neighbours. */
-function footprintsOn(map: MapFrame, places: Point[], raysPerScan: number): (at: number) => Point[] {
-  const size = map.y(0) - map.y(FOOTPRINT);
-  function stepAt(at: number, neighbours: number[]): Point | undefined {
-    for (const other of neighbours) {
-      if (!places[other]) continue;
-      const step: Point = [places[other][0] - places[at][0], places[other][1] - places[at][1]];
-      // A longer one spans a gap in the data, or the map's seam.
-      if (Math.hypot(...step) < 5 * size) return step;
-    }
-    return undefined;
-  }
-  return (at) => {
-    const [x, y] = places[at];
-    const ray = at % raysPerScan;
-    const inScan = stepAt(at, [ray < raysPerScan - 1 ? at + 1 : -1, ray > 0 ? at - 1 : -1]);
-    const inTrack = stepAt(at, [at + raysPerScan, at - raysPerScan]);
-    const across = inScan ?? (inTrack ? [-inTrack[1], inTrack[0]] : [size, 0]);
-    const along = inTrack ?? [-across[1], across[0]];
-    // A little over half a step, or cracks would open where the steps change.
-    const corner = (a: number, b: number): Point => [
-      x + 0.53 * (a * across[0] + b * along[0]),
-      y + 0.53 * (a * across[1] + b * along[1]),
-    ];
-    return [corner(-1, -1), corner(1, -1), corner(1, 1), corner(-1, 1)];
-  };
+function regionOf([west, south, east, north]: Bbox): Region {
+  return { west, south, north, east: east < west ? east + 360 : east };
 }

@@ -21,3 +21,12 @@ export function create<Tag extends keyof HTMLElementTagNameMap>(
   created.append(...children);
   return created;
 }
+
+export function onFiles(chooser: HTMLInputElement, use: (files: File[]) => void): void {
+  chooser.addEventListener('change', () => {
+    const files = [...(chooser.files ?? [])];
+    // Or choosing the same file again would not count as a change.
+    chooser.value = '';
+    if (files.length > 0) use(files);
+  });
+}

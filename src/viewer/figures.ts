@@ -1,5 +1,5 @@
 /** Puts the worker's figures on the page, and marks the ray in each. */
-import { element, INK, segment } from '../draw/svg.js';
+import { element, INK, ring, segment } from '../draw/svg.js';
 import { block } from './elements.js';
 import { PANELS, type Panel, type PanelView, type View, type ViewRequest } from './protocol.js';
 
@@ -15,7 +15,10 @@ export function panelSizes(): ViewRequest['sizes'] {
 
 export function clearFigures(): void {
   shown.clear();
-  for (const panel of PANELS) block(panel).replaceChildren();
+  for (const panel of PANELS) {
+    block(panel).replaceChildren();
+    block(panel).style.minHeight = '';
+  }
   block('explanation').textContent = '';
 }
 
@@ -27,20 +30,19 @@ export function showFigures({ panels, explanation }: View): void {
     const holder = block(panel);
     if (shown.get(panel) !== view.svg) holder.replaceChildren(parseSvg(view.svg));
     shown.set(panel, view.svg);
+    // A figure grows where its legend would leave the data too little room.
+    const height = Number(holder.children[0].getAttribute('height'));
+    if (height > holder.clientHeight) holder.style.minHeight = `${height}px`;
     holder.children[1]?.remove();
     if (view.place) holder.append(parseSvg(markerAt(view.place)));
   }
 }
 
 function markerAt([from, to]: NonNullable<PanelView['place']>): string {
-  const stroke = (colour: string, width: number): string => {
-    const style = { stroke: colour, 'stroke-width': width, fill: 'none' };
-    return from[1] === to[1]
-      ? element('circle', { cx: from[0], cy: from[1], r: 6, ...style })
-      : segment(from, to, { ...style, 'stroke-dasharray': '3 4', 'stroke-width': width / 1.5 });
-  };
+  const dashes = (stroke: string, width: number): string =>
+    segment(from, to, { stroke, 'stroke-width': width, 'stroke-dasharray': '3 4' });
   const root = { xmlns: 'http://www.w3.org/2000/svg', width: '100%', height: '100%', 'aria-hidden': 'true' };
-  return element('svg', root, stroke(INK, 4), stroke('#fff', 2));
+  return element('svg', root, from[1] === to[1] ? ring(from, 6) : dashes('#fff', 2.6) + dashes(INK, 1));
 }
 
 function parseSvg(svg: string): Element {

@@ -1,12 +1,13 @@
 /** The status line, the progress bar and errors. */
 import { proxy } from 'comlink';
 import { messageOf } from '../errors.js';
-import { block } from './elements.js';
+import { block, create } from './elements.js';
 
 let tasksUnderWay = 0;
 
-export function showStatus(words: string): void {
-  block('status').textContent = words;
+export function showStatus(words: string, warnings: string[] = []): void {
+  const lines = warnings.map((warning) => create('span', { className: 'warning' }, ` Warning: ${warning}.`));
+  block('status').replaceChildren(words, ...lines);
 }
 
 /** Covers the status while `work` lasts. */

@@ -6,10 +6,8 @@ import { session } from './connection.js';
 import { block, button, create, select } from './elements.js';
 import { withProgress } from './messages.js';
 import type { Panel } from './protocol.js';
+import { addressOf, save } from './save.js';
 import { viewRequest } from './selection.js';
-
-/** The browser has started to save a file long before this, in milliseconds. */
-const LINK_LIFETIME = 60_000;
 
 /** `netcdfName` gives the name of the open granule's output. */
 export function connectOutputs(netcdfName: () => string): void {
@@ -23,7 +21,7 @@ export function connectOutputs(netcdfName: () => string): void {
         const request = viewRequest();
         const { scan, ray } = request.index;
         const part = {
-          map: 'map',
+          map: request.look.map === 'depth' ? 'map' : request.look.map,
           profile: `scan${scan}.ray${ray}`,
           along: `ray${ray}`,
           across: `scan${scan}`,
@@ -61,14 +59,4 @@ async function toPng(svg: Blob): Promise<Blob> {
   const canvas = new OffscreenCanvas(image.width * PIXEL_RATIO, image.height * PIXEL_RATIO);
   canvas.getContext('2d')?.drawImage(image, 0, 0, canvas.width, canvas.height);
   return canvas.convertToBlob();
-}
-
-function save(name: string, content: Blob): void {
-  create('a', { href: addressOf(content), download: name }).click();
-}
-
-function addressOf(content: Blob): string {
-  const address = URL.createObjectURL(content);
-  setTimeout(() => URL.revokeObjectURL(address), LINK_LIFETIME);
-  return address;
 }

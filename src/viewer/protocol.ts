@@ -1,4 +1,6 @@
 /** What the page and its worker say to each other. */
+import type { Span } from '../draw/frame.js';
+import type { Look } from '../draw/look.js';
 import type { RayIndex } from '../draw/rays.js';
 import type { Point, Size } from '../draw/svg.js';
 import type { Band } from '../granule/product.js';
@@ -22,6 +24,9 @@ export interface OpenedGranule {
   /** What else the file offers. */
   swaths: string[];
   bands: Band[];
+  /** Level 1B has neither. */
+  hasReflectivity: boolean;
+  hasGain: boolean;
 }
 
 export interface Settings {
@@ -34,6 +39,21 @@ export interface ViewRequest {
   /** Whether the map shows only the scans of the section along the track. */
   isZoomed: boolean;
   sizes: Record<Panel, Size>;
+  /** Its `range` is that of the profile and the sections. */
+  look: Look & { mapRange?: Span };
+}
+
+/** Of the whole granule. */
+export interface Outcome {
+  summary: string;
+  warnings: string[];
+  scores: ScoreTable;
+}
+
+export interface ScoreTable {
+  caption: string;
+  columns: string[];
+  rows: { name: string; meaning: string; values: string[] }[];
 }
 
 export interface PanelView {

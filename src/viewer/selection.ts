@@ -1,9 +1,11 @@
 /** Which ray the figures show: the one under the pointer, or else the one that was kept. */
+import type { Place } from '../draw/look.js';
 import type { RayIndex } from '../draw/rays.js';
 import type { Point } from '../draw/svg.js';
 import { session } from './connection.js';
 import { block, input } from './elements.js';
 import { clearFigures, panelSizes, showFigures } from './figures.js';
+import { chosenLook, offerLooks } from './look.js';
 import { attempt } from './messages.js';
 import { NEARBY_SCANS, type OpenedGranule, PANELS, type Panel, type ViewRequest } from './protocol.js';
 
@@ -24,18 +26,20 @@ let drawing: Promise<void> = Promise.resolve();
 let isDrawWaiting = false;
 
 /** Starts in the middle of a new granule. */
-export function resetSelection({ scanCount, raysPerScan }: OpenedGranule): void {
+export function resetSelection(granule: OpenedGranule): void {
+  const { scanCount, raysPerScan } = granule;
   last = { scan: scanCount - 1, ray: raysPerScan - 1 };
   kept = { scan: scanCount >> 1, ray: raysPerScan >> 1 };
   [pointer, click] = [undefined, undefined];
   for (const axis of AXES) Object.assign(input(axis), { max: last[axis], value: kept[axis] });
   block('zoom-row').hidden = scanCount <= NEARBY_SCANS;
   input('zoom').checked = false;
+  offerLooks(granule);
   clearFigures();
 }
 
 export function viewRequest(index: RayIndex = kept): ViewRequest {
-  return { index, isZoomed: input('zoom').checked, sizes: panelSizes() };
+  return { index, isZoomed: input('zoom').checked, sizes: panelSizes(), look: chosenLook() };
 }
 
 /** However many calls come while the worker draws, one drawing follows, of the latest state. */
@@ -66,6 +70,10 @@ function moveTo(index: RayIndex): void {
   pointer = undefined;
   keep(index);
   redraw();
+}
+
+export async function goTo(place: Place): Promise<void> {
+  moveTo(await session.nearest(place));
 }
 
 export function followPointerAndKeys(): void {

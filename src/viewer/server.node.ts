@@ -1,18 +1,23 @@
 /** Serves the built viewer, and at most one granule, to this machine alone. */
 import { once } from 'node:events';
 import { existsSync, readdirSync } from 'node:fs';
-import { open, readFile } from 'node:fs/promises';
+import { readFile } from 'node:fs/promises';
 import { createServer, type IncomingMessage, type ServerResponse } from 'node:http';
 import type { AddressInfo } from 'node:net';
-import { basename, extname, join, relative, sep } from 'node:path';
+import { extname, join, relative, sep } from 'node:path';
 import { pipeline } from 'node:stream/promises';
 import { FileError, MainlobeError, messageOf } from '../errors.js';
-import { fileSource, systemCode } from '../io/files.node.js';
+import { fileNameOf } from '../io/address.js';
+import { type ByteSource, readBytes } from '../io/bytes.js';
+import { systemCode } from '../io/files.node.js';
+import { openSource } from '../remote/open.node.js';
 
 const HOST = '127.0.0.1';
 /** Any port, so that a tunnel may forward another one. */
 const OWN_HOST = /^(127\.0\.0\.1|localhost)(:\d+)?$/i;
 const GRANULE_TAG = '<meta name="granule" content="';
+
+const PIECE_BYTES = 8 * 2 ** 20;
 
 const CONTENT_TYPES: Record<string, string> = {
   '.html': 'text/html; charset=utf-8',
@@ -28,7 +33,7 @@ const HEADERS = {
   'Content-Security-Policy': "connect-src 'self' data:; frame-ancestors 'none'",
 };
 
-/** Returns the page's address. Port 0 picks a free one. */
+/** Returns the page's address. Port 0 picks a free one. A granule's address is fetched here, never by the page. */
 export async function serveViewer(folder: string, port: number, granule?: string): Promise<string> {
   const page = join(folder, 'index.html');
   if (!existsSync(page)) throw new FileError(page, 'the viewer is not built; run `npm run build`');
@@ -38,9 +43,9 @@ export async function serveViewer(folder: string, port: number, granule?: string
   );
   let html = await readFile(page, 'utf8');
   if (granule !== undefined) {
-    fileSource(granule).close();
-    files.set(`/granule/${basename(granule)}`, granule);
-    html = html.replace(GRANULE_TAG, `${GRANULE_TAG}granule/${encodeURIComponent(basename(granule))}`);
+    (await openSource(granule)).close();
+    files.set(`/granule/${fileNameOf(granule)}`, granule);
+    html = html.replace(GRANULE_TAG, `${GRANULE_TAG}granule/${encodeURIComponent(fileNameOf(granule))}`);
   }
 
   async function respond(
@@ -54,8 +59,13 @@ export async function serveViewer(folder: string, port: number, granule?: string
     const file = path === '/' ? page : files.get(path);
     if (file === undefined) return refuse(response, 404);
     const type = (file !== granule && CONTENT_TYPES[extname(file)]) || 'application/octet-stream';
-    const body = file === page ? [html] : (await open(file)).createReadStream();
-    await pipeline(body, response.writeHead(200, { ...HEADERS, 'Content-Type': type }));
+    const source = file === page ? undefined : await openSource(file);
+    try {
+      const body = method === 'HEAD' ? [] : source ? piecesOf(source) : [html];
+      await pipeline(body, response.writeHead(200, { ...HEADERS, 'Content-Type': type }));
+    } finally {
+      source?.close();
+    }
   }
 
   const server = createServer((request, response) => {
@@ -71,6 +81,11 @@ export async function serveViewer(folder: string, port: number, granule?: string
     throw new MainlobeError(`cannot listen on port ${port}: ${reason}; give another --port, or 0`, { cause });
   }
   return `http://${HOST}:${(server.address() as AddressInfo).port}/`;
+}
+
+async function* piecesOf(source: ByteSource): AsyncGenerator<Uint8Array> {
+  for (let position = 0; position < source.size; position += PIECE_BYTES)
+    yield source.readLater?.(position, PIECE_BYTES) ?? readBytes(source, position, PIECE_BYTES);
 }
 
 function filesIn(folder: string): string[] {

@@ -12,13 +12,13 @@ import { MemorySink, memorySource } from '../../src/io/bytes.js';
 import { collectResult } from '../../src/pipeline/granule-result.js';
 import { resolveRun } from '../../src/pipeline/options.js';
 import { simulate } from '../../src/simulate/simulate.js';
-import { colourReader, textsOf, wordsOf } from './picture.js';
+import { colourReader, framesOf, wordsOf } from './picture.js';
 
 const size = { width: 600, height: 400 };
 const [SEA, LAND, BLANK] = [
   [243, 247, 250],
   [224, 221, 213],
-  [222, 222, 222],
+  [212, 212, 212],
 ];
 
 const sink = new MemorySink('pass');
@@ -26,7 +26,7 @@ await simulate(sink, { scans: 8, centre: { latitude: 20, longitude: 180 } });
 const granule = await openGranuleSource(memorySource('pass', sink.bytes));
 const rays = await readRays(granule, resolveRun({}), [2, 4]);
 const result = await collectResult(granule);
-const options = { ...size, granule };
+const options = { ...size, granule, run: resolveRun({}) };
 
 test("rays carry the whole granule's results, on profiles numbered alike", () => {
   rays.forEach((ray, index) => {
@@ -40,21 +40,14 @@ test("rays carry the whole granule's results, on profiles numbered alike", () =>
   });
 });
 
-test('a profile turns thin at the line of its bottom, and no labels of its marks overlap', () => {
+test("a profile's blind zone starts at the line of its bottom, which crosses the echo at that bin", () => {
   for (const ray of rays) {
-    const { svg } = drawProfile(ray, { ...options, height: 280 });
-    const path = (style) =>
-      new RegExp(`d="M([^"]*)"[^>]*${style}`).exec(svg.slice(svg.indexOf('>bin<')))[1].split('L');
-    const joint = path('stroke-width="2.6"').at(-1);
-    expect(path('"#1b1f24" stroke-width="0.8"')[0]).toBe(joint);
-    expect(path('stroke-width="1.5"')[0].split(' ')[1]).toBe(joint.split(' ')[1]);
-    const marks = textsOf(svg).filter(({ words }) => /^(h_|Bottom|Truth|bin$)/.test(words));
-    expect(marks.map(({ words }) => words)).toEqual(
-      expect.arrayContaining(['h_surf', 'h_MLCTflat', 'h_10dB', 'h_UB', 'Bottom']),
-    );
-    const places = marks.map(({ y }) => y).sort((a, b) => a - b);
-    for (let next = 1; next < places.length; next++)
-      expect(places[next] - places[next - 1]).toBeGreaterThan(14);
+    const { svg } = drawProfile(ray, { ...options, range: [-10, 90] });
+    const [frame] = framesOf(svg);
+    const [, y] = /<path d="M\S+ ([\d.]+)L[^>]*stroke="#000" stroke-width="1.5"/.exec(svg);
+    expect(svg).toMatch(new RegExp(`<rect x="${frame.x}" y="${y}"[^>]*fill="#ececec"`));
+    const [, x] = new RegExp(`<circle cx="(\\S+)" cy="${y}"`).exec(svg);
+    expect((100 * (x - frame.x)) / frame.width - 10).toBeCloseTo(ray.powerAtBottom, 1);
   }
 });
 

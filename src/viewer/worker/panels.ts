@@ -1,16 +1,20 @@
+import { explainRay } from '../../draw/explain.js';
 import { FIGURE_SIZES, type Figure, sourceLine } from '../../draw/figure.js';
+import { longestIn } from '../../draw/places.js';
 import { drawProfile } from '../../draw/profile.js';
-import type { RayIndex } from '../../draw/rays.js';
+import type { DrawnRay, RayIndex } from '../../draw/rays.js';
 import { drawSection } from '../../draw/section.js';
 import type { Point, Size } from '../../draw/svg.js';
-import { drawSwathMap, type SwathDepths } from '../../draw/swath-map.js';
+import { drawSwathMap } from '../../draw/swath-map.js';
+import type { SwathResults } from '../../draw/swath-results.js';
+import type { Answers } from '../../granule/answers.js';
 import { PANELS, type Panel, type View, type ViewRequest } from '../protocol.js';
 import type { Analysis, Nearby } from './analysis.js';
-import { explainRay } from './explain.js';
+import { inTurn } from './turns.js';
 
 /** `shows` tells apart the figures that one panel can have. */
 interface Plan {
-  shows: string;
+  shows: unknown[];
   draw(size: Size): Figure | Promise<Figure>;
 }
 
@@ -18,7 +22,10 @@ interface Plan {
 export class Panels {
   private readonly drawn = new Map<Panel, { key: string; figure: Figure }>();
 
-  constructor(readonly analysis: Analysis) {}
+  constructor(
+    readonly analysis: Analysis,
+    readonly answers: Answers,
+  ) {}
 
   async show(request: ViewRequest): Promise<View> {
     const { index, sizes } = request;
@@ -47,42 +54,56 @@ export class Panels {
   async forSaving(panel: Panel, request: ViewRequest): Promise<string> {
     const { granule, run } = this.analysis;
     const nearby = await this.analysis.around(request.index.scan);
-    const plans = this.plans(nearby, request, sourceLine(granule, run.method));
+    const plans = this.plans(nearby, request, sourceLine(granule, run));
     const size = FIGURE_SIZES[panel === 'along' || panel === 'across' ? 'section' : panel];
     return (await plans[panel].draw(size)).svg;
   }
 
-  private plans(nearby: Nearby, { index, isZoomed }: ViewRequest, subtitle?: string): Record<Panel, Plan> {
+  private plans(
+    nearby: Nearby,
+    { index, isZoomed, look }: ViewRequest,
+    subtitle?: string,
+  ): Record<Panel, Plan> {
     const { analysis } = this;
-    const subject = { granule: analysis.granule, subtitle };
+    const { granule, run } = analysis;
+    const { map, mapRange, ...echo } = look;
+    const subject = { granule, run, subtitle };
     const inScan = nearby.rays.filter(({ scan }) => scan === index.scan);
     const inTrack = nearby.rays.filter(({ ray }) => ray === index.ray);
+    const section = (rays: DrawnRay[], along: keyof RayIndex, size: Size): Figure => {
+      const inBox = longestIn(look.bbox, rays);
+      return drawSection(inBox.length > 0 ? inBox : rays, along, { ...subject, ...echo, ...size });
+    };
     return {
       map: {
-        shows: isZoomed ? `${nearby.scans}` : 'all',
-        async draw(size) {
-          const swath = isZoomed ? depthsOf(nearby) : { ...(await analysis.process()), firstScan: 0 };
-          return drawSwathMap(swath, { ...subject, ...size });
+        shows: [isZoomed && nearby.scans, map, mapRange, look.bbox],
+        draw: async (size) => {
+          const swath = isZoomed ? this.resultsOf(nearby) : { ...(await analysis.process()), firstScan: 0 };
+          // Its relief reads the DEM.
+          return inTurn(() => drawSwathMap(swath, { ...subject, ...look, range: mapRange, ...size }));
         },
       },
       profile: {
-        shows: `${index.scan} ${index.ray}`,
-        draw: (size) => drawProfile(inScan[index.ray], { ...subject, ...size }),
+        shows: [index, echo],
+        draw: (size) => drawProfile(inScan[index.ray], { ...subject, ...echo, ...size }),
       },
-      along: {
-        shows: `${nearby.scans} ${index.ray}`,
-        draw: (size) => drawSection(inTrack, 'scan', { ...subject, ...size }),
-      },
-      across: { shows: `${index.scan}`, draw: (size) => drawSection(inScan, 'ray', { ...subject, ...size }) },
+      along: { shows: [nearby.scans, index.ray, echo], draw: (size) => section(inTrack, 'scan', size) },
+      across: { shows: [index.scan, echo], draw: (size) => section(inScan, 'ray', size) },
     };
   }
-}
 
-function depthsOf({ scans, rays }: Nearby): SwathDepths {
-  return {
-    firstScan: scans[0],
-    latitude: Float32Array.from(rays, (ray) => ray.latitude),
-    longitude: Float32Array.from(rays, (ray) => ray.longitude),
-    depthBlindZone: Float32Array.from(rays, (ray) => ray.depthBlindZone),
-  };
+  private resultsOf({ scans, rays }: Nearby): SwathResults {
+    const column = (pick: (ray: DrawnRay) => number): Float32Array => Float32Array.from(rays, pick);
+    const { archiveBottom, rain } = this.answers;
+    return {
+      firstScan: scans[0],
+      latitude: column((ray) => ray.latitude),
+      longitude: column((ray) => ray.longitude),
+      depthBlindZone: column((ray) => ray.depthBlindZone),
+      qualityFlag: Int16Array.from(rays, (ray) => ray.qualityFlag),
+      heightGain:
+        archiveBottom && column((ray) => ray.heightOf(ray.archiveBottom) - ray.heightClutterFreeBottom),
+      flagPrecipArchive: rain?.subarray(scans[0] * this.analysis.granule.raysPerScan),
+    };
+  }
 }

@@ -1,3 +1,5 @@
+import type { Place } from '../../draw/look.js';
+import { nearestRay } from '../../draw/places.js';
 import type { RayIndex } from '../../draw/rays.js';
 import type { Point } from '../../draw/svg.js';
 import { messageOf, UsageError } from '../../errors.js';
@@ -5,13 +7,14 @@ import { createWebEngine } from '../../gpu/engine.web.js';
 import type { SwathChoice } from '../../granule/open.js';
 import { openDem } from '../../library.js';
 import { encodeNetcdf } from '../../output/write.js';
-import { addToTally, describeTally, emptyTally, warningsOf } from '../../pipeline/tally.js';
+import { addToTally, describeTally, emptyTally } from '../../pipeline/tally.js';
 import { cpuEngine, type Engine, type EngineInfo } from '../../routine/engine.js';
 import type { Terrain } from '../../terrain/grid.js';
 import type { Parity } from '../../validate/parity.js';
-import type { OpenedGranule, Panel, Settings, Source, View, ViewRequest } from '../protocol.js';
+import type { OpenedGranule, Outcome, Panel, Settings, Source, View, ViewRequest } from '../protocol.js';
 import { Analysis } from './analysis.js';
 import { Panels } from './panels.js';
+import { scoreTable } from './score-table.js';
 import { describeGranule, isDemFile, type Opened, openSource } from './sources.js';
 import { attentive, inTurn } from './turns.js';
 
@@ -42,7 +45,7 @@ export class Session {
     const opened = await openSource(source, choice);
     this.retire(this.opened?.granule, this.opened?.terrain);
     this.opened = opened;
-    return describeGranule(opened.granule);
+    return describeGranule(opened);
   }
 
   /** With no files, goes back to the granule's own terrain. Returns the DEM's description. */
@@ -56,16 +59,22 @@ export class Session {
   /** Call it after `open` and `useDem` too. */
   configure(settings: Settings): void {
     if (!this.opened) throw new UsageError('open a granule first');
-    const { granule, terrain = this.dem } = this.opened;
+    const { granule, answers, terrain = this.dem } = this.opened;
     const analysis = new Analysis(granule, { ...settings, engine: this.engine, dem: terrain });
     this.retire();
-    this.panels = new Panels(analysis);
+    this.panels = new Panels(analysis, answers);
   }
 
-  async process(onProgress: (share: number) => void): Promise<{ summary: string; warnings: string[] }> {
-    const { analysis } = this.current;
-    const tally = addToTally(emptyTally(), await analysis.process(onProgress));
-    return { summary: describeTally(tally), warnings: [...analysis.granule.warnings, ...warningsOf(tally)] };
+  async process(onProgress: (share: number) => void): Promise<Outcome> {
+    const { analysis, answers } = this.current;
+    const result = await analysis.process(onProgress);
+    const summary = describeTally(addToTally(emptyTally(), result));
+    return { summary, warnings: result.warnings, scores: scoreTable(result, answers) };
+  }
+
+  nearest(place: Place): Promise<RayIndex> {
+    const { granule } = this.current.analysis;
+    return inTurn(() => nearestRay(granule, place));
   }
 
   show(request: ViewRequest): Promise<View> {

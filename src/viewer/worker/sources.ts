@@ -1,4 +1,5 @@
 import { FileError, MainlobeError } from '../../errors.js';
+import { type Answers, readAnswers } from '../../granule/answers.js';
 import type { Granule } from '../../granule/granule.js';
 import { openGranuleSource, type SwathChoice } from '../../granule/open.js';
 import { bandsOf, identify } from '../../granule/product.js';
@@ -11,6 +12,8 @@ import type { OpenedGranule, Source } from '../protocol.js';
 export interface Opened {
   granule: Granule;
   terrain?: Terrain;
+  /** For the scores. They are read once, as no setting changes them. */
+  answers: Answers;
 }
 
 const EXAMPLE_NAME = 'simulated-example.HDF5';
@@ -22,19 +25,31 @@ export async function openSource(source: Source, choice: SwathChoice): Promise<O
     const { simulate } = await import('../../simulate/simulate.js');
     const sink = new MemorySink(EXAMPLE_NAME);
     const { terrain } = await simulate(sink);
-    return { granule: await openGranuleSource(memorySource(EXAMPLE_NAME, sink.bytes), choice), terrain };
+    return withAnswers(await openGranuleSource(memorySource(EXAMPLE_NAME, sink.bytes), choice), terrain);
   }
-  const granule = await openGranuleSource(await blobSource(source.name, source), choice);
-  if (granule.scanCount > 0) return { granule };
-  granule.close();
-  throw new FileError(source.name, 'it has no scans, so there is nothing to show');
+  return withAnswers(await openGranuleSource(await blobSource(source.name, source), choice));
 }
 
-export function describeGranule(granule: Granule): OpenedGranule {
+function withAnswers(granule: Granule, terrain?: Terrain): Opened {
+  try {
+    if (granule.scanCount === 0)
+      throw new FileError(granule.name, 'it has no scans, so there is nothing to show');
+    return { granule, terrain, answers: readAnswers(granule) };
+  } catch (error) {
+    granule.close();
+    throw error;
+  }
+}
+
+export function describeGranule({ granule, answers }: Opened): OpenedGranule {
   const { name, scanCount, raysPerScan, swath, band, variables } = granule;
   const product = identify(variables.file);
   const bands = bandsOf(product, swath, variables.bandCount);
-  return { name, scanCount, raysPerScan, swath, band, swaths: product.swaths, bands };
+  const offers = {
+    hasReflectivity: granule.powerUnit === 'dBZ',
+    hasGain: answers.archiveBottom !== undefined,
+  };
+  return { name, scanCount, raysPerScan, swath, band, swaths: product.swaths, bands, ...offers };
 }
 
 /** For dropped files. Granules and DEMs both come as netCDF, so there the content decides. */

@@ -1,6 +1,6 @@
 import { expect, test } from 'vitest';
+import { explainRay } from '../../src/draw/explain.js';
 import { ClutterCase, QualityFlag } from '../../src/routine/flags.js';
-import { explainRay } from '../../src/viewer/worker/explain.js';
 
 const dry = {
   binClutterFreeBottom: 168,
@@ -17,7 +17,7 @@ test.each([
   [
     dry,
     false,
-    /^The bottom is bin 168, 0\.88 km above the surface\. Bin 170 .*Case B.*went up.*levelled off/,
+    /^The bottom is bin 168, 0\.88 km above the surface peak\. Bin 170 .*Case B.*went up.*levelled off/,
   ],
   [{ ...dry, qualityFlag }, false, /stopped at the upper bound/],
   [dry, true, /lacks the clutter's weak edge/],

@@ -1,0 +1,107 @@
+/** What the colours of a map stand for. */
+import { FileError } from '../errors.js';
+import { QualityFlag } from '../routine/flags.js';
+import { formatSigned } from '../validate/scores.js';
+import { type ColourScale, channelsOf, colourScale } from './colours.js';
+import type { FigureOptions } from './figure.js';
+import { type Span, spanOf } from './frame.js';
+import { type LineKind, swatch } from './keys.js';
+import type { MapKind } from './look.js';
+import type { SwathResults } from './swath-results.js';
+
+export interface Layer {
+  title: string;
+  /** NaN for a ray that is not drawn. */
+  valueAt(ray: number): number;
+  colours: ColourScale;
+  /** Of its colour bar. Without one, `keys` name the colours. */
+  label?: string[];
+  keys: LineKind[];
+}
+
+/** `shown` are the rays that hold data and lie on the map. */
+type LayerMaker = (swath: SwathResults, shown: number[], options: FigureOptions) => Layer;
+
+export const LAYERS: Record<MapKind, LayerMaker> = {
+  depth({ depthBlindZone }, shown, { range }) {
+    const valueAt = (ray: number): number => depthBlindZone[ray] / 1000;
+    const [, deepest] = spanOf(shown.map(valueAt)) ?? [0, 0];
+    return {
+      title: 'Depth of the blind zone',
+      valueAt,
+      colours: colourScale('plasma', range ?? [0, Math.max(1, Math.min(4, Math.ceil(2 * deepest) / 2))]),
+      label: ['Bottom above the surface peak (km)', 'Above the surface peak (km)', 'Depth (km)'],
+      keys: [],
+    };
+  },
+
+  gain({ heightGain, flagPrecipArchive }, shown, { granule, range }) {
+    if (!heightGain) {
+      const reason = "it lacks the archive's bottom (PRE/binClutterFreeBottom), so it has no gain to map";
+      throw new FileError(granule.name, `${reason}; give a Level 2A file that holds it`);
+    }
+    const inRain = shown.filter(
+      (ray) => Number(flagPrecipArchive?.[ray]) > 0 && !Number.isNaN(heightGain[ray]),
+    );
+    const mean = formatSigned(inRain.reduce((sum, ray) => sum + heightGain[ray], 0) / inRain.length);
+    const summary = `: mean ${mean.replace('-', '−')} m in rain (${rayCount(inRain.length)})`;
+    return {
+      title: `Gain over the archive's bottom${inRain.length > 0 ? summary : ''}`,
+      valueAt: (ray) => heightGain[ray],
+      colours: colourScale('diverging', range ?? spanAboutZero(shown.map((ray) => heightGain[ray]))),
+      label: ['Gain (m): positive where mainlobe sees lower', 'Gain (m): + sees lower', 'Gain (m)'],
+      keys: [],
+    };
+  },
+
+  flags({ qualityFlag }, shown) {
+    const counted = Object.entries(QualityFlag)
+      .filter(([, flag]) => flag !== QualityFlag.missingRay)
+      .map(([name, flag], index) => ({
+        label: `${inWords(name)} (${flag})`,
+        flag,
+        shade: 1 + (index % (FLAG_COLOURS.length - 1)),
+        count: shown.filter((ray) => qualityFlag[ray] & flag).length,
+      }))
+      .filter(({ count }) => count > 0);
+    const rarestFirst = counted.toSorted((a, b) => a.count - b.count);
+    const none = { label: 'no flag', shade: 0, count: shown.filter((ray) => qualityFlag[ray] === 0).length };
+    return {
+      title: 'Quality flags',
+      valueAt: (ray) => rarestFirst.find(({ flag }) => qualityFlag[ray] & flag)?.shade ?? 0,
+      colours: {
+        span: [0, FLAG_COLOURS.length],
+        shadeOf: (shade) => shade,
+        channelsOf: (shade) => channelsOf(FLAG_COLOURS[shade] ?? FLAG_COLOURS[0]),
+      },
+      keys: [none, ...counted]
+        .filter(({ count }) => count > 0)
+        .map(({ label, shade, count }) => swatch(`${label}: ${rayCount(count)}`, FLAG_COLOURS[shade])),
+    };
+  },
+};
+
+/** For no flag, and then by the flags' order. The first eight of those are Okabe and Ito's, for the colour-blind. */
+// biome-ignore format: a list of colours
+const FLAG_COLOURS = [
+  '#cbd8e4', '#d55e00', '#000000', '#f0e442', '#009e73', '#cc79a7', '#56b4e9', '#e69f00', '#0072b2',
+  '#6a1b9a', '#e6007e', '#7a4a12', '#8fd744', '#00565e',
+];
+
+function inWords(name: string): string {
+  return name
+    .replace(/[A-Z]/g, ' $&')
+    .toLowerCase()
+    .replace(/\bdem\b/, 'DEM');
+}
+
+function rayCount(count: number): string {
+  return `${count} ${count === 1 ? 'ray' : 'rays'}`;
+}
+
+/** It holds 98 % of the gains, so that a few rays cannot pale the rest, in steps of 250 m. */
+function spanAboutZero(gains: number[]): Span {
+  const sizes = Float32Array.from(gains.filter(Number.isFinite), Math.abs).sort();
+  const limit = 250 * Math.max(2, Math.ceil((sizes[Math.floor(0.98 * sizes.length)] ?? 0) / 250));
+  return [-limit, limit];
+}
