@@ -9,7 +9,10 @@ export function addTerrainCommand(program: Command): void {
   program
     .command('terrain')
     .description('precompute 30" heights and the extremes of the 11 km box, into one file for --dem')
-    .argument('<dem...>', 'GeoTIFF, SRTM .hgt, .DEM with .HDR or netCDF-4 files, or folders of them')
+    .argument(
+      '<dem...>',
+      'DEM files (GeoTIFF, SRTM, netCDF and others), folders of them, addresses of GeoTIFFs, or etopo',
+    )
     .requiredOption('-o, --output <file>', 'the netCDF-4 file to write')
     .addHelpText('after', '\nExample:\n  mainlobe terrain srtm/ -o terrain.nc')
     .action(precompute);

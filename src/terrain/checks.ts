@@ -1,8 +1,11 @@
 import { FileError } from '../errors.js';
 import type { Axis, Raster } from './raster.js';
+import { hugeBlocks, NeedsGdal, unknownSystem } from './remedies.js';
 
 /** A sound file that holds something else. It is passed over when it was only found in a folder. */
 export class NotADemError extends FileError {}
+
+export const PICTURE = 'it is a picture in colours, not a grid of heights; give the DEM that it shows';
 
 /** A global 1" grid has 1,296,000 columns. */
 const MAX_SIDE = 2_000_000;
@@ -13,15 +16,8 @@ const MAX_BLOCK_BYTES = 256 * 2 ** 20;
 /** Degrees: the spacing of float32 numbers near 360. */
 const ROUNDING = 2 ** -15;
 
-/** A command that the user can paste into a shell. */
-export function shellWord(text: string): string {
-  const word = text.startsWith('-') ? `./${text}` : text;
-  return /^[\w./+:@-]+$/.test(word) ? word : `'${word.replaceAll("'", "'\\''")}'`;
-}
-
-export function notGeographic(name: string, cause = 'the grid is projected, not in degrees'): FileError {
-  const command = `gdalwarp -t_srs EPSG:4326 -r average ${shellWord(name)} geographic.tif`;
-  return new FileError(name, `${cause}; convert it with \`${command}\``);
+export function isTooFine(...steps: number[]): boolean {
+  return steps.some((step) => Math.abs(step) < FINEST_STEP);
 }
 
 /** Refuses a raster that is past the limits or not in degrees, and undoes the rounding of its coordinates. */
@@ -32,31 +28,10 @@ export function checked(raster: Raster): Raster {
     Math.abs(step) <= COARSEST_STEP &&
     Math.abs(step) * (count - 2) <= 361 &&
     Math.max(Math.abs(first), Math.abs(first + step * (count - 1))) <= limit + Math.abs(step);
-  if (!isWithin(latitude, 90) || !isWithin(longitude, 540)) {
-    throw notGeographic(
-      name,
-      'the grid is projected, not in degrees (add -s_srs if the file names no system)',
-    );
-  }
-  if (Math.min(Math.abs(latitude.step), Math.abs(longitude.step)) < FINEST_STEP) {
-    const command = `gdalwarp -tr 0.001 0.001 -r average ${shellWord(name)} coarser.tif`;
-    throw new FileError(
-      name,
-      `its samples are closer than the limit of 0.1"; coarsen it with \`${command}\``,
-    );
-  }
-  if (
-    !(
-      block.rows >= 1 &&
-      block.columns >= 1 &&
-      block.rows * block.columns * block.sampleBytes <= MAX_BLOCK_BYTES
-    )
-  ) {
-    throw new FileError(
-      name,
-      'a strip, tile or chunk must unpack to at most 256 MiB; rewrite it with `gdal_translate -co TILED=YES`',
-    );
-  }
+  if (!isWithin(latitude, 90) || !isWithin(longitude, 540)) throw unknownSystem(raster);
+  if (isTooFine(latitude.step, longitude.step)) throw new NeedsGdal(name, 'its samples are closer than 0.1"');
+  const blockBytes = block.rows * block.columns * block.sampleBytes;
+  if (!(block.rows >= 1 && block.columns >= 1 && blockBytes <= MAX_BLOCK_BYTES)) throw hugeBlocks(raster);
   return { ...raster, latitude: snapped(latitude), longitude: snapped(longitude) };
 }
 

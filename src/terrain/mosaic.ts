@@ -1,6 +1,7 @@
 import { UsageError } from '../errors.js';
+import { Inspection } from './inspection.js';
 import { type Area, areaOf, type Raster } from './raster.js';
-import { type Canvas, paint } from './resample.js';
+import { blankCanvas, type Canvas, paint, writeMeans } from './resample.js';
 import { SurfaceReader } from './surface.js';
 import { tileKeysIn } from './tiles.js';
 
@@ -28,6 +29,8 @@ const MAX_AREA_CELLS = 2 ** 28;
 /** Large areas are filled in bands of this many cells. */
 const CANVAS_CELLS = 2 ** 20;
 const COMPLETE = 1 - 1e-5;
+/** More files than this are inspected only as they are needed. */
+const MAX_INSPECTED_AT_ONCE = 8;
 
 export function pieceOf(raster: Raster): Piece {
   return { area: areaOf(raster), reach: areaOf(raster, 0.5), raster: async () => raster };
@@ -38,8 +41,15 @@ export class Mosaic {
   /** Made on first use. Precomputed terrain never needs it, and for the globe it slows every collection of garbage. */
   private piecesByTile: Map<number, Piece[]> | undefined;
   private readonly reader = new SurfaceReader();
+  private readonly inspection = new Inspection(this.reader);
 
   constructor(private readonly pieces: readonly Piece[]) {}
+
+  /** Refuses a few files at once if they would be refused later. */
+  async inspect(): Promise<void> {
+    if (this.pieces.length > MAX_INSPECTED_AT_ONCE) return;
+    await this.inspection.require(await Promise.all(this.pieces.map((piece) => piece.raster())));
+  }
 
   touches(area: Area): boolean {
     return this.piecesIn(area).length > 0;
@@ -78,9 +88,10 @@ export class Mosaic {
   /** Rasters grouped by north-south spacing, finest first. East-west, some products thin out with latitude. */
   private async layersIn(area: Area): Promise<Raster[][]> {
     const layers = new Map<number, Raster[]>();
-    for (const piece of this.piecesIn(area)) {
-      const raster = await piece.raster();
-      const spacing = Number(Math.abs(raster.latitude.step).toPrecision(4));
+    const rasters = await Promise.all(this.piecesIn(area).map((piece) => piece.raster()));
+    await this.inspection.require(rasters);
+    for (const raster of rasters) {
+      const spacing = Number(Math.abs(raster.spacing ?? raster.latitude.step).toPrecision(4));
       layers.set(spacing, [...(layers.get(spacing) ?? []), raster]);
     }
     return [...layers].sort(([one], [other]) => one - other).map(([, rasters]) => rasters);
@@ -91,12 +102,10 @@ export class Mosaic {
     layers: Raster[][],
     axes: Pick<Canvas, 'latitude' | 'longitude'>,
   ): Promise<void> {
-    const isInside = new Uint8Array(heights.length);
     let total: Canvas | undefined;
     for (const rasters of layers) {
       if (total?.weight.every((weight) => weight > COMPLETE)) break;
-      const [sum, weight] = [new Float64Array(heights.length), new Float64Array(heights.length)];
-      const layer = { ...axes, sum, weight, isInside };
+      const layer = blankCanvas(axes, total?.isInside);
       for (const raster of rasters) await paint(layer, raster, this.reader);
       if (total) fillGaps(total, layer);
       total ??= layer;
@@ -113,12 +122,6 @@ function fillGaps(finer: Canvas, coarser: Canvas): void {
     const share = Math.min(1 - finer.weight[cell], coarser.weight[cell]);
     finer.sum[cell] += (share * coarser.sum[cell]) / coarser.weight[cell];
     finer.weight[cell] += share;
-  }
-}
-
-function writeMeans(heights: Float32Array, { sum, weight, isInside }: Canvas): void {
-  for (let cell = 0; cell < heights.length; cell++) {
-    heights[cell] = isInside[cell] && weight[cell] > 0 ? sum[cell] / weight[cell] : Number.NaN;
   }
 }
 

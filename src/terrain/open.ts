@@ -1,11 +1,18 @@
-import { FileError, UsageError } from '../errors.js';
 import { baseName } from '../io/text.js';
-import { Catalogue, type DemSource } from './catalogue.js';
-import { terrainFromHeights } from './from-heights.js';
+import { Catalogue, type DemSource, type Extras } from './catalogue.js';
+import { isLevel, terrainFromHeights } from './from-heights.js';
 import { CELLS_PER_DEGREE, NO_COVER, type Terrain } from './grid.js';
 import { type Elevation, Mosaic, type Piece } from './mosaic.js';
 import { storedTerrain } from './precomputed.js';
-import { TILE_COLUMNS, TILE_ROWS, type TileSpan, tileArea, tileSpan, wrapTileColumn } from './tiles.js';
+import {
+  TILE_CELLS,
+  TILE_COLUMNS,
+  TILE_ROWS,
+  type TileSpan,
+  tileArea,
+  tileSpan,
+  wrapTileColumn,
+} from './tiles.js';
 
 export type { Elevation } from './mosaic.js';
 export type { Area } from './raster.js';
@@ -17,10 +24,12 @@ export interface FileTerrain extends Terrain {
 }
 
 const NAMES_IN_DESCRIPTION = 6;
+/** One array for most of the globe, so that it is kept, and sent to the GPU, once. */
+const OPEN_SEA = new Int16Array(TILE_CELLS);
 
 /** Opens DEM files of any format as one 30" terrain. Takes over the sources: they close with it, or on failure. */
-export function openTerrain(sources: readonly DemSource[]): Promise<FileTerrain> {
-  return openWith(sources, ({ pieces, precomputed }, elevation, mosaic) => {
+export function openTerrain(sources: readonly DemSource[], extras: Extras = {}): Promise<FileTerrain> {
+  return openWith(new Catalogue(sources, extras), ({ pieces, precomputed }, elevation, mosaic) => {
     const { description, close } = elevation;
     const stored =
       pieces.length === 1 && precomputed.length === 1 && storedTerrain(description, precomputed[0]);
@@ -35,25 +44,18 @@ export function openTerrain(sources: readonly DemSource[]): Promise<FileTerrain>
 }
 
 /** Opens the same files to be read at any resolution, by the rules that make the 30" heights. */
-export function openElevation(sources: readonly DemSource[]): Promise<Elevation> {
-  return openWith(sources, (_catalogue, elevation) => elevation);
+export function openElevation(sources: readonly DemSource[], extras: Extras = {}): Promise<Elevation> {
+  return openWith(new Catalogue(sources, extras), (_catalogue, elevation) => elevation);
 }
 
 async function openWith<T>(
-  sources: readonly DemSource[],
+  catalogue: Catalogue,
   present: (catalogue: Catalogue, elevation: Elevation, mosaic: Mosaic) => T,
 ): Promise<T> {
-  if (sources.length === 0) throw new UsageError('no DEM file was given');
-  const catalogue = new Catalogue(sources);
   try {
     await catalogue.read();
-    if (catalogue.pieces.length === 0) {
-      throw new FileError(
-        sources[0].name,
-        'this is not a DEM; give a GeoTIFF, SRTM .hgt, .DEM or netCDF-4 grid',
-      );
-    }
     const mosaic = new Mosaic(catalogue.pieces);
+    await mosaic.inspect();
     const elevation: Elevation = {
       description: describe(catalogue.names),
       readArea: (area, cellsPerDegree) => mosaic.readArea(area, cellsPerDegree),
@@ -81,7 +83,7 @@ function wholeMetres(metres: Float32Array): Int16Array {
   for (let cell = 0; cell < metres.length; cell++) {
     heights[cell] = Number.isNaN(metres[cell]) ? NO_COVER : Math.floor(metres[cell] + 0.5);
   }
-  return heights;
+  return heights[0] === 0 && isLevel(heights) ? OPEN_SEA : heights;
 }
 
 function spanOf(pieces: readonly Piece[]): TileSpan {

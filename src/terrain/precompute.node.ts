@@ -1,5 +1,6 @@
 import { statSync } from 'node:fs';
 import { FileError } from '../errors.js';
+import { publicName } from '../io/address.js';
 import { onFile, writeWhole } from '../io/files.node.js';
 import { findDemFiles } from './find.node.js';
 import { openTerrainPaths } from './open.node.js';
@@ -23,7 +24,10 @@ export async function precomputeTerrain(
       const { top, bottom, left, right } = terrain.span;
       if (top < bottom && left < right) covered = await writePrecomputed(sink, terrain, terrain.span, onTile);
       if (covered === 0)
-        throw new FileError(paths[0], 'it has a height for no 30" cell; check that it is the DEM you meant');
+        throw new FileError(
+          publicName(paths[0]),
+          'it has a height for no 30" cell; check that it is the DEM you meant',
+        );
     });
     return covered;
   } finally {

@@ -1,4 +1,5 @@
 import type { NumericArray, Range } from '../hdf5/variable.js';
+import { NeedsGdal } from './remedies.js';
 
 /** In degrees. `east` is greater than `west`, so it may exceed 180. */
 export interface Area {
@@ -15,15 +16,25 @@ export interface Axis {
   count: number;
 }
 
-/** One DEM file's samples as they are stored: rows along `latitude`, columns along `longitude`. */
-export interface Raster {
-  readonly name: string;
-  readonly latitude: Axis;
-  readonly longitude: Axis;
+/** As in GDAL: x of the first sample's corner and its steps by column and by row, then the same for y. */
+export type GeoTransform = [x: number, xStep: number, xSkew: number, y: number, ySkew: number, yStep: number];
+
+export interface Blocks {
   /** The shape in which the file is cheapest to read. */
   readonly block: { rows: number; columns: number; sampleBytes: number };
   /** The row-major values of one block, cut at the raster's edges. */
   readBlock(rows: Range, columns: Range): Promise<NumericArray>;
+}
+
+/** One DEM file's samples as they are stored: rows along `latitude`, columns along `longitude`. */
+export interface Raster extends Blocks {
+  readonly name: string;
+  /** In a netCDF file, the one that holds the heights. */
+  readonly variable?: string;
+  readonly latitude: Axis;
+  readonly longitude: Axis;
+  /** Degrees between the file's own samples, where these are taken from a projected grid. */
+  readonly spacing?: number;
   /** Stored values that mark a void. */
   readonly voids: readonly number[];
   /** Metres are the stored value times `scale`, plus `offset`. */
@@ -31,12 +42,20 @@ export interface Raster {
   readonly offset: number;
   /** Whether it includes the sea floor, where the file says so. */
   readonly hasSeaFloor?: boolean;
+  /** Spares it the survey for heights that no terrain has. */
+  readonly skipsSurvey?: boolean;
 }
 
-/** Metres in the unit that a file names. Unnamed and unknown units are taken for metres. */
-export function metresPer(unit: string | number | undefined): number {
-  if (/^(ft|f[eo]{2}t|us survey foot)$/i.test(String(unit).trim())) return 0.3048;
-  return /^(km|kilomet(er|re)s?)$/i.test(String(unit).trim()) ? 1000 : 1;
+export function axesOf(
+  name: string,
+  [x, xStep, xSkew, y, ySkew, yStep]: GeoTransform,
+  [rows, columns]: number[],
+): Pick<Raster, 'latitude' | 'longitude'> {
+  if (xSkew !== 0 || ySkew !== 0) throw new NeedsGdal(name, 'the grid is rotated');
+  return {
+    latitude: { first: y + yStep / 2, step: yStep, count: rows },
+    longitude: { first: x + xStep / 2, step: xStep, count: columns },
+  };
 }
 
 /** Whether the outer samples lie on whole degrees, as in SRTM, where the next tile repeats them. */

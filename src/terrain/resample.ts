@@ -27,6 +27,18 @@ const SAMPLES_PER_READ = 2 ** 21;
 /** In samples. An overlap this small is rounding. */
 const SLIVER = 1e-6;
 
+export function blankCanvas(axes: Pick<Canvas, 'latitude' | 'longitude'>, isInside?: Uint8Array): Canvas {
+  const cells = axes.latitude.count * axes.longitude.count;
+  const [sum, weight] = [new Float64Array(cells), new Float64Array(cells)];
+  return { ...axes, sum, weight, isInside: isInside ?? new Uint8Array(cells) };
+}
+
+export function writeMeans(heights: Float32Array, { sum, weight, isInside }: Canvas): void {
+  for (let cell = 0; cell < heights.length; cell++) {
+    heights[cell] = isInside[cell] && weight[cell] > 0 ? sum[cell] / weight[cell] : Number.NaN;
+  }
+}
+
 /** Adds a raster's heights to the canvas, once for each turn of the globe on which the two meet. */
 export async function paint(canvas: Canvas, raster: Raster, reader: SurfaceReader): Promise<void> {
   const rows = stencils(raster.latitude, canvas.latitude);

@@ -1,11 +1,8 @@
 import type { NumericArray, Range } from '../hdf5/variable.js';
 import { RecentCache } from './cache.js';
+import { convertToMetres } from './metres.js';
 import type { Axis, Raster } from './raster.js';
 import { depressionsAt, LOWEST_LAND, lowestSurface, SEA_MARK } from './sea.js';
-
-/** Metres. Values outside are voids that the file does not declare, such as -32768. */
-const DEEPEST = -11_500;
-const HIGHEST = 9_000;
 
 /** Holds a one-degree band of a striped global 15" grid twice over. */
 const CACHED_BLOCK_BYTES = 192 * 2 ** 20;
@@ -13,6 +10,10 @@ const CACHED_BLOCK_BYTES = 192 * 2 ** 20;
 /** The search for sea floor reads a lattice of this many patches a side, each so many samples a side. */
 const PROBES = 8;
 const PROBE_SIDE = 256;
+/** The survey of heights reads a smaller lattice. */
+const [SURVEY_PROBES, SURVEY_SIDE] = [4, 128];
+/** Blocks up to this size in all are asked for together, so that a server is not waited on for each. */
+const MAX_BYTES_AT_ONCE = 32 * 2 ** 20;
 /** Fewer samples below the lowest land are spikes. */
 const SEA_FLOOR_SAMPLES = 16;
 
@@ -28,6 +29,16 @@ export class SurfaceReader {
     if (await this.hasSeaFloor(raster)) raiseSeaFloor(metres, raster, rows, columns);
     else removePits(metres);
     return metres;
+  }
+
+  /** Refuses a raster whose heights cannot be metres, even if those that will be used could be. */
+  async survey(raster: Raster): Promise<void> {
+    if (raster.skipsSurvey) return;
+    for (const rows of probeRanges(raster.latitude, SURVEY_PROBES, SURVEY_SIDE)) {
+      for (const columns of probeRanges(raster.longitude, SURVEY_PROBES, SURVEY_SIDE)) {
+        await this.readMetres(raster, rows, columns);
+      }
+    }
   }
 
   clear(): void {
@@ -57,50 +68,54 @@ export class SurfaceReader {
   }
 
   private async readMetres(raster: Raster, rows: Range, columns: Range): Promise<Float32Array> {
-    const { block, latitude, longitude } = raster;
-    const identity = this.identities.get(raster) ?? this.identities.size;
-    this.identities.set(raster, identity);
+    const { block } = raster;
     const width = columns[1] - columns[0];
     const metres = new Float32Array((rows[1] - rows[0]) * width);
-    for (let top = rows[0] - (rows[0] % block.rows); top < rows[1]; top += block.rows) {
-      for (let left = columns[0] - (columns[0] % block.columns); left < columns[1]; left += block.columns) {
-        const bottom = Math.min(top + block.rows, latitude.count);
-        const right = Math.min(left + block.columns, longitude.count);
-        const stored = await this.blocks.get(
-          `${identity} ${top} ${left}`,
-          () => raster.readBlock([top, bottom], [left, right]),
-          // The constant stands for the entry itself, which outweighs a tiny block.
-          (bottom - top) * block.columns * block.sampleBytes + 1024,
-        );
-        const first = Math.max(left, columns[0]);
-        const count = Math.min(right, columns[1]) - first;
-        for (let row = Math.max(top, rows[0]); row < Math.min(bottom, rows[1]); row++) {
-          const start = (row - top) * (right - left) + first - left;
-          metres.set(stored.subarray(start, start + count), (row - rows[0]) * width + first - columns[0]);
-        }
+    const copy = async ([[top, bottom], [left, right]]: Range[]): Promise<void> => {
+      const stored = await this.block(raster, [top, bottom], [left, right]);
+      const first = Math.max(left, columns[0]);
+      const count = Math.min(right, columns[1]) - first;
+      for (let row = Math.max(top, rows[0]); row < Math.min(bottom, rows[1]); row++) {
+        const start = (row - top) * (right - left) + first - left;
+        metres.set(stored.subarray(start, start + count), (row - rows[0]) * width + first - columns[0]);
       }
-    }
+    };
+    const across = blocksAlong(columns, block.columns, raster.longitude);
+    const blocks = blocksAlong(rows, block.rows, raster.latitude).flatMap((down) =>
+      across.map((along) => [down, along]),
+    );
+    const atOnce = Math.ceil(MAX_BYTES_AT_ONCE / (block.rows * block.columns * block.sampleBytes));
+    for (let done = 0; done < blocks.length; done += atOnce)
+      await Promise.all(blocks.slice(done, done + atOnce).map(copy));
     convertToMetres(metres, raster);
     return metres;
   }
-}
 
-function probeRanges({ count }: Axis): Range[] {
-  if (count <= PROBES * PROBE_SIDE) return [[0, count]];
-  return Array.from({ length: PROBES }, (_, probe) => {
-    const start = Math.floor((probe * (count - PROBE_SIDE)) / (PROBES - 1));
-    return [start, start + PROBE_SIDE];
-  });
-}
-
-function convertToMetres(values: Float32Array, { voids, scale, offset }: Raster): void {
-  const [mark = Number.NaN, otherMark = Number.NaN] = voids.map(Math.fround);
-  for (let index = 0; index < values.length; index++) {
-    const stored = values[index];
-    const metres = stored * scale + offset;
-    const isVoid = stored === mark || stored === otherMark || metres < DEEPEST || metres > HIGHEST;
-    values[index] = isVoid ? Number.NaN : metres;
+  private block(raster: Raster, rows: Range, columns: Range): Promise<NumericArray> {
+    const identity = this.identities.get(raster) ?? this.identities.size;
+    this.identities.set(raster, identity);
+    return this.blocks.get(
+      `${identity} ${rows[0]} ${columns[0]}`,
+      () => raster.readBlock(rows, columns),
+      // The constant stands for the entry itself, which outweighs a tiny block.
+      (rows[1] - rows[0]) * raster.block.columns * raster.block.sampleBytes + 1024,
+    );
   }
+}
+
+function blocksAlong([start, end]: Range, length: number, { count }: Axis): Range[] {
+  const blocks: Range[] = [];
+  for (let first = start - (start % length); first < end; first += length)
+    blocks.push([first, Math.min(first + length, count)]);
+  return blocks;
+}
+
+function probeRanges({ count }: Axis, probes = PROBES, side = PROBE_SIDE): Range[] {
+  if (count <= probes * side) return [[0, count]];
+  return Array.from({ length: probes }, (_, probe) => {
+    const start = Math.floor((probe * (count - side)) / (probes - 1));
+    return [start, start + side];
+  });
 }
 
 function hasNegative(metres: Float32Array): boolean {

@@ -101,34 +101,10 @@ describeWith([program('gdal_translate')], 'GeoTIFF written by GDAL', () => {
     expect((await readTiles(path)).size).toBe(0);
   });
 
-  /** Runs the command that a refusal names, as a user would paste it. */
-  const follow = (message) => tool('sh', ['-c', /`(.*)`/.exec(message)[1]], { cwd: folder });
-
-  test('a projected grid is refused with a command that converts it', async () => {
-    const utm = '-outsize 50 50 -burn 700 -a_srs EPSG:32632 -a_ullr 480000 5120000 530000 5070000';
-    follow(await expectRefusal(create("Ann's grid.tif", utm), /projected.*gdalwarp -t_srs EPSG:4326/));
-    expect(valueAt(await readTiles(join(folder, 'geographic.tif')), 46, 9)).toBe(700);
-  });
-
   test.each([
-    ['LERC', '-co COMPRESS=LERC', /compression \(34887\)/],
-    ['two bands', '-b 1 -b 1', /several bands/],
-  ])('%s is refused with a command that converts it', async (_title, options, reason) => {
-    follow(await expectRefusal(variant(options), reason));
-    expectHeights(await readTiles(join(folder, 'heights.tif')), SAMPLE);
-  });
-
-  test.each([
-    ['projected near its origin', '-outsize 9 9 -a_srs EPSG:3857 -a_ullr 0 9 9 0', /projected/],
-    ['metres with no system', '-outsize 9 9 -a_ullr 480000 5120000 530000 5070000', /-s_srs.*gdalwarp/],
+    ['metres with no system', '-outsize 9 9 -a_ullr 480000 5120000 530000 5070000', /names no system/],
     ['no coordinates', '-outsize 9 9', /no coordinates/],
     ['too wide', '-outsize 2000001 1 -a_ullr 0 1 360 0', /2000000 samples a side/],
-    ['too fine', '-outsize 9 9 -a_ullr 0 0.0001 0.0001 0', /limit of 0.1"/],
-    [
-      'a huge strip',
-      '-outsize 20000 20000 -a_ullr 0 9 9 0 -co COMPRESS=DEFLATE -co BLOCKYSIZE=20000',
-      /256 MiB/,
-    ],
   ])('refuses a grid: %s', (title, options, reason) =>
     expectRefusal(create(`${title}.tif`, options), reason),
   );

@@ -61,7 +61,7 @@ test.each([
   ['a missing keyword', { 'A.DEM': DATA, 'A.HDR': HEADER.replace('XDIM', 'X') }, /no number for XDIM/],
   ['a huge header', { 'A.DEM': DATA, 'A.HDR': HEADER.padEnd(70_000) }, /64 KiB/],
   ['a huge grid', { 'A.DEM': DATA, 'A.HDR': headerText({ ...SAMPLE, rows: 1e9 }) }, /2000000 samples/],
-  ['metres', { 'A.DEM': DATA, 'A.HDR': headerText({ ...SAMPLE, north: 5e6 }) }, /gdalwarp/],
+  ['metres', { 'A.DEM': DATA, 'A.HDR': headerText({ ...SAMPLE, north: 5e6 }) }, /not degrees/],
 ])('refuses %s', (_title, files, reason) => expectRefusal(folderWith(files), reason));
 
 describeWith([program('zip'), program('gdal_translate')], 'written by other tools', () => {

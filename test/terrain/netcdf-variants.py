@@ -10,20 +10,23 @@ LONGITUDE = -70.75 + (np.arange(150) + 0.5) / 120
 
 
 def write(name, heights=SAMPLE, lat=LATITUDE, lon=LONGITUDE, names=("lat", "lon", "elevation"), axis_type="f8",
-          datatype="i2", order=(0, 1), attributes={}, axis_units=None, title=None, format="NETCDF4", **storage):
+          datatype="i2", order=(0, 1), attributes={}, axis_units=None, title=None, format="NETCDF4",
+          record=None, others=(), **storage):
     with netCDF4.Dataset(f"{sys.argv[2]}/{name}.nc", "w", format=format) as file:
         if title:
             file.title = title
-        file.createDimension("time", 1)
+        file.createDimension("time", None if record == "time" else 1)
         for axis, values, units in zip(names, (lat, lon), axis_units or ("degrees_north", "degrees_east")):
-            file.createDimension(axis, len(values))
+            file.createDimension(axis, None if record == axis else len(values))
             file.createVariable(axis, axis_type, axis)[:] = values
             file[axis].units = units
         dimensions = [(*names[:2], "time")[axis] for axis in order]
+        for other in others:
+            file.createVariable(other, "i2", dimensions)[:] = np.full((1, 100, 150)[-len(order):], 7)
         variable = file.createVariable(names[2], datatype, dimensions, **storage)
         variable.setncatts(attributes)
         if heights is not None:
-            variable[:] = heights.T if order == (1, 0) else heights
+            variable[:] = heights.T if order == (1, 0) else heights[None] if len(order) == 3 else heights
 
 
 write("north-first")
@@ -46,8 +49,19 @@ write("transposed-square", SAMPLE[:, :100], lon=LONGITUDE[:100], order=(1, 0))
 write("antimeridian", lon=(LONGITUDE + 250 + 180) % 360 - 180)
 write("shallow-sea", np.full((100, 150), -40), title="The GEBCO Grid")
 write("global", np.tile(np.arange(720), (360, 1)), np.arange(-89.75, 90, 0.5), np.arange(0.25, 360, 0.5))
-
 write("classic", format="NETCDF3_CLASSIC")
+write("classic-records", format="NETCDF3_64BIT_OFFSET", order=(2, 0, 1), record="time", others=["lsm"])
+write("classic-record-rows", format="NETCDF3_CLASSIC", record="lat", others=["lsm"], datatype="f8")
+write("classic-transposed", format="NETCDF3_CLASSIC", order=(1, 0), datatype="f4")
+write("geopotential", SAMPLE * 9.80665, names=("lat", "lon", "z"), datatype="f4", attributes={"units": "m**2 s**-2"})
+write("decimetres", SAMPLE * 10, datatype="i4", attributes={"units": "dm"})
+write("unsigned", format="NETCDF3_CLASSIC", fill_value=-1, attributes={"_Unsigned": "true", "scale_factor": 0.1})
+write("radians", lat=np.radians(LATITUDE), lon=np.radians(LONGITUDE), axis_units=("radians", "radians"))
+write("among-layers", others=["geoid", "z", "mask"])
+
+write("fathoms", attributes={"units": "fathom"})
+write("other-layer", names=("lat", "lon", "z"), attributes={"units": "m", "long_name": "Geoid height"})
+write("rotated-pole", names=("rlat", "rlon", "orog"), axis_units=("degrees", "degrees"))
 write("projected", lat=np.arange(100) * 1e3, lon=np.arange(150) * 1e3, names=("y", "x", "z"), axis_units=("m", "m"))
 write("uneven", lat=np.geomspace(10, 40, 100))
 write("rain", names=("lat", "lon", "rain"), attributes={"units": "mm"})

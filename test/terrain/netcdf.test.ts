@@ -18,7 +18,7 @@ import {
 const folder = scratchFolder();
 const pathOf = (name) => join(folder, `${name}.nc`);
 
-describeWith([python, program('gdal_translate')], 'netCDF-4 grids', () => {
+describeWith([python, program('gdal_translate')], 'netCDF grids', () => {
   beforeAll(() => {
     const sample = writeDem(join(folder, 'sample'), SAMPLE);
     tool(PYTHON, [join(import.meta.dirname, 'netcdf-variants.py'), sample, folder]);
@@ -36,6 +36,15 @@ describeWith([python, program('gdal_translate')], 'netCDF-4 grids', () => {
       'kilometres',
       'time-axis',
       'transposed',
+      'classic',
+      'classic-records',
+      'classic-record-rows',
+      'classic-transposed',
+      'geopotential',
+      'decimetres',
+      'unsigned',
+      'radians',
+      'among-layers',
     ],
   ])('%s', async (name) => expectHeights(await readTiles(pathOf(name)), SAMPLE));
 
@@ -62,16 +71,18 @@ describeWith([python, program('gdal_translate')], 'netCDF-4 grids', () => {
   });
 
   test.each([
-    ['classic', /nccopy -k nc4/],
-    ['projected', /projected.*gdalwarp/],
+    ['projected', /projected netCDF/],
     ['uneven', /lat is not evenly spaced/],
+    ['fathoms', /"fathom", which is not a known unit/],
+    ['other-layer', /no grid of heights/],
+    ['rotated-pole', /projected/],
     ['rain', /no grid of heights \(found: rain\)/],
     ['too-wide', /2000000 samples a side/],
     ['huge-chunk', /256 MiB/],
   ])('refuses %s', (name, reason) => expectRefusal(pathOf(name), reason));
 
-  test('refuses a truncated download', async () => {
-    writeFileSync(pathOf('cut'), readFileSync(pathOf('etopo')).subarray(0, -1000));
+  test.each(['etopo', 'classic'])('refuses a truncated download: %s', async (name) => {
+    writeFileSync(pathOf('cut'), readFileSync(pathOf(name)).subarray(0, -1000));
     await expectRefusal(pathOf('cut'), /truncated/);
   });
 

@@ -4,9 +4,9 @@ import { gzipSync } from 'node:zlib';
 import { zipSync } from 'fflate';
 import { expect, test } from 'vitest';
 import { memorySource } from '../../src/io/bytes.js';
-import { terrainFingerprint } from '../../src/terrain/fingerprint.node.js';
 import { NO_COVER } from '../../src/terrain/grid.js';
 import { openTerrain } from '../../src/terrain/open.js';
+import { openTerrainPaths } from '../../src/terrain/open.node.js';
 import { scratchFolder } from '../support/command.js';
 import { expectHeights, expectRefusal, hgtBytes, readTiles, VOID, valueAt } from './grids.js';
 
@@ -48,6 +48,19 @@ test('a 1" tile is averaged over each cell', async () => {
     ...slopeAt(11, 10),
     height: (row, column) => 30 * (row + column + 1),
   });
+});
+
+test.each([
+  ['0.5"', 'N11E010.hgt', () => Buffer.alloc(2 * 7201 ** 2, Buffer.of(1, 44))],
+  ['1" by 2"', 'N11E010.hgt', () => Buffer.alloc(2 * 3601 * 1801, Buffer.of(1, 44))],
+  ['floats', 'n11e010.hgts', () => Buffer.from(new Float32Array(3601 ** 2).fill(300.2).buffer).swap32()],
+])('a tile of %s', async (_title, name, bytes) => {
+  const terrain = await openTerrain([memorySource(name, bytes())]);
+  expect(new Set((await terrain.tile(78, 190)).height)).toEqual(new Set([300]));
+});
+
+test('a gzipped tile', async () => {
+  expectHeights(await readTiles(write('skadi/N28E083.hgt.gz', gzipSync(SLOPE))), slopeAt(29, 83));
 });
 
 test('a zipped tile, among other members', async () => {
@@ -96,12 +109,19 @@ test('of many tiles, only one that is asked for and its neighbours are read', as
   terrain.close();
 });
 
-test('the fingerprint follows the files, not their folder or order', () => {
-  const paths = ['print/N01E001.hgt', 'print/N01E002.hgt'].map((name) => write(name, 'one'));
-  const before = terrainFingerprint([join(folder, 'print')]);
-  expect(terrainFingerprint(paths.toReversed())).toBe(before);
-  write('print/N01E002.hgt', 'other');
-  expect(terrainFingerprint(paths)).not.toBe(before);
+test('the fingerprint follows the files and their sidecars, not their folder or order', async () => {
+  const fingerprint = async (...paths) => {
+    const terrain = await openTerrainPaths(paths);
+    terrain.close();
+    return terrain.fingerprint();
+  };
+  const paths = ['print/N01E001.hgt.zip', 'print/N01E002.hgt.zip'].map((name) => write(name, LEVEL_ZIP));
+  const before = await fingerprint(join(folder, 'print'));
+  expect(await fingerprint(...paths.toReversed())).toBe(before);
+  write('print/N01E002.hgt.aux.xml', '<PAMDataset/>');
+  const withSidecar = await fingerprint(...paths);
+  write('print/N01E002.hgt.zip', zipSync({ 'other.hgt': SLOPE }, { level: 0 }));
+  expect(new Set([before, withSidecar, await fingerprint(...paths)]).size).toBe(3);
 });
 
 function withDirectoryField(offset, value) {
@@ -112,11 +132,11 @@ function withDirectoryField(offset, value) {
 
 test.each(
   [
-    ['N01E001.hgt', SLOPE.subarray(0, 1e6), /not an SRTM tile of 1201 or 3601/],
+    ['N01E001.hgt', SLOPE.subarray(0, 1e6), /not an SRTM tile of 1201, 3601 or 7201/],
     ['N01E002.hgt', '', /empty/],
     ['N01E003.hgt.zip', '<!DOCTYPE html><title>Log in</title>', /HTML page/],
     ['N01E004.hgt.zip', LEVEL_ZIP.subarray(0, -30), /truncated/],
-    ['N01E005.hgt.gz', gzipSync('heights'), /gunzip/],
+    ['N01E005.hgt.gz', gzipSync(SLOPE).subarray(0, -30), /gzip file is truncated/],
     ['renamed.hgt', SLOPE, /name such as N28E083/],
     ['huge.zip', withDirectoryField(24, 2 ** 31), /512 MiB/],
     ['photos.zip', zipSync({ 'peak.jpg': new Uint8Array(9) }), /holds no DEM/],

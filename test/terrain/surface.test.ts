@@ -83,10 +83,10 @@ test('files that meet inside a cell give the heights of one file', async () => {
 
 test('the finer grid wins, and the coarser fills its voids', async () => {
   const fine = write(square(10, 20, (row) => (row < 121 ? VOID : 2000), 240));
-  const tiles = await readTiles(write(square(10, 20, () => 1000, 60)), fine);
+  const tiles = await readTiles(write(square(10, 20, () => 1800, 60)), fine);
   expectHeights(
     tiles,
-    square(10, 20, (row) => (row < 60 ? 1000 : row === 60 ? 1500 : 2000)),
+    square(10, 20, (row) => (row < 60 ? 1800 : row === 60 ? 1900 : 2000)),
   );
 });
 

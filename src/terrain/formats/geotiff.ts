@@ -1,49 +1,78 @@
 import { GeoTIFF, type GeoTIFFImage } from 'geotiff';
-import { type ByteSource, readBytes } from '../../io/bytes.js';
-import { checked, NotADemError, notGeographic, requireSide } from '../checks.js';
-import { metresPer, type Raster } from '../raster.js';
+import { FileError } from '../../errors.js';
+import type { ByteSource } from '../../io/bytes.js';
+import { checked, NotADemError, PICTURE, requireSide } from '../checks.js';
+import { axesOf, type Blocks, type GeoTransform, type Raster } from '../raster.js';
+import { NeedsGdal, severalBands, unplaced } from '../remedies.js';
 import { mentionsSeaFloor } from '../sea.js';
+import { toMetres } from '../units.js';
+import { bytesAt } from './bare.js';
+import { type Beside, readBeside } from './sidecar-text.js';
 import { corruptTiff, tiffBlocks } from './tiff-blocks.js';
+import { alphaBand, internalMask, masked } from './tiff-masks.js';
 
 const MAX_TAG_BYTES = 64 * 2 ** 20;
 const [PROJECTED_MODEL, GEOGRAPHIC_MODEL] = [1, 2];
 const PIXEL_IS_POINT = 2;
+/** Values of the tag PhotometricInterpretation from here on are colours. */
+const RGB = 2;
 /** EPSG codes. */
 const DEGREES = [9102, 9122];
-const FEET = [9002, 9003];
-const VERTICAL_SYSTEMS_IN_FEET = [5702, 6360, 8228];
+const GREENWICH = 8901;
+const VERTICAL_UNITS: Record<number, string> = { 9002: 'ft', 9003: 'us-ft' };
+const VERTICAL_SYSTEMS: Record<number, string> = { 5702: 'us-ft', 6360: 'us-ft', 8228: 'ft' };
 
-/** The first image of a GeoTIFF or BigTIFF in degrees. */
-export async function openGeotiff(source: ByteSource): Promise<Raster> {
+/** The first image of a GeoTIFF or BigTIFF in degrees, with what its sidecars add. */
+export async function openGeotiff(source: ByteSource, sidecars: readonly ByteSource[] = []): Promise<Raster> {
+  const { name } = source;
+  const beside = await readBeside(sidecars);
   try {
-    const image = await readFirstImage(source);
-    for (const side of [image.getWidth(), image.getHeight()]) requireSide(source.name, side);
-    const band = (await image.getGDALMetadata(0)) ?? {};
-    const keys = image.getGeoKeys() ?? {};
-    const isInFeet =
-      FEET.includes(keys.VerticalUnitsGeoKey) || VERTICAL_SYSTEMS_IN_FEET.includes(keys.VerticalCSTypeGeoKey);
-    const unit = metresPer(isInFeet ? 'ft' : String(band.UNITTYPE));
+    const tiff = await openTiff(source);
+    const image = await tiff.getImage();
     const tags = image.fileDirectory;
+    for (const side of sidesOf(image)) requireSide(name, side);
+    if (Number(tags.getValue('PhotometricInterpretation')) >= RGB && image.getBitsPerSample() <= 8) {
+      throw new NotADemError(name, PICTURE);
+    }
+    const axes = axesOf(name, readTransform(name, image, beside), sidesOf(image));
+    const stated = { ...(await image.getGDALMetadata()), ...(await image.getGDALMetadata(0)) };
+    const keys = image.getGeoKeys() ?? {};
+    const unit =
+      beside.unit ??
+      stated.UNITTYPE ??
+      VERTICAL_UNITS[keys.VerticalUnitsGeoKey] ??
+      VERTICAL_SYSTEMS[keys.VerticalCSTypeGeoKey] ??
+      stated.units ??
+      stated.GRIB_UNIT;
     return checked({
-      name: source.name,
-      ...readAxes(source.name, image),
-      ...(await tiffBlocks(source, image)),
-      voids: [image.getGDALNoData() ?? Number.NaN],
-      scale: unit * Number(band.SCALE ?? 1),
-      offset: unit * Number(band.OFFSET ?? 0),
+      name,
+      ...axes,
+      ...(await readHeights(source, tiff, image, sidecars)),
+      voids: [Number(beside.noData ?? image.getGDALNoData() ?? Number.NaN)],
+      ...toMetres(name, {
+        unit: unit as string | undefined,
+        scale: beside.scale ?? stated.SCALE,
+        offset: beside.offset ?? stated.OFFSET,
+      }),
+      // A survey would fetch blocks that nothing else needs.
+      skipsSurvey: source.readLater !== undefined,
       hasSeaFloor: mentionsSeaFloor(
         `${await tags.loadValue('ImageDescription')} ${await tags.loadValue('GDAL_METADATA')}`,
       ),
     });
   } catch (cause) {
-    throw corruptTiff(source.name, cause);
+    throw corruptTiff(name, cause);
   }
 }
 
-async function readFirstImage(source: ByteSource): Promise<GeoTIFFImage> {
+function sidesOf(image: GeoTIFFImage): number[] {
+  return [image.getHeight(), image.getWidth()];
+}
+
+async function openTiff(source: ByteSource): Promise<GeoTIFF> {
   const fetchSlice = async ({ offset, length }: { offset: number; length: number }) => {
     if (length > MAX_TAG_BYTES) throw new RangeError(`a tag of ${length} bytes`);
-    return { offset, length, data: readBytes(source, offset, length).buffer };
+    return { offset, length, data: (await bytesAt(source, offset, length)).buffer };
   };
   const tiff = await GeoTIFF.fromSource({
     fileSize: source.size,
@@ -53,36 +82,62 @@ async function readFirstImage(source: ByteSource): Promise<GeoTIFFImage> {
   });
   // Arrays that geotiff.js defers are later read as little-endian, whatever the file is.
   tiff.parser.eager = true;
-  return tiff.getImage();
+  return tiff;
 }
 
-function readAxes(name: string, image: GeoTIFFImage): Pick<Raster, 'latitude' | 'longitude'> {
-  const keys = image.getGeoKeys() ?? {};
-  // Without a coordinate system the coordinates decide: `checked` refuses those that cannot be degrees.
-  const model = keys.GTModelTypeGeoKey;
-  const isProjected = model === PROJECTED_MODEL || (model !== GEOGRAPHIC_MODEL && keys.ProjectedCSTypeGeoKey);
-  if (isProjected || !DEGREES.includes(keys.GeogAngularUnitsGeoKey ?? DEGREES[0])) {
-    throw notGeographic(name);
+/** The first band, without what an alpha band, an internal mask or a `.msk` file marks as void. */
+async function readHeights(
+  source: ByteSource,
+  tiff: GeoTIFF,
+  image: GeoTIFFImage,
+  sidecars: readonly ByteSource[],
+): Promise<Blocks> {
+  const alpha = await alphaBand(image);
+  if (image.getSamplesPerPixel() > (alpha ? 2 : 1)) throw severalBands(source.name, alpha && alpha + 1);
+  const heights = await tiffBlocks(source, image);
+  if (alpha) return masked(heights, await tiffBlocks(source, image, alpha), sidesOf(image));
+  const internal = await internalMask(tiff, image);
+  const file = internal ? source : sidecars.find(({ name }) => /\.msk$/i.test(name));
+  if (!file) return heights;
+  try {
+    const mask = internal ?? (await (await openTiff(file)).getImage());
+    if (String(sidesOf(mask)) === String(sidesOf(image))) {
+      return masked(heights, await tiffBlocks(file, mask), sidesOf(image));
+    }
+  } catch (cause) {
+    throw corruptTiff(file.name, cause);
   }
-  const { x, y, xStep, yStep } = readPlacement(name, image);
-  const toCentre = keys.GTRasterTypeGeoKey === PIXEL_IS_POINT ? 0 : 0.5;
-  return {
-    latitude: { first: y + toCentre * yStep, step: yStep, count: image.getHeight() },
-    longitude: { first: x + toCentre * xStep, step: xStep, count: image.getWidth() },
-  };
+  throw new FileError(file.name, 'the mask is not of the size of its grid; make it again, or remove it');
 }
 
-/** The coordinates of the raster's origin, and the steps from one sample to the next. */
-function readPlacement(name: string, image: GeoTIFFImage): Record<'x' | 'y' | 'xStep' | 'yStep', number> {
+function readTransform(name: string, image: GeoTIFFImage, beside: Beside): GeoTransform {
+  const keys = image.getGeoKeys() ?? {};
+  const model = keys.GTModelTypeGeoKey;
+  const isProjected =
+    model === PROJECTED_MODEL ||
+    (model !== GEOGRAPHIC_MODEL && keys.ProjectedCSTypeGeoKey) ||
+    !DEGREES.includes(keys.GeogAngularUnitsGeoKey ?? DEGREES[0]) ||
+    (keys.GeogPrimeMeridianGeoKey ?? GREENWICH) !== GREENWICH;
+  // Without a coordinate system the coordinates decide: `checked` refuses those that cannot be degrees.
+  if (isProjected || beside.isProjected) throw new NeedsGdal(name, 'the grid is projected');
+  const transform = beside.transform ?? ownTransform(image) ?? beside.worldTransform;
+  if (transform) return transform;
+  if (beside.hasControlPoints || image.fileDirectory.hasTag('ModelTiepoint')) {
+    throw new NeedsGdal(name, 'the grid is placed by control points');
+  }
+  throw new NotADemError(name, unplaced(name));
+}
+
+function ownTransform(image: GeoTIFFImage): GeoTransform | undefined {
   const matrix = image.fileDirectory.getValue('ModelTransformation');
   const tiepoint = image.fileDirectory.getValue('ModelTiepoint');
   const scale = image.fileDirectory.getValue('ModelPixelScale');
+  const toCorner = image.getGeoKeys()?.GTRasterTypeGeoKey === PIXEL_IS_POINT ? 0.5 : 0;
   if (tiepoint && scale) {
     const [column, row, , x, y] = tiepoint;
-    return { x: x - column * scale[0], y: y + row * scale[1], xStep: scale[0], yStep: -scale[1] };
+    return [x - (column + toCorner) * scale[0], scale[0], 0, y + (row + toCorner) * scale[1], 0, -scale[1]];
   }
-  if (matrix?.[1] === 0 && matrix[4] === 0)
-    return { x: matrix[3], y: matrix[7], xStep: matrix[0], yStep: matrix[5] };
-  if (matrix || tiepoint) throw notGeographic(name, 'the grid is rotated or placed by control points');
-  throw new NotADemError(name, 'this TIFF has no coordinates; add them with `gdal_translate -a_ullr`');
+  if (!matrix) return undefined;
+  const [xStep, xSkew, , x, ySkew, yStep, , y] = matrix;
+  return [x - toCorner * xStep, xStep, xSkew, y - toCorner * yStep, ySkew, yStep];
 }

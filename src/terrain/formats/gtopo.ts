@@ -1,11 +1,14 @@
 import { FileError } from '../../errors.js';
-import { type ByteSource, readBytes } from '../../io/bytes.js';
-import { contentLines, decodeText } from '../../io/text.js';
+import type { ByteSource } from '../../io/bytes.js';
+import { contentLines } from '../../io/text.js';
 import { checked } from '../checks.js';
 import type { Raster } from '../raster.js';
+import { NeedsGdal } from '../remedies.js';
 import { SEA_MARK } from '../sea.js';
+import { toMetres } from '../units.js';
 import { bareBlocks } from './bare.js';
 import { sampleType } from './samples.js';
+import { readBeside, textOf } from './sidecar-text.js';
 import { explainNonDem } from './sniff.js';
 
 const MAX_HEADER_BYTES = 65_536;
@@ -14,8 +17,18 @@ const MAX_HEADER_BYTES = 65_536;
 const BLOCK_ROWS = 960;
 
 /** A GTOPO30 or SRTM30 tile: bare samples, north row first, described by a header of keywords. */
-export function openGtopo(data: ByteSource, header: ByteSource): Raster {
+export async function openGtopo(
+  data: ByteSource,
+  header: ByteSource,
+  sidecars: readonly ByteSource[],
+): Promise<Raster> {
   const keywords = readKeywords(header);
+  const beside = await readBeside(sidecars);
+  if (keywords.has('ENVI')) throw new NeedsGdal(data.name, 'this is an ENVI grid');
+  if (beside.isProjected) throw new NeedsGdal(data.name, 'the grid is projected');
+  if (/\.flt$/i.test(data.name) || (keywords.has('NROWS') && !keywords.has('ULXMAP'))) {
+    throw new NeedsGdal(data.name, 'this is an Esri grid');
+  }
   const number = (keyword: string, fallback?: number): number => {
     const value = Number(keywords.get(keyword) ?? fallback);
     if (Number.isFinite(value)) return value;
@@ -23,20 +36,16 @@ export function openGtopo(data: ByteSource, header: ByteSource): Raster {
   };
   const [rows, columns, bits] = [number('NROWS'), number('NCOLS'), number('NBITS', 16)];
   // GTOPO30 names no pixel type and is signed.
-  const pixelType = keywords.get('PIXELTYPE') ?? '';
+  const pixelType = keywords.get('PIXELTYPE') ?? (bits === 8 ? 'UNSIGNEDINT' : '');
   const type = sampleType(
     pixelType === 'FLOAT' ? 'float' : pixelType === 'UNSIGNEDINT' ? 'unsigned' : 'signed',
     bits,
   );
-  if (!type || number('NBANDS', 1) !== 1) {
-    throw new FileError(
-      header.name,
-      'a DEM has one band of 8, 16 or 32 bits; convert it with `gdal_translate -b 1`',
-    );
-  }
+  if (!type || number('NBANDS', 1) !== 1)
+    throw new NeedsGdal(data.name, 'it is not one band of 8, 16 or 32 bits');
   const skipped = number('SKIPBYTES', 0);
   const rowBytes = number('TOTALROWBYTES', (columns * bits) / 8);
-  const noData = Number(keywords.get('NODATA'));
+  const noData = Number(beside.noData ?? keywords.get('NODATA') ?? keywords.get('NODATA_VALUE'));
   const raster = checked({
     name: data.name,
     latitude: { first: number('ULYMAP'), step: -number('YDIM'), count: rows },
@@ -53,8 +62,7 @@ export function openGtopo(data: ByteSource, header: ByteSource): Raster {
     ),
     // GTOPO30 declares its sea as no data. In a `.bil` from a GIS the same number is a void.
     voids: noData === SEA_MARK && /\.dem$/i.test(data.name) ? [] : [noData],
-    scale: 1,
-    offset: 0,
+    ...toMetres(data.name, { ...beside, unit: beside.unit ?? beside.systemUnit }),
   });
   const isLayoutSound = Number.isInteger(skipped) && skipped >= 0 && Number.isInteger(rowBytes);
   if (!isLayoutSound || rowBytes < (columns * bits) / 8 || data.size !== skipped + rows * rowBytes) {
@@ -70,6 +78,6 @@ function readKeywords(header: ByteSource): Map<string, string> {
       ? 'a header may hold at most 64 KiB; check that it is the file you meant'
       : explainNonDem(header);
   if (reason) throw new FileError(header.name, reason);
-  const lines = contentLines(decodeText(header.name, readBytes(header, 0, header.size)).toUpperCase());
+  const lines = contentLines(textOf(header).toUpperCase());
   return new Map(lines.map((line) => line.split(/\s+/)).map(([keyword, value]) => [keyword, value]));
 }

@@ -3,14 +3,27 @@ import type { ByteSource } from '../../io/bytes.js';
 import { baseName } from '../../io/text.js';
 import { checked } from '../checks.js';
 import type { Area, Raster } from '../raster.js';
+import { toMetres } from '../units.js';
 import { bareBlocks } from './bare.js';
+import type { SampleType } from './samples.js';
+import { readBeside } from './sidecar-text.js';
 import { explainNonDem } from './sniff.js';
 
-/** Samples a side at 3" and at 1". */
-const SIDES = [1201, 3601];
+type Layout = { rows: number; columns: number; type: SampleType };
 
-export function hasHgtSize({ size }: ByteSource): boolean {
-  return SIDES.includes(Math.sqrt(size / 2));
+/** At 3", 1" and 0.5"; at 1" by 2", far north; and the floats of NASADEM's `.hgts`. */
+const LAYOUTS: Layout[] = [
+  ...[1201, 3601, 7201].map((side) => ({ rows: side, columns: side, type: Int16Array })),
+  { rows: 3601, columns: 1801, type: Int16Array },
+  ...[1201, 3601].map((side) => ({ rows: side, columns: side, type: Float32Array })),
+];
+
+function layoutOf({ size }: ByteSource): Layout | undefined {
+  return LAYOUTS.find(({ rows, columns, type }) => rows * columns * type.BYTES_PER_ELEMENT === size);
+}
+
+export function hasHgtSize(source: ByteSource): boolean {
+  return layoutOf(source) !== undefined;
 }
 
 /**
@@ -29,30 +42,31 @@ export function hgtArea(name: string): Area | undefined {
   return { south, north: south + 1, west, east: west + 1 };
 }
 
-/** An SRTM tile: bare big-endian int16, north row first. Nothing is read until a block is. */
-export function openHgt(source: ByteSource): Raster {
+/** An SRTM tile: bare big-endian samples, north row first. Nothing is read until a block is. */
+export async function openHgt(source: ByteSource, sidecars: readonly ByteSource[]): Promise<Raster> {
   const area = hgtArea(source.name);
-  if (!hasHgtSize(source)) {
-    const reason = `${source.size} bytes is not an SRTM tile of 1201 or 3601 samples a side; download it again`;
+  const layout = layoutOf(source);
+  if (!layout) {
+    const reason = `${source.size} bytes is not an SRTM tile of 1201, 3601 or 7201 samples a side; download it again`;
     throw new FileError(source.name, explainNonDem(source) ?? reason);
   }
   if (!area) {
     throw new FileError(source.name, 'only its name places an SRTM tile; restore a name such as N28E083.hgt');
   }
-  const count = Math.sqrt(source.size / 2);
-  const step = 1 / (count - 1);
+  const { rows, columns, type } = layout;
+  const beside = await readBeside(sidecars);
   return checked({
     name: source.name,
-    latitude: { first: area.north, step: -step, count },
-    longitude: { first: area.west, step, count },
+    latitude: { first: area.north, step: -1 / (rows - 1), count: rows },
+    longitude: { first: area.west, step: 1 / (columns - 1), count: columns },
     ...bareBlocks(source, {
-      columns: count,
-      type: Int16Array,
+      columns,
+      type,
       isLittleEndian: false,
-      rowPosition: (row) => 2 * count * row,
+      rowPosition: (row) => type.BYTES_PER_ELEMENT * columns * row,
     }),
-    voids: [-32768],
-    scale: 1,
-    offset: 0,
+    voids: [-32768, Number(beside.noData)],
+    ...toMetres(source.name, beside),
+    skipsSurvey: true,
   });
 }

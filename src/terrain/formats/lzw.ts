@@ -1,11 +1,11 @@
+// geotiff.js has a decoder, but a corrupt code can send it round a cycle in its dictionary until memory runs
+// out. Here each entry points into the output instead.
+
 const CLEAR = 256;
 const END = 257;
 const MAX_CODES = 4096;
 
-/**
- * Unpacks TIFF's LZW into at most `size` bytes. geotiff.js has a decoder, but a corrupt code can send it
- * round a cycle in its dictionary until memory runs out. Here each entry points into the output instead.
- */
+/** Unpacks TIFF's LZW into at most `size` bytes. */
 export function unpackLzw(input: Uint8Array, size: number): Uint8Array<ArrayBuffer> {
   const output = new Uint8Array(size);
   const starts = new Uint32Array(MAX_CODES);

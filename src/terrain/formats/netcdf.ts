@@ -1,56 +1,100 @@
 import { FileError } from '../../errors.js';
-import type { Hdf5File } from '../../hdf5/file.js';
 import type { NumericArray, Variable } from '../../hdf5/variable.js';
-import { checked, NotADemError, notGeographic, requireSide } from '../checks.js';
-import { type Axis, metresPer, type Raster } from '../raster.js';
+import type { ByteSource } from '../../io/bytes.js';
+import { checked, NotADemError, requireSide } from '../checks.js';
+import { otherLayer } from '../layers.js';
+import type { Axis, Raster } from '../raster.js';
+import { beyondGdal } from '../remedies.js';
 import { mentionsSeaFloor } from '../sea.js';
+import { toMetres } from '../units.js';
 
-const LATITUDE = { name: /^lat(itude)?$/i, units: /^degrees?_?n(orth)?$/i, fallback: /^y$/i };
-const LONGITUDE = { name: /^lon(gitude)?$/i, units: /^degrees?_?e(ast)?$/i, fallback: /^x$/i };
-const HEIGHT_NAME = /^(z|elev(ation)?|height|altitude|topo(graphy)?|dem|orog|band1)$/i;
-const HEIGHT_STANDARD_NAME = /^(surface_altitude|height|height_above_mean_sea_level|altitude)$/;
+export type GridVariable = Pick<
+  Variable,
+  'path' | 'shape' | 'chunkShape' | 'dimension' | 'read' | 'attribute'
+> & {
+  readonly element: { bytes: number };
+};
+
+/** What netCDF-4 and classic netCDF have in common. */
+export interface NetcdfFile {
+  readonly source: ByteSource;
+  list(): readonly string[];
+  variable(path: string): GridVariable | undefined;
+  attribute(name: string): string | number | undefined;
+}
+
+const LATITUDE = { name: /^lat(itude)?$/i, units: /^degrees?_?n(orth)?$/i, fallback: /^(y|rlat)$/i };
+const LONGITUDE = { name: /^lon(gitude)?$/i, units: /^degrees?_?e(ast)?$/i, fallback: /^(x|rlon)$/i };
+/** The earlier in the list, the surer. */
+const HEIGHT_NAMES = [
+  /^(elev(ation)?|height|altitude|topo(graphy)?|dem|oro(g(raphy)?)?|surface(_elevation|_altitude)?)$/i,
+  /^(z|hgt(_m|sfc)?|hsurf|terrain|band1|band_data|__xarray_dataarray_variable__)$/i,
+];
+const HEIGHT_STANDARD_NAME =
+  /^(surface_altitude|height|height_above_mean_sea_level|altitude|(surface_)?geopotential)$/;
 
 /** Small chunks are read several at a time, because each call into the library costs as much as a chunk. */
 const MIN_BLOCK_SAMPLES = 2 ** 16;
 /** The library reads at least 64 KiB of each row of a contiguous variable, so narrower blocks gain nothing. */
 const CONTIGUOUS_BLOCK = [32, 16_384];
 
-/** A netCDF-4 grid of heights on evenly spaced latitudes and longitudes, such as ETOPO or GEBCO. */
-export function openNetcdfGrid(file: Hdf5File): Raster {
+/** A netCDF grid of heights on evenly spaced latitudes and longitudes, such as ETOPO or GEBCO. */
+export function openNetcdfGrid(file: NetcdfFile): Raster {
   const { name } = file.source;
   const variables = file.list().flatMap((path) => file.variable(path) ?? []);
   const [latitudes, longitudes] = [LATITUDE, LONGITUDE].map((clues) => findCoordinate(variables, clues));
   if (!latitudes || !longitudes) {
     throw new NotADemError(name, 'it has no latitude and longitude axes; check that it is the DEM you meant');
   }
-  if ([latitudes, longitudes].some((axis) => /^(k?m|met(er|re)s?)$/i.test(String(axis.attribute('units'))))) {
-    throw notGeographic(name);
-  }
   const heights = findHeights(name, variables, latitudes, longitudes);
+  if ([latitudes, longitudes].some(isProjected)) {
+    throw new FileError(name, beyondGdal({ name, variable: heights.path }, 'it is a projected netCDF grid'));
+  }
   const leading = heights.shape.slice(0, -2).map((): [number, number] => [0, 1]);
   const isTransposed = runsAlongLongitudeFirst(heights, latitudes, longitudes);
   const [outer, inner] = heights.chunkShape?.slice(-2) ?? CONTIGUOUS_BLOCK;
   const innerLength = Math.min(inner * Math.ceil(256 / inner), heights.shape[heights.shape.length - 1]);
   const outerLength = outer * Math.ceil(MIN_BLOCK_SAMPLES / (outer * innerLength));
   const [rows, columns] = isTransposed ? [innerLength, outerLength] : [outerLength, innerLength];
-  const unit = metresPer(heights.attribute('units')) * (heights.attribute('positive') === 'down' ? -1 : 1);
+  const isUnsigned = heights.attribute('_Unsigned') === 'true';
+  const unsigned = (value: number): number =>
+    isUnsigned && value < 0 ? value + 256 ** heights.element.bytes : value;
+  const isGeopotential = /geopotential$/.test(String(heights.attribute('standard_name')));
+  const { scale, offset } = toMetres(name, {
+    unit: heights.attribute('units') ?? (isGeopotential ? 'm2 s-2' : undefined),
+    scale: heights.attribute('scale_factor'),
+    offset: heights.attribute('add_offset'),
+  });
+  const up = heights.attribute('positive') === 'down' ? -1 : 1;
   return checked({
     name,
+    variable: heights.path,
     latitude: readAxis(name, latitudes),
     longitude: readAxis(name, longitudes),
     block: { rows, columns, sampleBytes: heights.element.bytes },
-    readBlock: async (rowRange, columnRange) =>
-      isTransposed
+    async readBlock(rowRange, columnRange) {
+      const values = isTransposed
         ? transposed(heights.read(...leading, columnRange, rowRange), rowRange[1] - rowRange[0])
-        : heights.read(...leading, rowRange, columnRange),
-    voids: ['_FillValue', 'missing_value'].map((attribute) => Number(heights.attribute(attribute))),
-    scale: unit * Number(heights.attribute('scale_factor') ?? 1),
-    offset: unit * Number(heights.attribute('add_offset') ?? 0),
+        : heights.read(...leading, rowRange, columnRange);
+      return isUnsigned ? Float32Array.from(values, unsigned) : values;
+    },
+    voids: ['_FillValue', 'missing_value'].map((attribute) => unsigned(Number(heights.attribute(attribute)))),
+    scale: up * scale,
+    offset: up * offset,
     hasSeaFloor: mentionsSeaFloor(`${file.attribute('title')} ${heights.attribute('long_name')}`),
   });
 }
 
-function findCoordinate(variables: Variable[], clues: typeof LATITUDE): Variable | undefined {
+/** Also a grid about a rotated pole, whose coordinates are degrees of another kind. */
+function isProjected(axis: GridVariable): boolean {
+  return (
+    /^(k?m|met(er|re)s?)$/i.test(String(axis.attribute('units'))) ||
+    /^(projection|grid)_/.test(String(axis.attribute('standard_name'))) ||
+    /^rl(at|on)$/i.test(axis.path)
+  );
+}
+
+function findCoordinate(variables: GridVariable[], clues: typeof LATITUDE): GridVariable | undefined {
   // A dimension without values is stored as a variable too.
   const axes = variables.filter(
     (variable) =>
@@ -65,36 +109,50 @@ function findCoordinate(variables: Variable[], clues: typeof LATITUDE): Variable
 
 function findHeights(
   name: string,
-  variables: Variable[],
-  latitudes: Variable,
-  longitudes: Variable,
-): Variable {
+  variables: GridVariable[],
+  latitudes: GridVariable,
+  longitudes: GridVariable,
+): GridVariable {
   const sides = String([latitudes.shape[0], longitudes.shape[0]].sort());
   const grids = variables.filter(
     ({ shape }) =>
       String(shape.slice(-2).sort()) === sides && shape.slice(0, -2).every((length) => length === 1),
   );
+  const candidates = grids.filter(
+    (grid) =>
+      !otherLayer(grid.path) &&
+      !/^geoid/i.test(String(grid.attribute('standard_name') ?? grid.attribute('long_name'))),
+  );
   const heights =
-    grids.find(({ path }) => HEIGHT_NAME.test(path)) ??
-    grids.find((grid) => HEIGHT_STANDARD_NAME.test(String(grid.attribute('standard_name')))) ??
+    HEIGHT_NAMES.flatMap((names) => candidates.filter(({ path }) => names.test(path)))[0] ??
+    candidates.find((grid) => HEIGHT_STANDARD_NAME.test(String(grid.attribute('standard_name')))) ??
     (grids.length === 1 && /^(m|met(er|re)s?|undefined)$/i.test(String(grids[0].attribute('units')))
-      ? grids[0]
+      ? candidates[0]
       : undefined);
   if (heights) return heights;
   const found = grids.map(({ path }) => path).join(', ') || 'none';
   throw new NotADemError(name, `it has no grid of heights (found: ${found}); name that variable "elevation"`);
 }
 
-function runsAlongLongitudeFirst(heights: Variable, latitudes: Variable, longitudes: Variable): boolean {
+function runsAlongLongitudeFirst(
+  heights: GridVariable,
+  latitudes: GridVariable,
+  longitudes: GridVariable,
+): boolean {
   const [outer, inner] = heights.shape.slice(-2);
   if (outer !== inner) return outer !== latitudes.shape[0];
   return heights.dimension(heights.shape.length - 2) === `/${longitudes.path}`;
 }
 
-function readAxis(name: string, variable: Variable): Axis {
+function readAxis(name: string, variable: GridVariable): Axis {
   const [count] = variable.shape;
   requireSide(name, count);
-  const values = Float64Array.from(variable.read());
+  const [scale, offset] = [
+    variable.attribute('scale_factor') ?? 1,
+    variable.attribute('add_offset') ?? 0,
+  ].map(Number);
+  const unit = /^rad/i.test(String(variable.attribute('units'))) ? 180 / Math.PI : 1;
+  const values = Float64Array.from(variable.read(), (value) => unit * (value * scale + offset));
   // A cut across the antimeridian may jump from 180 to -180, or from 360 to 0.
   for (let index = 1; index < count; index++) {
     const turns = Math.round((values[index] - values[index - 1]) / 360);
@@ -103,10 +161,7 @@ function readAxis(name: string, variable: Variable): Axis {
   const first = values[0];
   const step = (values[count - 1] - first) / (count - 1);
   if (!values.every((value, index) => Math.abs(value - first - index * step) <= Math.abs(step) / 4)) {
-    throw new FileError(
-      name,
-      `${variable.path} is not evenly spaced; regrid it, for example with \`gmt grdsample\``,
-    );
+    throw new FileError(name, `${variable.path} is not evenly spaced; regrid it to even steps`);
   }
   return { first, step, count };
 }

@@ -1,21 +1,33 @@
-import { explainOtherFormat, findSuperblock, isGzip } from '../../hdf5/sniff.js';
+import { explainOtherFormat, findSuperblock } from '../../hdf5/sniff.js';
 import { type ByteSource, readBytes } from '../../io/bytes.js';
 
-function startOf(source: ByteSource): string {
+export type Format = 'tiff' | 'zip' | 'gzip' | 'classic' | 'tar' | 'hdf5';
+
+const SIGNATURES: [Format, string[]][] = [
+  ['tiff', ['II*\0', 'MM\0*', 'II+\0', 'MM\0+']],
+  ['zip', ['PK\x03\x04', 'PK\x05\x06']],
+  ['gzip', ['\x1f\x8b\x08']],
+  ['classic', ['CDF\x01', 'CDF\x02', 'CDF\x05']],
+];
+const TAR_SIGNATURE_AT = 257;
+
+export function startOf(source: ByteSource): string {
   return String.fromCharCode(...readBytes(source, 0, 512));
 }
 
 /** The formats that announce themselves. SRTM and GTOPO30 are bare numbers. */
-export function sniffFormat(source: ByteSource): 'tiff' | 'zip' | 'hdf5' | undefined {
-  const signature = startOf(source).slice(0, 4);
-  if (['II*\0', 'MM\0*', 'II+\0', 'MM\0+'].includes(signature)) return 'tiff';
-  if (['PK\x03\x04', 'PK\x05\x06'].includes(signature)) return 'zip';
+export function sniffFormat(source: ByteSource): Format | undefined {
+  const start = startOf(source);
+  const known = SIGNATURES.find(([, signatures]) =>
+    signatures.some((signature) => start.startsWith(signature)),
+  );
+  if (known) return known[0];
+  if (start.startsWith('ustar', TAR_SIGNATURE_AT)) return 'tar';
   return findSuperblock(source) === undefined ? undefined : 'hdf5';
 }
 
-/** What a file is instead of a DEM that can be read, and what to do about it, where that can be told. */
+/** What a failed download left in place of a DEM, and what to do about it. */
 export function explainNonDem(source: ByteSource): string | undefined {
-  if (isGzip(source)) return 'the file is gzipped; unpack it with `gunzip`';
-  const isKnown = source.size === 0 || /^CDF|<!doctype html|<html|<head|<body/i.test(startOf(source));
+  const isKnown = source.size === 0 || /<!doctype html|<html|<head|<body|<Error>/i.test(startOf(source));
   return isKnown ? explainOtherFormat(source) : undefined;
 }

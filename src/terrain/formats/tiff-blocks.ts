@@ -1,39 +1,41 @@
+// geotiff.js reads the tags. Its `readRasters` is not used: it sets no bound on what a block unpacks to,
+// and reads a whole uncompressed strip, which may be the whole file, for any part of it. GDAL would serve,
+// but it is 40 MB, optional, and not in the viewer.
 import type { GeoTIFFImage } from 'geotiff';
 import { FileError, MainlobeError } from '../../errors.js';
 import type { NumericArray } from '../../hdf5/variable.js';
-import { type ByteSource, readBytes } from '../../io/bytes.js';
-import { shellWord } from '../checks.js';
-import type { Raster } from '../raster.js';
-import { bareBlocks, truncated } from './bare.js';
+import type { ByteSource } from '../../io/bytes.js';
+import type { Blocks } from '../raster.js';
+import { beyondGdal, NeedsGdal } from '../remedies.js';
+import { bareBlocks, bytesAt, truncated } from './bare.js';
 import { type SampleKind, sampleType } from './samples.js';
 import { PACKBITS, UNCOMPRESSED, UNPACKERS } from './tiff-compression.js';
 import { decodeRows } from './tiff-predictor.js';
 
-// geotiff.js reads the tags. Its `readRasters` is not used: it sets no bound on what a block unpacks to,
-// and reads a whole uncompressed strip, which may be the whole file, for any part of it.
-
 const KINDS: Record<number, SampleKind> = { 1: 'unsigned', 2: 'signed', 3: 'float' };
+const BANDS_APART = 2;
 
 export function corruptTiff(name: string, cause: unknown): MainlobeError {
   if (cause instanceof MainlobeError) return cause;
   return new FileError(name, 'the TIFF file is truncated or corrupt; download it again', { cause });
 }
 
-/** Reads the strips or tiles of a one-band image. */
-export async function tiffBlocks(
-  source: ByteSource,
-  image: GeoTIFFImage,
-): Promise<Pick<Raster, 'block' | 'readBlock'>> {
+/** Reads the strips or tiles of one band of an image. A mask of one bit a sample comes as bytes. */
+export async function tiffBlocks(source: ByteSource, image: GeoTIFFImage, band = 0): Promise<Blocks> {
   const { fileDirectory: tags, isTiled, littleEndian: isLittleEndian } = image;
   const compression = tags.getValue('Compression') ?? UNCOMPRESSED;
-  const type = sampleType(KINDS[image.getSampleFormat()], image.getBitsPerSample());
+  const bits = image.getBitsPerSample();
+  const type = bits === 1 ? Uint8Array : sampleType(KINDS[image.getSampleFormat()], bits);
   const unpack = UNPACKERS.get(compression);
-  if (image.getSamplesPerPixel() !== 1) throw unsupported(source.name, 'it has several bands');
-  if (!type) throw unsupported(source.name, 'its sample type is not supported');
-  if (!unpack) throw unsupported(source.name, `its compression (${compression}) is not supported`);
+  if (!type) throw new NeedsGdal(source.name, `its samples have ${bits} bits`);
+  if (!unpack)
+    throw new FileError(source.name, beyondGdal(source, `its compression (${compression}) is not supported`));
   const [rows, columns, sampleBytes] = [image.getTileHeight(), image.getTileWidth(), type.BYTES_PER_ELEMENT];
-  const rowBytes = columns * sampleBytes;
+  const bands = image.getSamplesPerPixel();
+  const interleaved = image.planarConfiguration === BANDS_APART ? 1 : bands;
+  const rowBytes = Math.ceil((columns * interleaved * bits) / 8);
   const across = Math.ceil(image.getWidth() / columns);
+  const blocksInBand = across * Math.ceil(image.getHeight() / rows);
   const positions = Array.from(
     (await tags.loadValue(isTiled ? 'TileOffsets' : 'StripOffsets')) ?? [],
     Number,
@@ -42,15 +44,12 @@ export async function tiffBlocks(
     (await tags.loadValue(isTiled ? 'TileByteCounts' : 'StripByteCounts')) ?? [],
     Number,
   );
-  if (
-    positions.length !== across * Math.ceil(image.getHeight() / rows) ||
-    sizes.length !== positions.length
-  ) {
+  if (positions.length !== (blocksInBand * bands) / interleaved || sizes.length !== positions.length) {
     throw new RangeError('the blocks do not fill the image');
   }
   if (!positions.every((at, index) => at >= 0 && at + sizes[index] <= source.size))
     throw truncated(source.name);
-  if (compression === UNCOMPRESSED && !isTiled && !sizes.includes(0)) {
+  if (compression === UNCOMPRESSED && !isTiled && bands === 1 && bits > 1 && !sizes.includes(0)) {
     if (positions.length * rows * rowBytes > 2 * source.size) throw truncated(source.name);
     const rowPosition = (row: number): number => positions[Math.floor(row / rows)] + (row % rows) * rowBytes;
     return bareBlocks(source, { columns, type, isLittleEndian, rowPosition });
@@ -60,19 +59,28 @@ export async function tiffBlocks(
     ? undefined
     : await tags.loadValue('Predictor');
   const decode = async (index: number, size: number): Promise<NumericArray> => {
-    const packed = readBytes(source, positions[index], Math.min(sizes[index], 2 * rows * rowBytes + 1024));
+    const packed = await bytesAt(
+      source,
+      positions[index],
+      Math.min(sizes[index], 2 * rows * rowBytes + 1024),
+    );
     const bytes = (await unpack(packed, rows * rowBytes)).subarray(0, size);
     if (bytes.length < size) throw new RangeError('a block is too short');
-    return decodeRows(bytes, { columns, type, isLittleEndian, predictor });
+    if (bits === 1) return unpackBits(bytes, columns);
+    const samples = decodeRows(bytes, { columns, interleaved, type, isLittleEndian, predictor });
+    if (interleaved === 1) return samples;
+    return samples
+      .slice(0, samples.length / interleaved)
+      .map((_, index) => samples[index * interleaved + band]);
   };
   return {
     block: { rows, columns, sampleBytes },
     async readBlock([top, bottom], [left, right]) {
-      const index = (top / rows) * across + left / columns;
+      const index = (interleaved === 1 ? band * blocksInBand : 0) + (top / rows) * across + left / columns;
       const width = right - left;
       // GDAL leaves out the blocks of a sparse file that hold only the no-data value, or zero without one.
       if (sizes[index] === 0)
-        return new Float32Array((bottom - top) * width).fill(image.getGDALNoData() ?? 0);
+        return new Float32Array((bottom - top) * width).fill(band === 0 ? (image.getGDALNoData() ?? 0) : 0);
       const samples = await decode(index, (bottom - top) * rowBytes).catch((cause) => {
         throw corruptTiff(source.name, cause);
       });
@@ -84,7 +92,11 @@ export async function tiffBlocks(
   };
 }
 
-function unsupported(name: string, cause: string): FileError {
-  const command = `gdal_translate -b 1 -ot Float32 -co COMPRESS=DEFLATE ${shellWord(name)} heights.tif`;
-  return new FileError(name, `${cause}; convert it with \`${command}\``);
+/** Each row starts on a whole byte, with its highest bit. */
+function unpackBits(bytes: Uint8Array, columns: number): Uint8Array {
+  const rowBytes = Math.ceil(columns / 8);
+  return new Uint8Array((bytes.length / rowBytes) * columns).map((_, index) => {
+    const column = index % columns;
+    return (bytes[((index - column) / columns) * rowBytes + (column >> 3)] >> (7 - (column & 7))) & 1;
+  });
 }

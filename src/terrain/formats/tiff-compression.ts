@@ -1,5 +1,6 @@
 import { unzlibSync } from 'fflate';
 import { getDecoder } from 'geotiff';
+import { adler32 } from './checksums.js';
 import { unpackLzw } from './lzw.js';
 
 type Bytes = Uint8Array<ArrayBuffer>;
@@ -45,19 +46,4 @@ async function unpackZstd(packed: Bytes, size: number): Promise<Bytes> {
   const decoder = new (await import('zstddec')).ZSTDDecoder();
   await decoder.init();
   return decoder.decode(packed, size) as Bytes;
-}
-
-/** zlib's checksum, which fflate does not check. */
-function adler32(bytes: Uint8Array): number {
-  let [low, high] = [1, 0];
-  // In runs this short the sums stay within 31 bits.
-  for (let start = 0; start < bytes.length; start += 2048) {
-    for (let index = start, end = Math.min(bytes.length, start + 2048); index < end; index++) {
-      low += bytes[index];
-      high += low;
-    }
-    low %= 65521;
-    high %= 65521;
-  }
-  return (high << 16) | low;
 }

@@ -1,12 +1,12 @@
+// fflate lists an archive only when all of it is in memory. The libraries that do not need that give members
+// only as promises, and HDF5 and GDAL cannot wait for one. So the directory is read here.
 import { inflateSync } from 'fflate';
 import { FileError } from '../../errors.js';
 import { type ByteSource, readBytes } from '../../io/bytes.js';
-import type { RecentCache } from '../cache.js';
+import { worthOpening } from '../names.js';
+import { crc32 } from './checksums.js';
+import { lazyMember, MAX_UNPACKED_BYTES, type Unpacked } from './member.js';
 
-// fflate lists an archive only when all of it is in memory, and checks no checksum. So the directory is
-// read here, and a member is unpacked when it is first read.
-
-const MAX_UNPACKED_BYTES = 512 * 2 ** 20;
 const MAX_DIRECTORY_BYTES = 16 * 2 ** 20;
 const END_SIGNATURE = 0x06054b50;
 const END_BYTES = 22;
@@ -26,14 +26,12 @@ interface Entry {
   headerPosition: number;
 }
 
-/** The members whose names are wanted, each named `archive/member`. */
-export function zipMembers(
-  archive: ByteSource,
-  isWanted: (name: string) => boolean,
-  unpacked: RecentCache<object, Uint8Array>,
-): ByteSource[] {
-  return readDirectory(archive)
-    .filter(({ name }) => isWanted(name))
+/** The members that may be grids or their sidecars, each named `archive/member`. */
+export function zipMembers(archive: ByteSource, unpacked: Unpacked): ByteSource[] {
+  const entries = readDirectory(archive).filter(({ name }) => !/(\/|\.zip|\.gz)$/i.test(name));
+  const wanted = worthOpening(entries.map(({ name }) => name));
+  return entries
+    .filter(({ name }) => wanted.has(name))
     .map((entry) => {
       if (Math.max(entry.size, entry.packedSize) > MAX_UNPACKED_BYTES) {
         throw new FileError(archive.name, `${entry.name} unpacks to more than 512 MiB; unzip it first`);
@@ -44,17 +42,7 @@ export function zipMembers(
           `${entry.name} is encrypted or not packed with deflate; unzip it first`,
         );
       }
-      return {
-        name: `${archive.name}/${entry.name}`,
-        size: entry.size,
-        readInto(target, position) {
-          const bytes = unpacked.get(entry, () => unpack(archive, entry), entry.size);
-          const part = bytes.subarray(position, position + target.length);
-          target.set(part);
-          return part.length;
-        },
-        close() {},
-      };
+      return lazyMember(`${archive.name}/${entry.name}`, entry.size, unpacked, () => unpack(archive, entry));
     });
 }
 
@@ -114,18 +102,4 @@ function unpack(archive: ByteSource, entry: Entry): Uint8Array {
   }
   if (bytes.length !== entry.size || crc32(bytes) !== entry.checksum) throw damaged(archive);
   return bytes;
-}
-
-const CRC_TABLE = Int32Array.from({ length: 256 }, (_, byte) => {
-  let remainder = byte;
-  for (let bit = 0; bit < 8; bit++) remainder = (remainder >>> 1) ^ (remainder & 1 ? 0xedb88320 : 0);
-  return remainder;
-});
-
-function crc32(bytes: Uint8Array): number {
-  let remainder = -1;
-  for (let index = 0; index < bytes.length; index++) {
-    remainder = CRC_TABLE[(remainder ^ bytes[index]) & 0xff] ^ (remainder >>> 8);
-  }
-  return ~remainder >>> 0;
 }
