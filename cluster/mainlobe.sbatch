@@ -4,6 +4,7 @@
 #   sbatch --array=0-99 mainlobe.sbatch /data/gpm -o /scratch/cfb --dem terrain.nc
 #
 # Options before the script's name go to sbatch and override those below. The rest go to `mainlobe process`.
+# Memory is left to you or your site, since sbatch refuses --mem beside --mem-per-cpu. Allow 700M a core.
 #   MAINLOBE         the command, if `mainlobe` is not on the PATH
 #   MAINLOBE_SHARDS  the number of shards, when only some of them are submitted
 #
@@ -12,7 +13,6 @@
 #SBATCH --nodes=1
 #SBATCH --ntasks=1
 #SBATCH --cpus-per-task=2
-#SBATCH --mem-per-cpu=700M
 #SBATCH --time=12:00:00
 #SBATCH --requeue
 #SBATCH --open-mode=append

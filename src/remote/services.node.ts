@@ -48,6 +48,13 @@ export function isListed(url: URL): boolean {
   return entries.includes(hostAndPort(url)) || (url.protocol === 'https:' && entries.includes(url.host));
 }
 
+/** Where clouds keep a machine's own keys. */
+export function isMetadataHost({ hostname }: URL): boolean {
+  return /^(169\.254\.\d+\.\d+$|\[::ffff:a9fe:|\[fe80:|\[fd00:ec2:|metadata(\.google\.internal)?\.?$)/.test(
+    hostname,
+  );
+}
+
 export function isHttpsIn(domain: string, { protocol, hostname, port }: URL): boolean {
   return protocol === 'https:' && port === '' && `.${hostname}`.endsWith(`.${domain}`);
 }

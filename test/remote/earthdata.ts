@@ -27,7 +27,7 @@ export function environmentFor({ url }) {
 /** `sign(path)` is where a file really is. Tests change `state` to make trouble. */
 export async function startEarthdata(sign) {
   const state = { token: TOKEN, hasAccepted: true, keySeconds: 3600, loginFaults: 0 };
-  const server = await serve(({ method, headers }, { pathname, origin }) => {
+  const server = await serve(async ({ method, headers }, { pathname, origin }) => {
     if (pathname === '/api/users/find_or_create_token' && method === 'POST') {
       if (state.loginFaults-- > 0) return [502];
       return headers.authorization === BASIC ? [200, {}, { access_token: state.token }] : [401];
@@ -37,7 +37,7 @@ export async function startEarthdata(sign) {
       return [302, { Location: `${state.login ?? origin}/oauth/authorize?client_id=x` }];
     }
     if (!state.hasAccepted) return [403, {}, { resolution_url: `${origin}/approve_app?client_id=x` }];
-    if (pathname !== '/s3credentials') return [303, { Location: sign(pathname) }];
+    if (pathname !== '/s3credentials') return [303, { Location: await sign(pathname) }];
     const end = new Date(Date.now() + 1000 * state.keySeconds).toISOString();
     return [200, {}, { ...LENT_KEYS, expiration: `${end.slice(0, 10)} ${end.slice(11, 19)}+00:00` }];
   });

@@ -2,7 +2,7 @@ import { writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { afterEach, beforeEach, expect, test, vi } from 'vitest';
 import { findLogin } from '../../src/remote/netrc.node.js';
-import { isTrusted } from '../../src/remote/services.node.js';
+import { isMetadataHost, isTrusted } from '../../src/remote/services.node.js';
 import { scratchFolder } from '../support/command.js';
 import { serve } from '../support/servers.js';
 import { BASIC, environmentFor, NAME, PASSWORD, startEarthdata, TOKEN } from './earthdata.js';
@@ -70,7 +70,7 @@ test('a signed address that is dead on arrival is asked for again, but not for e
   other = await serve(() => [303, { Location: `${store.url}/g.h5?Signature=${++given}` }]);
   expect(await get(other.url)).toEqual([206, 'bytes']);
   signature = -1;
-  expect([await get(other.url), given]).toEqual([[403, 'expired'], 4]);
+  expect([await get(other.url), given]).toEqual([[403, ''], 4]);
 });
 
 test('a failing login is a passing failure', async () => {
@@ -156,6 +156,12 @@ test("only Earthdata's hosts over HTTPS, and listed ones, are trusted", () => {
     'https://mirror.invalid:8443',
   ];
   expect([...trusted, ...others].filter((address) => isTrusted(new URL(address)))).toEqual(trusted);
+});
+
+test("a cloud's metadata address is known by its name alone", () => {
+  const hosts = ['169.254.169.254', '0xa9fea9fe', '[::ffff:169.254.170.2]', 'metadata.google.internal'];
+  const isKnown = (host) => isMetadataHost(new URL(`http://${host}`));
+  expect([...hosts, 'metadata.invalid', '127.0.0.1'].filter(isKnown)).toEqual(hosts);
 });
 
 test.each([

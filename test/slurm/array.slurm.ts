@@ -38,10 +38,11 @@ describeWith([program('sbatch'), program('munge')], 'a Slurm job array', () => {
   });
   afterAll(() => cluster.stop());
 
-  function submit(array, out, env) {
+  function submit(array, out, env, ...options) {
     const args = [
       '--parsable',
       `--array=${array}`,
+      ...options,
       join(ROOT, 'cluster/mainlobe.sbatch'),
       'the granules',
       '-o',
@@ -62,7 +63,7 @@ describeWith([program('sbatch'), program('munge')], 'a Slurm job array', () => {
 
   test('of four tasks, killed and submitted again, gives the same variables and redoes nothing', async () => {
     const out = at('out');
-    const killed = submit('0-3', out);
+    const killed = submit('0-3', out, {}, '--mem=1500M');
     const moment = 1 + Math.floor(Math.random() * 20);
     await until(() => outputsIn(out).length >= moment);
     cluster.ask('scancel', ['--full', '--signal=KILL', killed]);
@@ -70,7 +71,7 @@ describeWith([program('sbatch'), program('munge')], 'a Slurm job array', () => {
     const finished = stampsIn(out);
     expect(Object.keys(finished).length).toBeLessThan(COUNT);
 
-    const resumed = submit('0-3', out);
+    const resumed = submit('0-3', out, {}, '--mem-per-cpu=700M');
     await cluster.drain();
     expect(statesOf(resumed)).toEqual(Array(4).fill('COMPLETED'));
     const shards = recordsOf(resumed);
