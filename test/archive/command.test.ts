@@ -72,6 +72,7 @@ test.each([
   [2, /from 0 to N - 1/, '--shard', '4/4'],
   [2, /whole number/, '--jobs', '0'],
   [2, /seconds/, '--timeout', 'soon'],
+  [2, /bbox must be four numbers/, '--bbox', '-5,44'],
   [2, /swath must be/, '--swath', 'XS'],
   [2, /needs a DEM/, '--method', 'footprint'],
   [1, /cut\.h5: .*truncated/, '--dem', cut],

@@ -74,6 +74,24 @@ test('other parameters, another DEM, another method or --overwrite redo an outpu
   ]);
 });
 
+test('a run counts the outputs of other settings that it replaces, and a selection is a setting', () => {
+  const folder = series(at('settings'), 3, [one]);
+  const warningsWith = (...args) =>
+    processRun([folder, '-o', at('settings-out'), '--jobs', '1', ...args]).stderr.match(
+      /^warning: .*replac.*/gm,
+    );
+  expect(warningsWith()).toBeNull();
+  fs.utimesSync(join(folder, 'g1.h5'), 1e9, 1e9);
+  expect(warningsWith()).toBeNull();
+  fs.rmSync(at('settings-out/g0.cfb.nc'));
+  expect(warningsWith('--bbox', '-180,-90,180,90')).toEqual([
+    expect.stringMatching(/is replacing outputs made with other settings .*g1\.cfb\.nc$/),
+    'warning: replaced 2 outputs made with other settings or by another version',
+  ]);
+  expect(warningsWith('--bbox', '-180.0,-90,180,90.0')).toBeNull();
+  expect(warningsWith('--time', '1990-01-01/1990-01-02').at(-1)).toContain('replaced 3 outputs');
+});
+
 test('--swath and --band are part of the name', () => {
   expect(processRun([one, '-o', at('named'), '--swath', 'fs', '--band', 'KU']).status).toBe(0);
   expect(outputsIn(at('named'))).toEqual(['one.FS.ku.cfb.nc']);

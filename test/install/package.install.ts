@@ -59,9 +59,9 @@ onAdapters('the installed package', [], (_, kind) => {
 
 test("the command page's examples run", () => {
   const lines = [...page('commands.md').matchAll(/^\| `mainlobe (.*?)` +\|/gm)].map(([, line]) => line);
-  expect(lines).toHaveLength(9);
-  // The viewer's server runs until it is stopped, and has tests of its own.
-  for (const line of lines.filter((each) => !each.startsWith('view'))) installed(packed, line);
+  expect(lines).toHaveLength(10);
+  // The viewer's server runs until it is stopped, and a search would ask NASA. Both have tests of their own.
+  for (const line of lines.filter((each) => !/^(view|search)/.test(each))) installed(packed, line);
 });
 
 test("the types check in a user's project", () => {
