@@ -9,7 +9,8 @@ const OTHER_ENDINGS = [
   'txt|md|rst|pdf|html?|xml|json|ya?ml|csv|tsv|lst|list|met|dmrpp|log|out|err|sh|sbatch|py|ipynb|js',
   'md5|sha\\d*|(md5|sha\\d*|ck)sums?|png|jpe?g|gif|svg|kml',
   'partial|part|crdownload|aria2|tmp',
-  'tiff?|grd|(hgt|dem|bil|hdr|prj|stx|dmw|blw|tfw|sch|src|num|ovr)(\\.zip|\\.gz)?',
+  'grd|vrt|dt[0-2]|asc|bsq|bip|flt|msk|wld|tiff?w|adf',
+  '(tiff?|hgts?|dem|bil|hdr|prj|stx|dmw|blw|tfw|sch|src|num|ovr)(\\.zip|\\.gz)?',
 ];
 const OTHER_NAMES = 'readme.*|licen[cs]e|makefile|(md5|sha\\d*|check)sums?|thumbs\\.db|desktop\\.ini';
 const NOT_A_GRANULE = new RegExp(`\\.(${OTHER_ENDINGS.join('|')})$|^(${OTHER_NAMES})$|~$`, 'i');

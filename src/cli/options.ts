@@ -20,7 +20,8 @@ export function addRoutineOptions(command: Command): Command {
   return command
     .option(
       '--dem <path>',
-      'a DEM file, folder or address, a file from `mainlobe terrain`, or etopo; may be repeated',
+      'a DEM file, a folder of tiles, the address of a GeoTIFF, a file from `mainlobe terrain`, ' +
+        'or etopo (global, fetched as needed and cached); may be repeated',
       collect,
     )
     .addOption(
