@@ -5,6 +5,7 @@ import type { Granule } from '../../src/granule/granule.js';
 import { openGranuleSource, type SwathChoice } from '../../src/granule/open.js';
 import { openPartnerFile, withGranuleFile } from '../../src/granule/open.node.js';
 import { MemorySink, memorySource } from '../../src/io/bytes.js';
+import { collectResult } from '../../src/pipeline/granule-result.js';
 import type { RunOptions } from '../../src/pipeline/options.js';
 import { groundOf } from '../../src/simulate/dem.js';
 import { type SimulationOptions, simulate } from '../../src/simulate/simulate.js';
@@ -12,7 +13,8 @@ import type { Terrain } from '../../src/terrain/grid.js';
 import { openElevationPaths, openTerrainPaths } from '../../src/terrain/open.node.js';
 import { compareGranule } from '../../src/validate/compare.js';
 import { type Scored, type Scores, score } from '../../src/validate/scores.js';
-import { scoreWithAddedRain } from './added-rain.js';
+import { addRain } from './added-rain.js';
+import { readRainProfiles } from './rain-profiles.js';
 
 /** Parts of the names of files under `data`. */
 export interface RealCase extends SwathChoice {
@@ -53,11 +55,15 @@ export async function scoreReal(data: string, real: RealCase, options: RunOption
   });
 }
 
-export function scoreAddedRain(data: string, options: RunOptions): Promise<Scores> {
-  return onReal(data, BRISBANE, async (granule, dem) => {
+export async function scoreAddedRain(data: string, options: RunOptions): Promise<Scores> {
+  const profiles = await readRainProfiles(data);
+  return onReal(data, ALPS, async (dry, dem) => {
     const runs: Scored[] = [];
-    for (const pairing of PAIRINGS)
-      runs.push(await scoreWithAddedRain(granule, { ...options, dem }, pairing));
+    for (const pairing of PAIRINGS) {
+      const { granule, trueBottom } = await addRain(dry, profiles, pairing);
+      const bottoms = await collectResult(granule, { ...options, dem }).finally(() => granule.close());
+      runs.push({ bottoms, reference: trueBottom, binSize: granule.binSize });
+    }
     return split(runs).all;
   });
 }
