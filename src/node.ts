@@ -1,4 +1,4 @@
-/** All of the main entry, with functions that also take paths and addresses, and an engine that finds adapters through Dawn. */
+/** All of the main entry, with paths, addresses, and an engine that finds adapters through Dawn. */
 
 import type { EngineOptions } from './gpu/choose.js';
 import { createNodeEngine } from './gpu/engine.node.js';
@@ -25,13 +25,14 @@ export async function openGranule(
   return openGranuleSource(source, choice);
 }
 
-/** Opens DEM files, folders of them, or a file from `mainlobe terrain`, as one terrain. */
+/** Opens DEM files, folders of them, addresses, a file from `mainlobe terrain` or `etopo`, as one terrain. */
 export async function openDem(
   files: string | readonly string[] | readonly library.NamedFile[],
 ): Promise<library.Dem> {
   const list = typeof files === 'string' ? [files] : files;
-  if (!list.every((file) => typeof file === 'string')) return library.openDem(list as library.NamedFile[]);
-  return (await import('./terrain/open.node.js')).openTerrainPaths(list);
+  const { openTerrainPaths, openTerrainSources } = await import('./terrain/open.node.js');
+  if (list.every((file) => typeof file === 'string')) return openTerrainPaths(list);
+  return openTerrainSources(await Promise.all((list as library.NamedFile[]).map(library.sourceOf)));
 }
 
 /** Reads the granule at `input` and writes the netCDF file `output`, in memory that does not grow with it. */

@@ -10,6 +10,9 @@ import { partialPathOf, removePartial } from './partials.js';
 import type { Pool } from './pool.js';
 import { isPlainlyCurrent, keyMaker } from './resume.js';
 
+/** The lanes that start before a login is known to work. Many wrong passwords at once lock an account. */
+const SCOUTS = 4;
+
 /** `input` is fit to show. */
 export type Outcome = Finished & { input: string; output?: string; seconds: number };
 
@@ -36,6 +39,10 @@ export async function runPlan(plan: Map<string, string[]>, run: ArchiveRun): Pro
   const partials = new Set<string>();
   /** Hosts and buckets that have turned the user away. Their other granules are left, in silence. */
   const refusing = new Set<string>();
+  let endScouting = (): void => {};
+  const scouted = new Promise<void>((resolve) => {
+    endScouting = resolve;
+  });
 
   /** An input's key, or why it cannot be read. */
   function examine(input: string): string | FileError {
@@ -64,7 +71,10 @@ export async function runPlan(plan: Map<string, string[]>, run: ArchiveRun): Pro
     if (refusing.has(serviceOf(input))) return undefined;
     const order = { input, output, key, partialPath: partialPathOf(folder, name), hasSpareCore };
     partials.add(order.partialPath);
-    const answer = await pool.run(order, settings, (share) => run.onProgress(publicName(input), share));
+    const answer = await pool.run(order, settings, (share) => {
+      endScouting();
+      run.onProgress(publicName(input), share);
+    });
     partials.delete(order.partialPath);
     if ('value' in answer) return answer.value;
     removePartial(order.partialPath);
@@ -115,7 +125,10 @@ export async function runPlan(plan: Map<string, string[]>, run: ArchiveRun): Pro
     partials.forEach(removePartial);
   };
   process.once('exit', onExit);
-  const lanes = Array.from({ length: laneCount }, lane);
+  if (![...plan.values()].some(([input]) => isAddress(input))) endScouting();
+  const lanes = Array.from({ length: laneCount }, (_, index) =>
+    index < SCOUTS ? lane().finally(endScouting) : scouted.then(lane),
+  );
   await Promise.all(lanes.map((running) => running.catch((error) => stop.abort(error))));
   process.off('exit', onExit);
 }

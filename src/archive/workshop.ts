@@ -23,8 +23,6 @@ export async function openWorkshop(
   const { method, parameters, dem: demPaths, bbox, time } = settings;
   checkMethod(method, demPaths !== undefined);
   const choice = checkChoice(settings);
-  const demFingerprint =
-    demPaths && (await import('../terrain/fingerprint.node.js')).terrainFingerprint(demPaths);
   const dem = demPaths && (await (await import('../terrain/open.node.js')).openTerrainPaths(demPaths));
   const demAttribute = demPaths && { dem_paths: JSON.stringify(demPaths.map(demName)) };
   const engine = await createNodeEngine(settings);
@@ -64,7 +62,7 @@ export async function openWorkshop(
       throw error;
     }
   }
-  return { ready: { engine: nameOf(engine), choice, demFingerprint }, fulfil };
+  return { ready: { engine: nameOf(engine), choice, demFingerprint: dem?.fingerprint() }, fulfil };
 }
 
 /** As `--dem` would take it from any folder. */
