@@ -20,7 +20,7 @@ export interface ChunkedDataset {
 }
 
 /** A node of the B-tree that is not read yet, and the numbers of the chunks that may lie under it. */
-interface Branch {
+interface Branch extends Extent {
   address: number;
   parentLevel: number;
   numbers: Range;
@@ -55,9 +55,9 @@ export class ChunkIndex {
     private readonly dataset: ChunkedDataset,
     root: number,
   ) {
-    this.unread = [{ address: root, parentLevel: Number.POSITIVE_INFINITY, numbers: ALL }];
     // A size, a mask of filters, a start on each axis and one more, and a child's address.
     this.entryBytes = 8 + 8 * (dataset.shape.length + 1) + 8;
+    this.unread = [this.branch(root, Number.POSITIVE_INFINITY, ALL)];
   }
 
   /** No chunk is stored in more bytes. */
@@ -78,25 +78,33 @@ export class ChunkIndex {
 
   /** Whether the index can tell where all of these chunks lie. */
   covers(numbers: Range): boolean {
-    while (this.nextNodes(numbers).length > 0) this.descend(numbers);
+    for (let nodes = this.nextNodes(numbers); nodes.length > 0; nodes = this.nextNodes(numbers))
+      this.read(nodes);
     return this.isTrusted;
   }
 
-  /** The nodes that `descend` would read. */
-  nextNodes(numbers: Range): Extent[] {
-    const { file } = this;
-    return this.unread
-      .filter((branch) => overlap(branch.numbers, numbers))
-      .map(({ address }) => ({ position: file.base + address, size: this.nodeBytes(USUAL_ENTRIES) }));
+  /** The nodes that are next on the way to these chunks. None once they are all found. */
+  nextNodes(numbers: Range): Branch[] {
+    return this.unread.filter((branch) => overlap(branch.numbers, numbers));
   }
 
-  /** Reads one more level of the tree toward these chunks. */
-  descend(numbers: Range): void {
+  read(nodes: readonly Branch[]): void {
+    const wanted = new Set(nodes);
     const unread = ifSound(() =>
-      this.unread.flatMap((branch) => (overlap(branch.numbers, numbers) ? this.readNode(branch) : branch)),
+      this.unread.flatMap((branch) => (wanted.has(branch) ? this.readNode(branch) : branch)),
     );
     this.unread = unread ?? [];
     if (!unread) this.isTrusted = false;
+  }
+
+  private branch(address: number, parentLevel: number, numbers: Range): Branch {
+    return {
+      address,
+      position: this.file.base + address,
+      size: this.nodeBytes(USUAL_ENTRIES),
+      parentLevel,
+      numbers,
+    };
   }
 
   private nodeBytes(entries: number): number {
@@ -116,7 +124,7 @@ export class ChunkIndex {
       const key = this.nodeBytes(entry);
       const [number, child] = [numberAt(node, key + 8, dataset), wide(node, key + entryBytes - 8)];
       if (!(number >= first && number < next)) throw new RangeError('out of order');
-      if (level > 0) branches.push({ address: child, parentLevel: level, numbers: [number, next] });
+      if (level > 0) branches.push(this.branch(child, level, [number, next]));
       else this.addChunk(number, file.base + child, node, key);
       next = number;
     }

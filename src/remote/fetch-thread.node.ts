@@ -39,16 +39,19 @@ async function fulfil({ file: key, address, extents, isUrgent }: FetchOrder): Pr
 
 async function fetchExtents(file: RemoteFile | undefined, extents: FetchOrder['extents']): Promise<Fetched> {
   if (!file) throw new Error('the file is closed');
-  const start = extents[0].position;
-  const range = new Uint8Array(Math.max(...extents.map(({ position, size }) => position + size)) - start);
-  await file.read(range, start);
-  const parts = extents.map(({ position, size }) =>
-    extents.length === 1 ? range : range.slice(position - start, position - start + size),
-  );
+  const parts = extents.map(({ size }) => new Uint8Array(size));
+  const end = Math.max(...extents.map(({ position, size }) => position + size));
+  await file.read(extents[0].position, end, (bytes, at) => {
+    for (const [index, { position, size }] of extents.entries()) {
+      const [from, to] = [Math.max(at, position), Math.min(at + bytes.length, position + size)];
+      if (from < to) parts[index].set(bytes.subarray(from - at, to - at), from - position);
+    }
+  });
   return { parts, ...file.facts };
 }
 
 port.on('message', (order: Order) => {
+  if ('spent' in order) return;
   if ('close' in order) {
     files.get(order.close)?.close();
     files.delete(order.close);

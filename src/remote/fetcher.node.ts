@@ -42,6 +42,8 @@ export class Fetcher {
       transferList: [port2],
       env: SHARE_ENV,
       execArgv: [],
+      // It then collects its garbage, which is every byte that it receives, before that piles up.
+      resourceLimits: { maxYoungGenerationSizeMb: 2 },
     })
       .on('error', (error) => this.die(messageOf(error)))
       .unref();
@@ -80,6 +82,11 @@ export class Fetcher {
       if (silentTicks > MAX_SILENT_TICKS) this.die('it does not answer');
       this.report();
     }
+  }
+
+  /** Frees bytes sooner than this thread's collector would, by handing them to the other's. */
+  discard({ buffer }: Uint8Array<ArrayBuffer>): void {
+    this.port.postMessage({ spent: buffer }, [buffer]);
   }
 
   /** Ends the file's requests. Their orders fail. */

@@ -13,7 +13,7 @@ export interface FetchOrder {
   isUrgent: boolean;
 }
 
-export type Order = (FetchOrder & { id: number }) | { close: number };
+export type Order = (FetchOrder & { id: number }) | { close: number } | { spent: ArrayBuffer };
 
 export interface Fetched {
   /** One for each extent. */

@@ -1,9 +1,11 @@
 import type { Piece, Pieces } from './pieces.js';
 
-const PAGE_BYTES = 2 ** 14;
-/** An archive's file starts with the headers of all its variables, in about this many pages. */
-const FIRST_PAGES = 4;
-const MAX_PAGES_AHEAD = 512;
+const PAGE_BYTES = 2 ** 15;
+/** An archive's file starts with the headers of its variables and the roots of their indexes. */
+const FIRST_PAGES = 8;
+const MAX_PAGES_AHEAD = 256;
+/** Of what a reader has gone through without a jump. So much may be fetched in vain. */
+const SHARE_AHEAD = 0.25;
 
 /** What the request that opens a file asks for. */
 export const FIRST_BYTES: number = FIRST_PAGES * PAGE_BYTES;
@@ -38,7 +40,10 @@ export class Pages {
     if (position < FIRST_BYTES) return this.first.subarray(position);
     const index = pageOf(position);
     const streak = 1 + (this.pages.get(index - 1)?.streak ?? 0);
-    const ahead = Math.min(MAX_PAGES_AHEAD, Math.max(streak, pageOf(end - 1) - index));
+    const ahead = Math.min(
+      MAX_PAGES_AHEAD,
+      Math.max(Math.ceil(SHARE_AHEAD * streak), pageOf(end - 1) - index),
+    );
     // Waiting until half of the lead is used up makes few large requests of many small ones.
     const isDue = !this.pages.has(index) || !this.pages.has(index + Math.floor(ahead / 2));
     const page = isDue ? this.order(index, index + ahead) : (this.pages.get(index) as Page);

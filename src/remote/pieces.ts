@@ -5,7 +5,7 @@ import type { Fetched } from './messages.js';
 /** Bytes of a remote file that are wanted, on their way, or here. */
 export interface Piece extends Extent {
   isOrdered?: boolean;
-  outcome?: Uint8Array | Error;
+  outcome?: Uint8Array<ArrayBuffer> | Error;
   /** Takes it out of the table that finds it. */
   forget(): void;
 }
@@ -14,6 +14,7 @@ export interface Piece extends Extent {
 export interface Line {
   order(extents: Extent[], isUrgent: boolean, settle: (outcome: Fetched | Error) => void): void;
   blockUntil(isDone: () => boolean): void;
+  discard(bytes: Uint8Array<ArrayBuffer>): void;
 }
 
 /** Room for all that is fetched ahead, and for the small variables of an orbit behind it. */
@@ -26,6 +27,8 @@ export class Pieces {
   /** The other ordered pieces, the longest unused first. */
   private readonly kept = new Set<Piece>();
   private keptBytes = 0;
+  /** What the last `take` gave, if nothing else will read it. */
+  private spent: Uint8Array<ArrayBuffer> | undefined;
 
   constructor(private readonly line: Line) {}
 
@@ -45,14 +48,20 @@ export class Pieces {
     }
   }
 
-  /** Blocks until an ordered piece is here. A failure ahead is thrown when its turn comes, if it ever does. */
+  /**
+   * Blocks until an ordered piece is here. Its bytes last until the next is taken. A failure ahead is thrown
+   * when its turn comes, if it ever does.
+   */
   take(piece: Piece): Uint8Array {
+    if (this.spent) this.line.discard(this.spent);
+    this.spent = undefined;
     this.line.blockUntil(() => piece.outcome !== undefined);
     const { outcome } = piece;
     if (piece.isReadOnce || outcome instanceof Error) this.drop(piece);
     else if (this.kept.delete(piece)) this.kept.add(piece);
-    if (outcome instanceof Uint8Array) return outcome;
-    throw outcome;
+    if (!(outcome instanceof Uint8Array)) throw outcome;
+    if (piece.isReadOnce) this.spent = outcome;
+    return outcome;
   }
 
   private admit(piece: Piece): void {

@@ -15,6 +15,8 @@ interface Identity {
 /** A body that gives less than this within the stall time has stalled, however it trickles. */
 const SIGN_OF_LIFE_BYTES = 4096;
 
+const OTHER_BYTES = 'the server answered with other bytes than were asked for; download the file instead';
+
 /** One version of a file on a server, read by ranges. It lives in the fetching thread. */
 export class RemoteFile {
   readonly name: string;
@@ -37,26 +39,30 @@ export class RemoteFile {
     return { size, version: tag ?? modified ?? '' };
   }
 
-  /** Fills `target` from `position`, as far as the file goes. A retry asks only for what is still missing. */
-  async read(target: Uint8Array, position: number): Promise<void> {
-    let done = 0;
-    const end = (): number =>
-      Math.min(position + target.length, this.identity?.size ?? Number.POSITIVE_INFINITY);
+  /** Hands a range's bytes to `take` in order, as far as the file goes. A retry asks only for what is missing. */
+  async read(
+    start: number,
+    limit: number,
+    take: (bytes: Uint8Array, position: number) => void,
+  ): Promise<void> {
+    let position = start;
+    const end = (): number => Math.min(limit, this.identity?.size ?? limit);
     const keep = (bytes: Uint8Array): void => {
-      target.set(bytes.subarray(0, target.length - done), done);
-      done = Math.min(target.length, done + bytes.length);
+      if (position >= limit) this.fail(OTHER_BYTES);
+      take(bytes, position);
+      position += bytes.length;
     };
     const attempt = async (signal: AbortSignal, keepAlive: () => void): Promise<void> => {
       // A server may give a shorter range than it was asked for.
-      while (position + done < end()) {
-        if (this.copy) return keep((await this.copy).read(position + done, end() - position - done));
-        const response = await this.ask(position + done, end(), signal);
+      while (position < end()) {
+        if (this.copy) return keep((await this.copy).read(position, end() - position));
+        const response = await this.ask(position, end(), signal);
         const pour = (take: (bytes: Uint8Array) => void): Promise<void> =>
           this.pour(response, take, keepAlive);
-        const before = done;
+        const before = position;
         if (response.status === 200) await this.copyWhole(response, pour);
         else await pour(response.status === 206 ? keep : () => {});
-        if (response.status === 206 && done === before) throw new PassingError('the reply was empty');
+        if (response.status === 206 && position === before) throw new PassingError('the reply was empty');
       }
     };
     await withRetries(this.name, attempt, this.closing.signal);
@@ -86,7 +92,7 @@ export class RemoteFile {
     const isPlain = (headers.get('content-encoding') ?? 'identity') === 'identity';
     const [, first, total] = /^bytes (\d+)-\d+\/(\d+)$/.exec(headers.get('content-range') ?? '') ?? [];
     if (status === 206 && (Number(first) !== start || !isPlain)) {
-      this.fail('the server answered with other bytes than were asked for; download the file instead');
+      this.fail(OTHER_BYTES);
     }
     const size = status === 416 ? '0' : status === 206 ? total : isPlain && headers.get('content-length');
     this.recognise({

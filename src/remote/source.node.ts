@@ -25,6 +25,7 @@ export async function openAddress(address: string): Promise<ByteSource> {
   const pieces = new Pieces({
     order: (extents, isUrgent, settle) => fetcher.order({ file, extents, isUrgent }, settle),
     blockUntil: (isDone) => fetcher.blockUntil(isDone),
+    discard: (bytes) => fetcher.discard(bytes),
   });
   const [plans, pages] = [new Plans(pieces), new Pages(pieces, size, parts[0])];
   const readLater = gathering(

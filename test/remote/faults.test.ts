@@ -4,7 +4,7 @@ import { join } from 'node:path';
 import { afterEach, beforeEach, describe, expect, onTestFinished, test, vi } from 'vitest';
 import { FileError, UsageError } from '../../src/errors.js';
 import { readBytes } from '../../src/io/bytes.js';
-import { openSource, watchFetching } from '../../src/remote/open.node.js';
+import { fetchedBytes, openSource, watchFetching } from '../../src/remote/open.node.js';
 import { scratchFolder } from '../support/command.js';
 import { openForTest, serveFile } from './faulty.js';
 
@@ -35,12 +35,12 @@ describe('a read survives', () => {
   test.each(['silent', 'stalled', 'trickling'])(
     'a %s reply, and shows signs of life meanwhile',
     async (fault) => {
-      const listener = vi.fn();
+      const [listener, before] = [vi.fn(), fetchedBytes()];
       onTestFinished(watchFetching(listener));
       await expectContent((await serveFile(path, { fault, from: 2, until: 2 })).address);
       const counts = listener.mock.calls.flat();
       expect(counts.filter((count, at) => count - counts[at - 3] < 100).length).toBeGreaterThan(0);
-      expect(counts.at(-1) - counts[0]).toBeGreaterThan(0.9 * content.length);
+      expect(counts.at(-1) - before).toBe(content.length);
     },
   );
 

@@ -44,7 +44,7 @@ test('any mixture of plans and reads gives the bytes of the file', async () => {
   );
 });
 
-test.each([0, 1, 65_536, 65_537])('a file of %i bytes is read to its end', async (size) => {
+test.each([0, 1, 2 ** 18, 2 ** 18 + 1])('a file of %i bytes is read to its end', async (size) => {
   writeFileSync(join(folder, 'small'), content.subarray(0, size));
   const source = await openForTest((await serveFile(join(folder, 'small'))).address);
   expect(isAt(readBytes(source, 0, MIB), 0, size)).toBe(true);
