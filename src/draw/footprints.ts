@@ -42,40 +42,34 @@ export class Footprints {
     return shape.map(([a, b]) => [x + a * across[0] + b * along[0], y + a * across[1] + b * along[1]]);
   }
 
-  /** The sides of the cells of `rays` that face a ray which is not among them. */
-  borderOf(rays: Set<number>): Point[][] {
-    const sides: [neighbour: (at: number) => number, ends: Point[]][] = [
-      [
-        (at) => this.beside(at, 1),
-        [
-          [0.5, -0.5],
-          [0.5, 0.5],
-        ],
-      ],
-      [
-        (at) => this.beside(at, -1),
-        [
-          [-0.5, -0.5],
-          [-0.5, 0.5],
-        ],
-      ],
-      [
-        (at) => at + this.raysPerScan,
-        [
-          [-0.5, 0.5],
-          [0.5, 0.5],
-        ],
-      ],
-      [
-        (at) => at - this.raysPerScan,
-        [
-          [-0.5, -0.5],
-          [0.5, -0.5],
-        ],
-      ],
-    ];
-    return [...rays].flatMap((at) =>
-      sides.filter(([neighbour]) => !rays.has(neighbour(at))).map(([, ends]) => this.cornersOf(at, ends)),
+  /** The sides of the cells of `rays` that face a ray outside an area, as one broken line. */
+  borderOf(rays: number[], isInside: (at: number) => boolean): Point[] {
+    const gap: Point = [Number.NaN, Number.NaN];
+    return rays.filter(isInside).flatMap((at) =>
+      [-1, 1].flatMap((step) => {
+        const side = step / 2;
+        const [inScan, inTrack] = [this.beside(at, step), at + step * this.raysPerScan];
+        return [
+          ...(isInside(inScan)
+            ? []
+            : [
+                ...this.cornersOf(at, [
+                  [side, -0.5],
+                  [side, 0.5],
+                ]),
+                gap,
+              ]),
+          ...(isInside(inTrack)
+            ? []
+            : [
+                ...this.cornersOf(at, [
+                  [-0.5, side],
+                  [0.5, side],
+                ]),
+                gap,
+              ]),
+        ];
+      }),
     );
   }
 

@@ -23,8 +23,19 @@ interface Window {
   step: number;
 }
 
+/** The viewer draws the same map at each change of a threshold. */
+const lastDrawn = new WeakMap<Terrain, { key: string; svg: string }>();
+
 /** To draw over a map's land. It is clear where the DEM has no cover, and on what is level, as the sea is. */
-export async function drawRelief({ box, x, y }: Frame, dem: Terrain): Promise<string> {
+export async function drawRelief(map: Frame, dem: Terrain): Promise<string> {
+  const key = JSON.stringify([map.box, map.x.domain(), map.y.domain()]);
+  const last = lastDrawn.get(dem);
+  const svg = last?.key === key ? last.svg : await shade(map, dem);
+  lastDrawn.set(dem, { key, svg });
+  return svg;
+}
+
+async function shade({ box, x, y }: Frame, dem: Terrain): Promise<string> {
   const [[west, east], [south, north]] = [x.domain(), y.domain()];
   if ((east - west + 1) * (north - south + 1) > MAX_TILES) return '';
   const step = Math.max(1, Math.floor(((north - south) * CELLS_PER_DEGREE) / (1.5 * box.height)));

@@ -10,16 +10,18 @@ import { LAYERS } from './map-layers.js';
 import { Raster } from './raster.js';
 import type { RayIndex } from './rays.js';
 import { drawRelief } from './relief.js';
-import { clipped, FAINT_INK, type Point, ring } from './svg.js';
+import { type Box, clipped, FAINT_INK, type Point, polyline, ring } from './svg.js';
 import type { SwathResults } from './swath-results.js';
 
 /** A pointer this near to a footprint picks it, in CSS pixels. */
 const REACH = 24;
 /** Rays this far apart, in CSS pixels, are drawn as discs where there is relief. */
 const DISC_SPACING = 7;
-/** On a wider map, a border round the rain would hide it. */
+/** On a wider map, borders round the swath and its rain would hide them. */
 const BORDERED_DEGREES = 15;
 
+const RIM_COLOUR = colourScale(() => FAINT_INK, [0, 1]);
+const SWATH_BORDER = { stroke: FAINT_INK, 'stroke-width': 0.5 };
 const RAIN_BORDER: LineKind = {
   label: "Rain, by the archive's flag",
   strokes: [{ stroke: '#00803c', 'stroke-width': 1.6, 'stroke-linecap': 'round' }],
@@ -34,73 +36,73 @@ export async function drawSwathMap(
   const { firstScan, latitude, longitude, depthBlindZone, flagPrecipArchive } = swath;
   const { bbox, granule, run, map: kind = 'depth' } = options;
   const { raysPerScan } = granule;
-  const present = [...depthBlindZone.keys()].filter((at) => !Number.isNaN(depthBlindZone[at]));
+  const hasData = (at: number): boolean => Number.isFinite(depthBlindZone[at]);
+  const isRaining = (at: number): boolean => hasData(at) && Number(flagPrecipArchive?.[at]) > 0;
+  const present = [...depthBlindZone.keys()].filter(hasData);
   const shown = bbox ? present.filter((at) => isInBox(bbox, latitude[at], longitude[at])) : present;
   const { title, valueAt, colours, label, keys } = LAYERS[kind](swath, shown, options);
   const region = bbox ? regionOf(bbox) : regionAround(longitude, latitude);
-  const raining = new Set(kind === 'gain' ? present.filter((at) => Number(flagPrecipArchive?.[at]) > 0) : []);
-  const hasBorder =
-    Math.max(region.north - region.south, region.east - region.west) < BORDERED_DEGREES &&
-    shown.some((at) => raining.has(at));
+  const hasBorders =
+    kind === 'gain' && Math.max(region.north - region.south, region.east - region.west) < BORDERED_DEGREES;
   const { room, finish } = layOut(options, {
     title,
-    keys: hasBorder ? [...keys, RAIN_BORDER] : keys,
+    keys: hasBorders && shown.some(isRaining) ? [...keys, RAIN_BORDER] : keys,
     // Latitudes make longer labels than other axes have.
     left: AXIS_WIDTH + 12,
     right: label ? colourBarWidth(colours) : 24,
   });
   const map = await mapFrame(room, region, bbox ? { width: LEAST_FRAME, height: LEAST_FRAME } : room);
+  const { box } = map;
   const relief = run.dem ? await drawRelief(map, run.dem) : '';
 
   const places = Array.from(latitude, (north, at) => map.project(longitude[at], north));
   const footprints = new Footprints(map, places, raysPerScan);
+  const { spacing } = footprints;
+  const drawn = present.filter((at) => isWithin(box, places[at], spacing));
   const paint = (shape: Point[], scale: ColourScale): string => {
-    const raster = new Raster(map.box, scale);
-    for (const at of present) raster.polygon(footprints.cornersOf(at, shape), valueAt(at));
+    const raster = new Raster(box, scale);
+    for (const at of drawn) raster.polygon(footprints.cornersOf(at, shape), valueAt(at));
     return raster.toSvg();
   };
-  const hasDiscs = relief && kind !== 'depth' && footprints.spacing >= DISC_SPACING;
-  const gap: Point = [Number.NaN, Number.NaN];
-  const border = hasBorder ? footprints.borderOf(raining).flatMap((ends) => [...ends, gap]) : [];
-
-  const isOnMap = ([x, y]: Point): boolean =>
-    x >= map.box.x && x <= map.box.x + map.box.width && y >= map.box.y && y <= map.box.y + map.box.height;
+  const hasDiscs = relief && kind !== 'depth' && spacing >= DISC_SPACING;
+  const borderOf = (isInside: typeof hasData): Point[] =>
+    hasBorders ? footprints.borderOf(drawn, isInside) : [];
   const placeOf = ({ scan, ray }: RayIndex): [Point, Point] | undefined => {
     const place = places[(scan - firstScan) * raysPerScan + ray];
-    return place && isOnMap(place) ? [place, place] : undefined;
+    return place && isWithin(box, place) ? [place, place] : undefined;
   };
   const [markedPlace] = (marked && placeOf(marked)) ?? [];
   return {
     svg: finish(
-      map.box,
+      box,
       map.ground,
       relief,
-      hasDiscs
-        ? paint(
-            RIM,
-            colourScale(() => FAINT_INK, [0, 1]),
-          ) + paint(DISC, colours)
-        : paint(CELL, colours),
+      hasDiscs ? paint(RIM, RIM_COLOUR) + paint(DISC, colours) : paint(CELL, colours),
       clipped(
-        map.box,
-        drawLine(border, thinned(RAIN_BORDER, footprints.spacing)),
-        markedPlace ? ring(markedPlace, Math.max(6, 0.6 * footprints.spacing)) : '',
+        box,
+        hasDiscs ? '' : polyline(borderOf(hasData), SWATH_BORDER),
+        drawLine(borderOf(isRaining), thinned(RAIN_BORDER, spacing)),
+        markedPlace ? ring(markedPlace, Math.max(6, 0.6 * spacing)) : '',
       ),
       map.overlay,
-      shown.length === 0 ? notice(map.box, 'No ray holds data') : '',
-      label ? colourBar(map.box, colours, label, endsPassed(colours, spanOf(shown.map(valueAt)))) : '',
+      drawn.length === 0 ? notice(box, 'No ray holds data') : '',
+      label ? colourBar(box, colours, label, endsPassed(colours, spanOf(shown.map(valueAt)))) : '',
     ),
     rayAt([x, y]) {
-      let [nearest, least] = [-1, Math.max(REACH, footprints.spacing) ** 2];
+      let [nearest, least] = [-1, Math.max(REACH, spacing) ** 2];
       places.forEach((place, at) => {
         const distance = (place[0] - x) ** 2 + (place[1] - y) ** 2;
-        if (distance < least && isOnMap(place)) [nearest, least] = [at, distance];
+        if (distance < least && isWithin(box, place)) [nearest, least] = [at, distance];
       });
       if (nearest < 0) return undefined;
       return { scan: firstScan + Math.floor(nearest / raysPerScan), ray: nearest % raysPerScan };
     },
     placeOf,
   };
+}
+
+function isWithin(box: Box, [x, y]: Point, margin = 0): boolean {
+  return Math.max(box.x - x, x - box.x - box.width, box.y - y, y - box.y - box.height) <= margin;
 }
 
 function regionOf([west, south, east, north]: Bbox): Region {

@@ -38,6 +38,11 @@ test.each([
   [['--scans', '4-2'], 'the first scan and the last'],
   [['--scan', '-1'], 'a whole number'],
   [['--method', 'footprint'], 'needs a DEM'],
+  [['--at', '-40,10'], 'does not pass over 40.00°S 10.00°E'],
+  [['--at', '1,2', '--ray', '3'], 'cannot be used with'],
+  [['--section', 'along'], 'needs --at'],
+  [['--bbox', '5,44,8,47'], 'no ray of scans 0 to 5'],
+  [['--range', '50,10'], 'LOW,HIGH'],
   [['-o', join(folder, 'refused.pdf')], '.png or .svg'],
 ])('%j is wrong usage', (flags, reason) => {
   const refused = join(folder, 'refused.png');
