@@ -1,4 +1,4 @@
-// What the routine finds in one ray. Twin of answer.ts.
+// What the routine finds in one ray. Heights are levels. Twin of answer.ts.
 
 struct Answer {
   bottom: i32,
@@ -10,31 +10,29 @@ struct Answer {
   signalToClutter: i32,
 }
 
-@group(0) @binding(3) var<storage, read_write> results: array<array<i32, SLOTS / 2>>;
-
 var<private> answer: Answer;
 
-// Without a case, the ray is missing and the other slots mean nothing.
-fn storeAnswer(index: i32) {
+// Without a case, the ray is missing and the other slots stay 0.
+fn storeAnswer() {
   var slots: array<i32, SLOTS>;
   slots[SLOT_FLAGS] = ray.flags;
   if answer.clutterCase != CASE_NONE {
-    slots[SLOT_BOTTOM] = answer.bottom;
-    slots[SLOT_SURFACE] = answer.surface;
-    slots[SLOT_TEN_DB] = answer.tenDb;
-    slots[SLOT_UPPER_BOUND] = answer.upperBound;
-    slots[SLOT_FLAT_TOP] = answer.flatTop;
+    slots[SLOT_BOTTOM] = profile.lowestBin - answer.bottom;
+    slots[SLOT_SURFACE] = profile.lowestBin - answer.surface;
+    slots[SLOT_TEN_DB] = profile.lowestBin - answer.tenDb;
+    slots[SLOT_UPPER_BOUND] = profile.lowestBin - answer.upperBound;
+    slots[SLOT_FLAT_TOP] = profile.lowestBin - answer.flatTop;
     slots[SLOT_CLUTTER_CASE] = answer.clutterCase;
     slots[SLOT_SIGNAL_TO_CLUTTER] = answer.signalToClutter;
     let above = answer.bottom + settings.slopeBaseline;
     slots[SLOT_POWER] = sample(answer.bottom);
     slots[SLOT_POWER_ABOVE] = select(sample(within(above)), MISSING, above > ray.top);
+    slots[SLOT_REFLECTIVITY] = reflectivity(answer.bottom);
+    slots[SLOT_NOISE] = clamp(ray.noise, -32767, 32767);
+    slots[SLOT_TERRAIN] = clamp((ground.height + 8) >> 4, -32767, 32767);
+    slots[SLOT_DECIDED_BY] = ray.decidedBy;
   }
-  results[index] = array(
-    joinHalves(slots[0], slots[1]),
-    joinHalves(slots[2], slots[3]),
-    joinHalves(slots[4], slots[5]),
-    joinHalves(slots[6], slots[7]),
-    joinHalves(slots[8], slots[9]),
-  );
+  for (var word = 0; word < SLOTS / 2; word++) {
+    results[profile.index * (SLOTS / 2) + word] = joinHalves(slots[2 * word], slots[2 * word + 1]);
+  }
 }

@@ -62,14 +62,14 @@ fn searchDown(start: i32, floor: i32) -> i32 {
     let next = power(level - 1);
     // The edge may lie hidden in a gap, or in a hole of weakened clutter.
     if next == MISSING || (settings.clutterLoss > 0 && here - next > settings.holeDepth) {
-      return level;
+      return decide(STEP_GAP, level);
     }
     if slope(level - settings.slopeBaseline) > threshold {
-      return level;
+      return decide(STEP_STEEP_RISE, level);
     }
   }
   ray.flags |= FLAG_EDGE_NOT_SEEN;
-  return min(start, floor);
+  return decide(STEP_FLOOR, min(start, floor));
 }
 
 // Case B: up from `start` to the first level where the slope is small and only noise or light rain is left.
@@ -77,10 +77,13 @@ fn searchUp(start: i32, bound: i32) -> i32 {
   for (var level = start; level <= bound; level++) {
     let here = power(level);
     let isNoise = here < settings.noisePower && here != MISSING;
-    if (isNoise && slope(level) < settings.smallSlope) || isRain(level) {
-      return level;
+    if isNoise && slope(level) < settings.smallSlope {
+      return decide(STEP_NOISE, level);
+    }
+    if isRain(level) {
+      return decide(STEP_LIGHT_RAIN, level);
     }
   }
   ray.flags |= FLAG_EDGE_NOT_SEEN;
-  return bound;
+  return decide(STEP_UPPER_BOUND, bound);
 }

@@ -1,5 +1,29 @@
 // Arithmetic that rounds the same way in JavaScript and in WGSL. Twin of integers.ts.
 
+// The whole number nearest to a float32 times `scale`, which has at most 7 significant bits. It takes the
+// float's bits: 24 of the significand times those 7 fit in a word, so one product and one shift are exact.
+fn toFixed(bits: i32, scale: i32) -> i32 {
+  let exponent = (bits >> 23) & 255;
+  let fraction = bits & 0x7fffff;
+  let sign = select(1, -1, bits < 0);
+  let zeros = countLeadingZeros(scale);
+  let product = sign * (fraction | 0x800000) * i32((u32(scale) << u32(zeros)) >> 25);
+  let shift = 125 + zeros - exponent;
+  let rounded = clamp(((product >> u32(clamp(shift - 1, 0, 31))) + 1) >> 1, -LIMIT, LIMIT);
+  return select(select(rounded, sign * LIMIT, shift < 1), NOT_A_NUMBER, exponent == 255 && fraction != 0);
+}
+
+// Whether `toFixed` was given a number, and one within its reach.
+fn isKnown(fixed: i32) -> bool {
+  return abs(fixed) < LIMIT;
+}
+
+// `value` times `factor` / 65,536, rounded down, from their halves.
+fn scaled(value: i32, factor: i32) -> i32 {
+  let low = factor & 0xffff;
+  return value * (factor >> 16) + (value >> 16) * low + i32((u32(value & 0xffff) * u32(low)) >> 16);
+}
+
 // The nearest level to a position in fine steps.
 fn toLevel(fine: i32) -> i32 {
   return (fine + FINE / 2) >> 4;

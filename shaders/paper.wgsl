@@ -1,16 +1,5 @@
 // Section 3 of Awaka, Iguchi and Okamoto, for one ray. Twin of paper.ts.
 
-@compute @workgroup_size(WORKGROUP)
-fn paperKernel(@builtin(global_invocation_id) id: vec3u) {
-  let index = i32(id.x);
-  if index >= shape.rayCount {
-    return;
-  }
-  loadRay(index);
-  paperMethod();
-  storeAnswer(index);
-}
-
 fn paperMethod() {
   answer.clutterCase = CASE_NONE;
   answer.signalToClutter = MISSING;
@@ -20,6 +9,9 @@ fn paperMethod() {
 
   let surface = findSurface();
   let depth = flatDepth(surfaceStrength(surface));
+  if isSaturated(surface) {
+    ray.flags |= FLAG_SATURATED;
+  }
   answer.surface = surface;
   answer.flatTop = within(surface + depth);
   answer.upperBound = raiseBound(upperBound(surface, depth));
@@ -44,7 +36,9 @@ fn findBottom() {
   } else if isWeakened {
     // The weak edge of the clutter was removed with the noise, and has to be allowed for.
     answer.clutterCase = CASE_NO_RAIN;
-    bottom = max(tenDb + settings.weakenedDryGuard, surface + flatDepth(power(surface)) - roughness);
+    let guarded = tenDb + settings.weakenedDryGuard;
+    let flat = surface + flatDepth(power(surface)) - roughness;
+    bottom = decide(select(STEP_WEAKENED_GUARD, STEP_FLAT_DEPTH, flat > guarded), max(guarded, flat));
   } else {
     answer.clutterCase = CASE_NO_RAIN;
     bottom = searchUp(tenDb, bound) + settings.dryGuard;
@@ -60,6 +54,7 @@ fn settleBottom(level: i32) {
       return;
     }
     ray.flags |= FLAG_MISSING_BINS;
+    ray.decidedBy = STEP_MISSING_BINS;
   }
   answer.clutterCase = CASE_NONE;
   ray.flags = FLAG_MISSING_RAY;

@@ -1,42 +1,41 @@
-// The ray in hand. Twin of ray.ts; batch.ts describes the layout.
-// Names in capitals, and `Settings`, are declared from their TypeScript definitions by src/gpu/kernels.ts.
-
-struct Shape {
-  rayCount: i32,
-  levels: i32,
-}
+// The ray in hand. Twin of ray.ts.
 
 struct Ray {
-  // The word of its first row, and its half of each word.
-  start: i32,
-  half: i32,
   // The highest level.
   top: i32,
   flags: i32,
+  // The last `STEP` that placed the bottom.
+  decidedBy: i32,
+  // In hundredths of the profile's unit.
+  noise: i32,
+  // In 0.01 degrees, and in metres to the ellipsoid.
   zenith: i32,
+  range: i32,
+  // The fractional level of the ellipsoid.
+  ellipsoid: i32,
+  // Standard deviation in range of a level surface's echo, in fine steps.
   spread: i32,
+  // The terrain at the footprint, and the paper's HD_min and HD_max, in fine steps above level 0.
   terrain: i32,
   terrainMin: i32,
   terrainMax: i32,
 }
 
-@group(0) @binding(0) var<uniform> settings: Settings;
-@group(0) @binding(1) var<uniform> shape: Shape;
-@group(0) @binding(2) var<storage, read> batch: array<i32>;
-
 var<private> ray: Ray;
 
 fn loadRay(index: i32) {
-  let lane = index & (TILE - 1);
-  ray.start = ((index - lane) * (ROW_POWER + shape.levels) + lane) >> 1;
-  ray.half = lane & 1;
+  loadProfile(index);
   ray.top = shape.levels - 1;
-  ray.flags = row(ROW_FLAGS);
-  ray.zenith = row(ROW_ZENITH);
-  ray.spread = row(ROW_SPREAD);
-  ray.terrain = row(ROW_TERRAIN);
-  ray.terrainMin = row(ROW_TERRAIN_MIN);
-  ray.terrainMax = row(ROW_TERRAIN_MAX);
+  ray.noise = powers[shape.levels * shape.rayCount + index];
+  if !isKnown(ray.noise) || !placeRay() {
+    ray.flags = FLAG_MISSING_RAY;
+  }
+}
+
+// Notes the step that chose `level`, and hands that on.
+fn decide(step: i32, level: i32) -> i32 {
+  ray.decidedBy = step;
+  return level;
 }
 
 // The nearest level that exists.
@@ -46,7 +45,12 @@ fn within(level: i32) -> i32 {
 
 // The bin as measured, or MISSING. `level` must exist.
 fn sample(level: i32) -> i32 {
-  return row(ROW_POWER + level);
+  return halfOf(powers[level * shape.rayCount + profile.index], 0);
+}
+
+// The same in 0.01 dBZ, as the file has it.
+fn reflectivity(level: i32) -> i32 {
+  return halfOf(powers[level * shape.rayCount + profile.index], 1);
 }
 
 // Beyond the window the nearest level stands in, and for a missing bin the stronger of its neighbours.
@@ -69,6 +73,11 @@ fn relief() -> i32 {
   return max(0, ray.terrainMax - ray.terrainMin);
 }
 
-fn row(number: i32) -> i32 {
-  return halfOf(batch[ray.start + number * (TILE / 2)], ray.half);
+// Level 1B shows it in the power, and Level 2A has a flag.
+fn isSaturated(surface: i32) -> bool {
+  if shape.encoding == ENCODING_RECEIVED_POWER {
+    return sample(surface) + ray.noise > SATURATION;
+  }
+  let flag = field(FIELD_SATURATION, profile.index, 1);
+  return flag == 1 || flag == 2;
 }

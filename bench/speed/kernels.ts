@@ -1,9 +1,10 @@
-import { allowedKinds, openAdapter } from '../../src/gpu/dawn.node.js';
+import { openAdapter } from '../../src/gpu/dawn.node.js';
+import { allowedKinds } from '../../src/gpu/engine.node.js';
 import { GpuEngine } from '../../src/gpu/gpu-engine.js';
 import { withGranuleFile } from '../../src/granule/open.node.js';
-import { prepareBatches } from '../../src/pipeline/batches.js';
+import { readBatches } from '../../src/pipeline/batches.js';
 import { type RunOptions, resolveRun } from '../../src/pipeline/options.js';
-import { cpuEngine, type Engine } from '../../src/routine/engine.js';
+import { cpuEngine, type Engine, runOnce } from '../../src/routine/engine.js';
 import { race, shown } from './measure.js';
 
 /** The reference, then every adapter that is found. */
@@ -16,36 +17,33 @@ export async function openEngines(): Promise<Engine[]> {
   return engines;
 }
 
-/** One orbit's kernel on each engine, all given the same batches: a GPU's, so a whole orbit where that fits. */
+/** One orbit from stored scans to results on each engine, all given the same batches. */
 export async function kernelTable(
   engines: Engine[],
   orbit: string,
   options: RunOptions,
 ): Promise<string[][]> {
-  const totals = engines.map(() => ({ seconds: 0 }));
-  let [rays, samples] = [0, 0];
+  const totals = engines.map(() => 0);
+  let rays = 0;
   await withGranuleFile(orbit, {}, async (granule) => {
-    for await (const { job } of prepareBatches(granule, resolveRun({ ...options, engine: engines.at(-1) }))) {
-      const best = await race(...engines.map((engine) => () => engine.run(job)));
-      for (const index of engines.keys()) {
-        totals[index].seconds += best[index];
-      }
-      rays += job.batch.rayCount;
-      samples += job.footprints?.sampleCount ?? 0;
+    for await (const { batch, task } of readBatches(
+      granule,
+      resolveRun({ ...options, engine: engines.at(-1) }),
+    )) {
+      const lent = { ...batch, release() {} };
+      const best = await race(...engines.map((engine) => () => runOnce(engine, lent, task)));
+      for (const index of engines.keys()) totals[index] += best[index];
+      rays += batch.rayCount;
+      batch.release();
     }
   });
-  const headings = [`Kernel, ${options.method}`, 'all, ms', 'to CPU', 'million rays/s'];
   return [
-    samples > 0 ? [...headings, 'million samples/s'] : headings,
-    ...engines.map(({ adapter, backend, isSoftware }, index) => {
-      const { seconds } = totals[index];
-      return [
-        backend === 'cpu' ? adapter : `${adapter} (${isSoftware ? 'software' : 'hardware'})`,
-        shown(1000 * seconds, 0),
-        shown(seconds / totals[0].seconds, 2),
-        shown(rays / seconds / 1e6, 2),
-        ...(samples > 0 ? [shown(samples / seconds / 1e6, 0)] : []),
-      ];
-    }),
+    [`Kernel, ${options.method}`, 'One orbit, s', 'to CPU', 'million rays/s'],
+    ...engines.map(({ adapter, backend, isSoftware }, index) => [
+      backend === 'cpu' ? adapter : `${adapter} (${isSoftware ? 'software' : 'hardware'})`,
+      ...[totals[index], totals[index] / totals[0], rays / totals[index] / 1e6].map((value) =>
+        shown(value, 2),
+      ),
+    ]),
   ];
 }

@@ -2,7 +2,7 @@ import { existsSync } from 'node:fs';
 import { resolve } from 'node:path';
 import { createNodeEngine } from '../gpu/engine.node.js';
 import { checkChoice } from '../granule/open.js';
-import { libdeflateInflater } from '../hdf5/libdeflate.node.js';
+import { libdeflateInflater } from '../hdf5/libdeflate.js';
 import { nativeInflater } from '../hdf5/zlib.js';
 import { publicName } from '../io/address.js';
 import { checkMethod } from '../pipeline/options.js';

@@ -1,7 +1,7 @@
 import { availableParallelism } from 'node:os';
 import type { Command } from 'commander';
-import { messageOf } from '../errors.js';
-import type { AdapterKind } from '../gpu/dawn.node.js';
+import { GpuError, messageOf } from '../errors.js';
+import type { ListedAdapter } from '../gpu/engine.node.js';
 import { VERSION } from '../version.js';
 import { withQuietDrivers } from './quiet.js';
 import { report } from './report.js';
@@ -15,44 +15,47 @@ export function addDoctorCommand(program: Command): void {
 }
 
 async function doctor(): Promise<void> {
-  const { allowedKinds } = await import('../gpu/dawn.node.js');
   report(
     `mainlobe ${VERSION}, Node ${process.version}, ${process.platform} ${process.arch}, ${availableParallelism()} cores`,
   );
-  const working: AdapterKind[] = [];
-  for (const kind of allowedKinds()) {
-    const { works, finding } = await examine(kind).catch((error: unknown) => ({
-      works: false,
-      finding: messageOf(error),
-    }));
-    report(`${kind}: ${finding}`);
-    if (works) working.push(kind);
-  }
+  const first = await examineAdapters().catch((error: unknown) => {
+    if (!(error instanceof GpuError)) throw error;
+    report(`WebGPU: ${error.message}`);
+    return undefined;
+  });
+  report(`--backend auto uses ${first?.kind === 'hardware' ? 'the hardware adapter' : 'the CPU reference'}`);
   report(
-    `--backend auto uses ${working.includes('hardware') ? 'the hardware adapter' : 'the CPU reference'}`,
+    `--backend gpu ${first ? `uses the ${first.kind} adapter` : 'and verify need an adapter that works'}`,
   );
-  report(
-    `--backend gpu ${working.length > 0 ? `uses the ${working[0]} adapter` : 'and verify need one of the above'}`,
-  );
-  const { libdeflateInflater } = await import('../hdf5/libdeflate.node.js');
+  const { libdeflateInflater } = await import('../hdf5/libdeflate.js');
   const slower = 'zlib; libdeflate is faster (on Linux: apt install libdeflate0)';
-  report(`process inflates with ${libdeflateInflater() ? 'libdeflate' : slower}`);
-  if (working.length === 0) process.exitCode = 1;
+  report(`mainlobe inflates with ${libdeflateInflater() ? 'libdeflate' : slower}`);
+  if (!first) process.exitCode = 1;
 }
 
-async function examine(kind: AdapterKind): Promise<{ works: boolean; finding: string }> {
-  const { HOW_TO_GET, openAdapter } = await import('../gpu/dawn.node.js');
-  const { GpuEngine } = await import('../gpu/gpu-engine.js');
-  const { selfTest } = await import('../validate/self-test.js');
-  const found = await openAdapter(kind);
-  if (!found) return { works: false, finding: `not found; ${HOW_TO_GET[kind]}` };
-  const engine = new GpuEngine(found.device, found.release);
-  try {
-    const { rays, differenceCount } = await selfTest(engine);
-    const verdict = differenceCount === 0 ? 'agrees with' : 'DIFFERS from';
-    const finding = `found ${engine.adapter} (${engine.isSoftware ? 'software' : 'hardware'}); the shader ${verdict} the reference on ${rays} test rays`;
-    return { works: differenceCount === 0, finding };
-  } finally {
-    engine.close();
+/** Reports on each. Gives the first, which is the default, if it works. */
+async function examineAdapters(): Promise<ListedAdapter | undefined> {
+  const { HOW_TO_GET } = await import('../gpu/dawn.node.js');
+  const { allowedKinds, listAdapters } = await import('../gpu/engine.node.js');
+  const adapters: ListedAdapter[] = [];
+  for await (const adapter of listAdapters()) adapters.push(adapter);
+  let first: ListedAdapter | undefined;
+  for (const kind of allowedKinds()) {
+    const ofKind = adapters.filter((adapter) => adapter.kind === kind);
+    if (ofKind.length === 0) report(`${kind}: not found; ${HOW_TO_GET[kind]}`);
+    for (const adapter of ofKind) {
+      const fault = await tryOut(adapter).then(() => undefined, messageOf);
+      const what = `${adapter.name} (${kind === 'hardware' ? kind : 'software'}), --adapter ${adapter.number}`;
+      report(`${kind}: found ${what}; ${fault ?? 'the shader agrees with the reference on known rays'}`);
+      if (adapter.number === 0 && !fault) first = adapter;
+    }
   }
+  return first;
+}
+
+async function tryOut(adapter: ListedAdapter): Promise<void> {
+  const { provenEngine } = await import('../gpu/choose.js');
+  const { openListed } = await import('../gpu/engine.node.js');
+  const engine = await provenEngine(await openListed(adapter));
+  await engine.prove('footprint').finally(() => engine.close());
 }

@@ -1,8 +1,9 @@
 import type { Command } from 'commander';
-import { messageOf } from '../errors.js';
-import { addRoutineOptions, type RoutineFlags } from './options.js';
+import { AccessError, messageOf } from '../errors.js';
+import { publicName } from '../io/address.js';
+import { adapterOption, addRoutineOptions, type RoutineFlags } from './options.js';
 import { withQuietDrivers } from './quiet.js';
-import { report, reportError, reportProgress } from './report.js';
+import { report, reportError, reportProgress, reportWarning } from './report.js';
 
 export function addVerifyCommand(program: Command): void {
   const command = program
@@ -10,6 +11,7 @@ export function addVerifyCommand(program: Command): void {
     .description('run the shader and the CPU reference, and name every difference')
     .argument('<granule...>', 'Level 1B or 2A files');
   addRoutineOptions(command)
+    .addOption(adapterOption())
     .addHelpText('after', '\nExample:\n  mainlobe verify 2A.GPM.Ku.HDF5 --dem terrain.nc --method footprint')
     .action((inputs: string[], flags: RoutineFlags) => withQuietDrivers(() => verify(inputs, flags)));
 }
@@ -20,24 +22,37 @@ async function verify(inputs: string[], flags: RoutineFlags): Promise<void> {
   const { createNodeEngine } = await import('../gpu/engine.node.js');
   const { withGranuleFile } = await import('../granule/open.node.js');
   const { checkParity, describeDifference } = await import('../validate/parity.js');
+  const { Review } = await import('../pipeline/review.js');
   await withRoutine(flags, async (options, choice) => {
-    const engine = await createNodeEngine({ backend: 'gpu' });
+    const engine = await createNodeEngine({ backend: 'gpu', adapter: flags.adapter });
     reportProgress(`backend: ${describeEngine(engine)}, against the CPU reference`);
-    for (const input of inputs) {
-      try {
-        const { rays, differenceCount, differences } = await withGranuleFile(input, choice, (granule) =>
-          checkParity(granule, { ...options, engine }),
+    const verifyOne = (input: string): Promise<void> =>
+      withGranuleFile(input, choice, async (granule) => {
+        const name = publicName(input);
+        const review = new Review(granule, options);
+        const { rays, differenceCount, differences } = await checkParity(
+          granule,
+          { ...options, engine },
+          review,
         );
-        for (const difference of differences) report(`${input}: ${describeDifference(difference)}`);
+        for (const warning of review.warnings) reportWarning(`${name}: ${warning}`);
+        for (const difference of differences) report(`${name}: ${describeDifference(difference)}`);
         report(
-          `${input}: ${rays} rays, ${differenceCount === 0 ? 'no difference' : `${differenceCount} values differ`}`,
+          `${name}: ${rays} rays, ${differenceCount === 0 ? 'no difference' : `${differenceCount} values differ`}`,
         );
         if (differenceCount > 0) process.exitCode = 1;
-      } catch (error) {
-        reportError(messageOf(error));
-        process.exitCode = 1;
+      });
+    try {
+      for (const input of inputs) {
+        await verifyOne(input).catch((error: unknown) => {
+          // A missing login would be the same for every input.
+          if (error instanceof AccessError) throw error;
+          reportError(messageOf(error));
+          process.exitCode = 1;
+        });
       }
+    } finally {
+      engine.close();
     }
-    engine.close();
   });
 }

@@ -1,12 +1,15 @@
 /** Gathers what the figures show of single rays. */
 import { readAnswers } from '../granule/answers.js';
 import type { Granule } from '../granule/granule.js';
+import type { Band } from '../granule/product.js';
 import { heightOfBin, type Scans } from '../granule/source.js';
 import type { Bottoms } from '../output/bottoms.js';
-import { runBatches } from '../pipeline/batches.js';
+import { runWithProfiles } from '../pipeline/batches.js';
 import type { Run } from '../pipeline/options.js';
-import { MISSING, RayBatch } from '../routine/batch.js';
+import { Encoding } from '../routine/batch.js';
 import { ClutterCase } from '../routine/flags.js';
+import { Reference } from '../routine/reference.js';
+import { otherBandOf, type Trace, traceClutter, traceProfile } from '../routine/trace.js';
 
 /** Both count from 0. */
 export interface RayIndex {
@@ -22,8 +25,12 @@ export interface DrawnRay extends RayIndex, Record<keyof Bottoms, number> {
   zenith: number;
   /** In dB above noise, from bin 1. */
   power: Float32Array;
-  /** In the granule's `powerUnit`. */
-  noise: number;
+  /** As the file has it, in dBZ, from bin 1. NaN at noise level too. Level 1B has none. */
+  reflectivity?: Float32Array;
+  /** Where the file has both. */
+  otherBand?: Trace & { band: Band };
+  /** What the footprint method held the signal against, on the scale of `power`, where that method answered. */
+  predictedClutter?: Float32Array;
   terrainHeight: number;
   archiveBottom: number;
   trueBottom: number;
@@ -37,20 +44,18 @@ export async function readRays(
   scans: Scans,
   isWanted: (index: RayIndex) => boolean = () => true,
 ): Promise<DrawnRay[]> {
-  const { raysPerScan, binCount, binSize } = granule;
+  const { raysPerScan, binSize } = granule;
   const rays: DrawnRay[] = [];
-  let whole: RayBatch | undefined;
-  for await (const { stretch, terrain, bottoms } of runBatches(granule, run, scans)) {
-    // The routine saw only a window of each profile.
-    whole = new RayBatch(stretch.zenith.length, binCount, whole);
-    whole.lowestBin.fill(binCount);
-    const noise = await stretch.readPower(whole);
+  for await (const { stretch, batch, task, bottoms } of runWithProfiles(granule, run, scans)) {
+    const reference = new Reference(batch, task);
+    const other = otherBandOf(batch);
     const { archiveBottom, trueBottom } = readAnswers(granule, stretch.scans);
     const columns = Object.entries(bottoms);
-    for (let at = 0; at < whole.rayCount; at++) {
+    for (let at = 0; at < batch.rayCount; at++) {
       const index = { scan: stretch.scans[0] + Math.floor(at / raysPerScan), ray: at % raysPerScan };
       if (!isWanted(index)) continue;
       const results = Object.fromEntries(columns.map(([name, values]) => [name, values[at]]));
+      const { power, reflectivity } = traceProfile(batch, at);
       rays.push({
         ...(results as Record<keyof Bottoms, number>),
         ...index,
@@ -58,9 +63,11 @@ export async function readRays(
         latitude: stretch.latitude[at],
         longitude: stretch.longitude[at],
         zenith: stretch.zenith[at],
-        power: profileOf(whole, at),
-        noise: noise[at],
-        terrainHeight: terrain.height[at],
+        power,
+        reflectivity: granule.encoding === Encoding.reflectivity ? reflectivity : undefined,
+        otherBand: other && { ...traceProfile(other, at), band: granule.band === 'ku' ? 'ka' : 'ku' },
+        predictedClutter: traceClutter(reference, at),
+        terrainHeight: bottoms.heightTerrain[at],
         archiveBottom: archiveBottom?.[at] ?? Number.NaN,
         trueBottom: trueBottom?.[at] ?? Number.NaN,
         heightOf: (bin) => heightOfBin(stretch, binSize, at, bin),
@@ -68,13 +75,4 @@ export async function readRays(
     }
   }
   return rays;
-}
-
-function profileOf(batch: RayBatch, ray: number): Float32Array {
-  const profile = new Float32Array(batch.levels);
-  for (let level = 0; level < batch.levels; level++) {
-    const power = batch.power(ray, level);
-    profile[batch.levels - 1 - level] = power === MISSING ? Number.NaN : power / 100;
-  }
-  return profile;
 }

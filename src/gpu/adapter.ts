@@ -1,4 +1,10 @@
+import { GpuError, messageOf } from '../errors.js';
+
 const SOFTWARE = /swiftshader|llvmpipe|lavapipe|softpipe|basic render|\bwarp\b/i;
+
+export function isSoftwareName(name: string): boolean {
+  return SOFTWARE.test(name);
+}
 
 /** llvmpipe does not call itself a fallback adapter, so the name counts too. */
 export function describeAdapter(info: GPUAdapterInfo): { name: string; isSoftware: boolean } {
@@ -18,8 +24,18 @@ export async function requestDevice(gpu: GPU, hardwareOnly = false): Promise<GPU
   const options = { powerPreference: 'high-performance', featureLevel: 'compatibility' } as const;
   const adapter = await gpu.requestAdapter(options);
   if (!adapter || (hardwareOnly && describeAdapter(adapter.info).isSoftware)) return undefined;
-  const requiredFeatures: GPUFeatureName[] = adapter.features.has('timestamp-query')
-    ? ['timestamp-query']
-    : [];
-  return adapter.requestDevice({ label: 'mainlobe', requiredFeatures });
+  return adapter.requestDevice({ label: 'mainlobe' });
+}
+
+/** The error for a fault of the adapter. Its words must not send the user to the file. */
+export function adapterError(adapter: string, fault: string, cause?: unknown): GpuError {
+  const line = fault.split('\n')[0];
+  return new GpuError(`the adapter ${adapter} failed: ${line}; try --backend cpu, or another driver`, {
+    cause,
+  });
+}
+
+/** An error's cause, with what `auto` does in place of its remedy. */
+export function fallBackWarning(failure: unknown): string {
+  return `${messageOf(failure).replace(/; [^;]*$/, '')}; the CPU reference takes over`;
 }

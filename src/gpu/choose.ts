@@ -1,7 +1,8 @@
 /// <reference types="@webgpu/types" preserve="true" />
-
 import { GpuError, UsageError } from '../errors.js';
 import { cpuEngine, type Engine } from '../routine/engine.js';
+import { fallBackWarning } from './adapter.js';
+import type { CheckedEngine } from './checked-engine.js';
 
 const BACKENDS = ['auto', 'gpu', 'cpu'] as const;
 export type Backend = (typeof BACKENDS)[number];
@@ -9,36 +10,56 @@ export type Backend = (typeof BACKENDS)[number];
 export interface EngineOptions {
   /**
    * `auto`, the default, takes a hardware GPU if there is one and otherwise the CPU, which is as fast as a
-   * software adapter. `gpu` takes either kind of adapter, and fails without one.
+   * software adapter. If its adapter fails, it goes on with the CPU and adds to the engine's `warnings`.
+   * `gpu` takes either kind of adapter, and raises `GpuError` without one or if it fails.
    */
   backend?: Backend;
-  /** Your own device to run on. It is not destroyed when the engine closes. */
+  /** Your own device to run on, which makes `gpu` the default. It is not destroyed when the engine closes. */
   device?: GPUDevice;
+  /** In Node: a number, or a part of a name, as `mainlobe doctor` lists them. It may be a software adapter. */
+  adapter?: string | number;
 }
 
 export interface FoundDevice {
   device: GPUDevice;
-  release(): void;
+  release?(): void;
 }
 
 /** `findDevice` is the platform's way to a device, and `remedy` what to say if it finds none. */
 export async function chooseEngine(
-  { backend = 'auto', device }: EngineOptions,
+  { device, backend = device ? 'gpu' : 'auto' }: EngineOptions,
   findDevice: (hardwareOnly: boolean) => Promise<FoundDevice | undefined>,
   remedy: string,
 ): Promise<Engine> {
   if (!BACKENDS.includes(backend))
     throw new UsageError(`the backend must be one of ${BACKENDS.join(', ')}, not ${backend}`);
   if (backend === 'cpu') return cpuEngine;
-  const found: { device: GPUDevice; release?: () => void } | undefined = device
-    ? { device }
-    : await findDevice(backend === 'auto').catch((error: unknown) => {
-        // A GPU that cannot be used is, to `auto`, no GPU. The run still says which backend it took.
-        if (backend === 'gpu' || error instanceof UsageError) throw error;
-        return undefined;
-      });
-  if (!found && backend === 'gpu') throw new GpuError(`no WebGPU adapter was found; ${remedy}`);
-  if (!found) return cpuEngine;
-  const { GpuEngine } = await import('./gpu-engine.js');
-  return new GpuEngine(found.device, found.release);
+  try {
+    const found = device ? { device } : await findDevice(backend === 'auto');
+    if (found) return await provenEngine(found, backend === 'auto');
+  } catch (error) {
+    if (backend === 'gpu' || error instanceof UsageError) throw error;
+    return { ...cpuEngine, warnings: [fallBackWarning(error)] };
+  }
+  if (backend === 'gpu') throw new GpuError(`no WebGPU adapter was found; ${remedy}`);
+  return cpuEngine;
+}
+
+/** An engine on the device, once that has answered known rays correctly. */
+export async function provenEngine(
+  { device, release }: FoundDevice,
+  mayFallBack = false,
+): Promise<CheckedEngine> {
+  const [{ GpuEngine }, { CheckedEngine }] = await Promise.all([
+    import('./gpu-engine.js'),
+    import('./checked-engine.js'),
+  ]);
+  const engine = new CheckedEngine(new GpuEngine(device, release), mayFallBack);
+  try {
+    await engine.prove('paper');
+    return engine;
+  } catch (error) {
+    engine.close();
+    throw error;
+  }
 }

@@ -1,10 +1,11 @@
+/** Reaches adapters through Dawn, Chrome's WebGPU, which the `webgpu` package holds. */
 import { existsSync } from 'node:fs';
-import { GpuError, messageOf, UsageError } from '../errors.js';
+import { GpuError, messageOf } from '../errors.js';
 import { requestDevice } from './adapter.js';
 import type { FoundDevice } from './choose.js';
 
 /** In the order in which they are tried. */
-const ADAPTER_KINDS = ['hardware', 'llvmpipe', 'swiftshader'] as const;
+export const ADAPTER_KINDS = ['hardware', 'llvmpipe', 'swiftshader'] as const;
 export type AdapterKind = (typeof ADAPTER_KINDS)[number];
 
 export const HOW_TO_GET: Record<AdapterKind, string> = {
@@ -25,35 +26,10 @@ const GPU_DEVICES = ['/dev/dri', '/dev/nvidiactl', '/dev/dxg'];
 /** What `create` returns must stay reachable while its device lives, or the process aborts. */
 const instances = new Set<GPU>();
 
-/** The kinds to try: all, or the one that `MAINLOBE_ADAPTER` names. */
-export function allowedKinds(): readonly AdapterKind[] {
-  const named = process.env.MAINLOBE_ADAPTER?.toLowerCase();
-  const kinds = ADAPTER_KINDS.filter((kind) => !named || kind === named);
-  if (kinds.length > 0) return kinds;
-  throw new UsageError(`MAINLOBE_ADAPTER must be one of ${ADAPTER_KINDS.join(', ')}, not ${named}`);
-}
-
-export async function findDawnDevice(hardwareOnly: boolean): Promise<FoundDevice | undefined> {
-  for (const kind of allowedKinds()) {
-    const found = hardwareOnly && kind !== 'hardware' ? undefined : await openAdapter(kind);
-    if (found) return found;
-  }
-  return undefined;
-}
-
-export async function openAdapter(kind: AdapterKind): Promise<FoundDevice | undefined> {
-  const setUp = setUpFor(kind);
-  if (!setUp) return undefined;
-  const { create } = await import('webgpu').catch((cause: unknown) => {
-    throw new GpuError(`the webgpu package does not load here (${messageOf(cause)}); use --backend cpu`, {
-      cause,
-    });
-  });
-  const before = Object.keys(setUp.environment).map((name) => [name, process.env[name]] as const);
-  Object.assign(process.env, setUp.environment);
-  try {
-    const gpu = create(setUp.options);
-    const device = await requestDevice(gpu, kind === 'hardware');
+/** The first adapter of a kind, or the first whose name in Dawn holds `name`. */
+export function openAdapter(kind: AdapterKind, name?: string): Promise<FoundDevice | undefined> {
+  return withInstance(kind, name, async (gpu) => {
+    const device = await requestDevice(gpu, kind === 'hardware' && name === undefined);
     if (!device) return undefined;
     instances.add(gpu);
     return {
@@ -64,19 +40,54 @@ export async function openAdapter(kind: AdapterKind): Promise<FoundDevice | unde
         device.lost.then(() => instances.delete(gpu));
       },
     };
+  });
+}
+
+/** Dawn lists its adapters only in the error for a name that none of them has. */
+export async function adapterNames(kind: AdapterKind): Promise<string[]> {
+  const listing = await withInstance(kind, '\x01', (gpu) =>
+    gpu.requestAdapter({ featureLevel: 'compatibility' }).then(() => '', messageOf),
+  );
+  return Array.from(listing?.matchAll(/^ \* .*?name: '(.*)'$/gm) ?? [], ([, name]) => name);
+}
+
+/** Why Dawn's binary does not load, and what to do. */
+export function explainLoadFailure(cause: unknown): string {
+  const reason = messageOf(cause).split('\n')[0];
+  const lacking = /(GLIBC(?:XX)?)_([\d.]+)' not found/.exec(reason);
+  if (!lacking) return `the webgpu package does not load here (${reason}); use --backend cpu`;
+  const library = lacking[1] === 'GLIBC' ? 'glibc' : 'libstdc++';
+  return `this system's ${library} is too old for the webgpu package, which needs ${lacking[1]} ${lacking[2]}; use --backend cpu, or a container with a newer system`;
+}
+
+async function withInstance<T>(
+  kind: AdapterKind,
+  name: string | undefined,
+  work: (gpu: GPU) => Promise<T>,
+): Promise<T | undefined> {
+  const setUp = setUpFor(kind);
+  if (!setUp) return undefined;
+  const { create } = await import('webgpu').catch((cause: unknown) => {
+    throw new GpuError(explainLoadFailure(cause), { cause });
+  });
+  const before = Object.keys(setUp.environment).map((variable) => [variable, process.env[variable]] as const);
+  Object.assign(process.env, setUp.environment);
+  try {
+    return await work(create(name === undefined ? setUp.options : [...setUp.options, `adapter=${name}`]));
   } finally {
-    for (const [name, value] of before) {
-      if (value === undefined) delete process.env[name];
-      else process.env[name] = value;
+    for (const [variable, value] of before) {
+      if (value === undefined) delete process.env[variable];
+      else process.env[variable] = value;
     }
   }
 }
 
 function setUpFor(kind: AdapterKind): { options: string[]; environment: Record<string, string> } | undefined {
   if (kind === 'hardware') {
-    return process.platform !== 'linux' || GPU_DEVICES.some(existsSync)
-      ? { options: [], environment: {} }
-      : undefined;
+    // With this variable of Dawn's, a user picks its backend.
+    const mayExist =
+      process.platform !== 'linux' || process.env.DAWNNODE_BACKEND || GPU_DEVICES.some(existsSync);
+    return mayExist ? { options: [], environment: {} } : undefined;
   }
   if (kind === 'llvmpipe') {
     return {

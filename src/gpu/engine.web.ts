@@ -1,3 +1,4 @@
+import { UsageError } from '../errors.js';
 import type { Engine } from '../routine/engine.js';
 import { requestDevice } from './adapter.js';
 import { chooseEngine, type EngineOptions, type FoundDevice } from './choose.js';
@@ -9,6 +10,10 @@ async function findWebDevice(hardwareOnly: boolean): Promise<FoundDevice | undef
 }
 
 export function createWebEngine(options: EngineOptions = {}): Promise<Engine> {
+  if (options.adapter !== undefined)
+    return Promise.reject(
+      new UsageError('a browser chooses its own adapter; give `device`, or import from mainlobe/node'),
+    );
   const remedy = 'use a browser with WebGPU, import from mainlobe/node in Node, or choose the backend cpu';
   return chooseEngine(options, findWebDevice, remedy);
 }

@@ -1,26 +1,37 @@
-import { GpuError, messageOf } from '../errors.js';
-import { SLOTS } from '../routine/batch.js';
-import type { Engine } from '../routine/engine.js';
-import type { Job } from '../routine/reference.js';
-import { describeAdapter } from './adapter.js';
+import { messageOf } from '../errors.js';
+import { SLOTS } from '../routine/answer.js';
+import { type Batch, Field, type Fields } from '../routine/batch.js';
+import type { Engine, LoadedBatch } from '../routine/engine.js';
+import type { Task } from '../routine/reference.js';
+import { Shape } from '../routine/shape.js';
+import { adapterError, describeAdapter } from './adapter.js';
+import { Atlas, type Tenant } from './atlas.js';
 import { BufferPool, Usage } from './buffers.js';
-import { type KernelName, settingsUniform, shaderSource, WORKGROUP } from './kernels.js';
+import { joinTables, settingsUniform, shaderSource, shapeUniform, WORKGROUP } from './source.js';
 
-/** Holds a whole orbit of any product, and is what every device must bind. */
-const MEMORY_BUDGET = 128 * 2 ** 20;
 const ERROR_FILTERS: GPUErrorFilter[] = ['validation', 'out-of-memory', 'internal'];
 
-/** Runs the shader on a device. */
+/** In the order of the shader's bindings. */
+// biome-ignore format: one line
+const BINDINGS = ['shape', 'settings', 'fields', 'profiles', 'powers', 'results', 'tables', 'directory', 'grids', 'responses'] as const;
+type Bound = Partial<Record<(typeof BINDINGS)[number], GPUBuffer>>;
+type KernelName = 'powerKernel' | 'paperKernel' | 'footprintKernel';
+
+/** Runs the shader on a device. It takes the device at its word: `CheckedEngine` does not. */
 export class GpuEngine implements Engine {
   readonly backend = 'gpu';
   readonly adapter: string;
   readonly isSoftware: boolean;
-  readonly batchBytes: number;
+  readonly warnings: readonly string[] = [];
+  /** 240 scans of 2A Ku. Reading sets the pace, so larger batches would only take more memory. */
+  readonly batchBytes: number = 9 * 2 ** 20;
   private readonly buffers: BufferPool;
   private readonly pipelines = new Map<KernelName, GPUComputePipeline>();
+  /** Made on first use, and again after a failure. */
+  private module?: GPUShaderModule;
+  private tables?: GPUBuffer;
+  private atlas?: Atlas;
   private loss?: string;
-  /** The buffers are shared, so jobs take turns. */
-  private turn: Promise<unknown> = Promise.resolve();
 
   /** `release` is called on closing, for whoever owns the device. */
   constructor(
@@ -28,21 +39,31 @@ export class GpuEngine implements Engine {
     private readonly release?: () => void,
   ) {
     ({ name: this.adapter, isSoftware: this.isSoftware } = describeAdapter(device.adapterInfo));
-    this.batchBytes = Math.min(
-      MEMORY_BUDGET,
-      device.limits.maxStorageBufferBindingSize,
-      device.limits.maxBufferSize,
-    );
     this.buffers = new BufferPool(device);
     device.lost.then(({ message }) => {
-      this.loss ??= `the GPU device was lost: ${message}`;
+      this.loss ??= `the device was lost: ${message}`;
     });
   }
 
-  run(job: Job): Promise<Int16Array> {
-    const results = this.turn.then(() => this.runChecked(job));
-    this.turn = Promise.allSettled([results]);
-    return results;
+  /** Uploads the batch and starts on its power at once. Only that and the fields stay on the device. */
+  load(batch: Batch): LoadedBatch {
+    const { rayCount } = batch;
+    const tenant = { isLoaded: true };
+    let kept: Bound = {};
+    const loading = this.watched(() => {
+      kept = this.convert(batch);
+    });
+    // A failure is reported by `run`.
+    Promise.allSettled([loading]);
+    batch.release();
+    return {
+      run: async (task) =>
+        (await Promise.all([loading, this.watched(() => this.search(kept, rayCount, task, tenant))]))[1],
+      release: () => {
+        if (tenant.isLoaded) this.buffers.give(...Object.values(kept));
+        tenant.isLoaded = false;
+      },
+    };
   }
 
   close(): void {
@@ -51,65 +72,103 @@ export class GpuEngine implements Engine {
     this.release?.();
   }
 
-  /** WebGPU reports failures on the side and carries on with zeros, so each is fetched and thrown. */
-  private async runChecked(job: Job): Promise<Int16Array> {
-    if (this.loss) throw new GpuError(this.loss);
-    if (job.batch.rayCount === 0) return new Int16Array(0);
-    for (const filter of ERROR_FILTERS) this.device.pushErrorScope(filter);
-    const [outcome] = await Promise.allSettled([this.dispatch(job)]);
-    const errors = await Promise.all(ERROR_FILTERS.map(() => this.device.popErrorScope()));
-    const failure = this.loss ?? errors.find(Boolean)?.message;
-    if (outcome.status === 'fulfilled' && failure === undefined) return outcome.value;
-    // A buffer that failed to be made must not be used again.
-    this.buffers.clear();
-    const cause = outcome.status === 'rejected' ? outcome.reason : undefined;
-    throw new GpuError(`${this.adapter} failed: ${failure ?? messageOf(cause)}; try --backend cpu`, {
-      cause,
-    });
+  private convert(batch: Batch): Bound {
+    const { buffers } = this;
+    const shape = new Shape(batch);
+    const fields = Object.keys(Field).map((name) => batch.fields[name as keyof Fields]);
+    const kept = {
+      shape: buffers.upload('shape', [shapeUniform(shape)], Usage.uniform),
+      fields: buffers.upload('fields', fields),
+      powers: buffers.take('powers', (shape.levels + 1) * shape.rayCount * Int32Array.BYTES_PER_ELEMENT),
+    };
+    const profiles = buffers.upload('profiles', batch.slabs);
+    const encoder = this.device.createCommandEncoder({ label: 'mainlobe power' });
+    this.dispatch(encoder, 'powerKernel', { ...kept, profiles }, batch.rayCount);
+    this.device.queue.submit([encoder.finish()]);
+    buffers.give(profiles);
+    return kept;
   }
 
-  private async dispatch({ batch, settings, footprints }: Job): Promise<Int16Array> {
-    const { device, buffers } = this;
-    const pipeline = await this.pipeline(footprints ? 'footprintKernel' : 'paperKernel');
-    const resultBytes = batch.rayCount * SLOTS * Int16Array.BYTES_PER_ELEMENT;
-    const results = buffers.get('results', resultBytes, Usage.storage | Usage.copySource);
-    // In the order of the shader's bindings.
-    const bound = [
-      buffers.upload('settings', settingsUniform(settings), Usage.uniform),
-      buffers.upload('shape', Int32Array.of(batch.rayCount, batch.levels), Usage.uniform),
-      buffers.upload('batch', batch.data, Usage.storage),
-      results,
-      ...(footprints
-        ? (['beams', 'terrain', 'tables'] as const).map((name) =>
-            buffers.upload(name, footprints[name], Usage.storage),
-          )
-        : []),
-    ];
+  private async search(kept: Bound, rayCount: number, task: Task, tenant: Tenant): Promise<Int16Array> {
+    const { buffers, device } = this;
+    const bytes = rayCount * SLOTS * Int16Array.BYTES_PER_ELEMENT;
+    this.atlas ??= new Atlas(
+      buffers,
+      Math.min(device.limits.maxStorageBufferBindingSize, device.limits.maxBufferSize),
+    );
+    const { buffer: grids, directory } = this.atlas.hold(task.grids, tenant);
+    const passing = {
+      settings: buffers.upload('settings', [settingsUniform(task.settings)], Usage.uniform),
+      directory: buffers.upload('directory', [directory]),
+      results: buffers.take('results', bytes),
+      ...(task.responses && { responses: buffers.upload('responses', [task.responses]) }),
+    };
+    const staging = buffers.take('read-back', bytes, Usage.readBack);
+    const encoder = device.createCommandEncoder({ label: 'mainlobe search' });
+    // A ray that the device skips then shows, in place of holding an earlier batch's answer.
+    encoder.clearBuffer(passing.results);
+    this.dispatch(
+      encoder,
+      task.responses ? 'footprintKernel' : 'paperKernel',
+      { ...kept, ...passing, grids },
+      rayCount,
+    );
+    encoder.copyBufferToBuffer(passing.results, 0, staging, 0, bytes);
+    device.queue.submit([encoder.finish()]);
+    buffers.give(...Object.values(passing));
+    return new Int16Array(await buffers.download(staging, bytes));
+  }
 
-    const encoder = device.createCommandEncoder({ label: 'mainlobe kernel' });
-    const pass = encoder.beginComputePass();
-    const entries = bound.map((buffer, binding) => ({ binding, resource: { buffer } }));
+  private dispatch(encoder: GPUCommandEncoder, kernel: KernelName, buffers: Bound, rayCount: number): void {
+    const label = `mainlobe ${kernel}`;
+    const pipeline = this.pipeline(kernel);
+    this.tables ??= this.buffers.upload('tables', [joinTables().words]);
+    const bound: Bound = { ...buffers, tables: this.tables };
+    const entries = BINDINGS.flatMap((name, binding) =>
+      bound[name] ? [{ binding, resource: { buffer: bound[name] } }] : [],
+    );
+    const pass = encoder.beginComputePass({ label });
     pass.setPipeline(pipeline);
     pass.setBindGroup(
       0,
-      device.createBindGroup({ label: 'mainlobe', layout: pipeline.getBindGroupLayout(0), entries }),
+      this.device.createBindGroup({ label, layout: pipeline.getBindGroupLayout(0), entries }),
     );
-    pass.dispatchWorkgroups(Math.ceil(batch.rayCount / WORKGROUP));
+    pass.dispatchWorkgroups(Math.ceil(rayCount / WORKGROUP));
     pass.end();
-    device.queue.submit([encoder.finish()]);
-    return new Int16Array(await buffers.download(results, resultBytes));
   }
 
-  private async pipeline(entryPoint: KernelName): Promise<GPUComputePipeline> {
-    const label = `mainlobe ${entryPoint}`;
+  private pipeline(entryPoint: KernelName): GPUComputePipeline {
+    const { device, pipelines } = this;
+    this.module ??= device.createShaderModule({ label: 'mainlobe', code: shaderSource() });
+    const compute = { module: this.module, entryPoint };
     const pipeline =
-      this.pipelines.get(entryPoint) ??
-      (await this.device.createComputePipelineAsync({
-        label,
-        layout: 'auto',
-        compute: { module: this.device.createShaderModule({ label, code: shaderSource() }), entryPoint },
-      }));
-    this.pipelines.set(entryPoint, pipeline);
+      pipelines.get(entryPoint) ??
+      device.createComputePipeline({ label: `mainlobe ${entryPoint}`, layout: 'auto', compute });
+    pipelines.set(entryPoint, pipeline);
     return pipeline;
+  }
+
+  /**
+   * WebGPU reports failures on the side and carries on with zeros, so each is fetched and thrown. `work` must
+   * issue all its commands before it first waits.
+   */
+  private async watched<T>(work: () => T | Promise<T>): Promise<T> {
+    if (this.loss) throw adapterError(this.adapter, this.loss);
+    for (const filter of ERROR_FILTERS) this.device.pushErrorScope(filter);
+    const [outcome, ...scopes] = await Promise.allSettled([
+      (async () => work())(),
+      ...ERROR_FILTERS.map(() => this.device.popErrorScope()),
+    ]);
+    const reported = scopes.map((scope) =>
+      scope.status === 'fulfilled' ? scope.value?.message : messageOf(scope.reason),
+    );
+    const fault = this.loss ?? reported.find(Boolean);
+    if (outcome.status === 'fulfilled' && fault === undefined) return outcome.value;
+    // What failed to be made must not be used again.
+    this.buffers.clear();
+    this.pipelines.clear();
+    this.module = this.tables = this.atlas = undefined;
+    const cause = outcome.status === 'rejected' ? outcome.reason : undefined;
+    throw adapterError(this.adapter, fault ?? messageOf(cause), cause);
   }
 }

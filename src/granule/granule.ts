@@ -1,12 +1,12 @@
 import { SlabReader } from '../hdf5/slabs.js';
-import type { RayBatch } from '../routine/batch.js';
+import { type Batch, Encoding, type Layout, type Slab } from '../routine/batch.js';
+import { expectScans } from './expect.js';
 import { geometryReader } from './geometry.js';
 import type { LevelReader } from './level.js';
 import { level1B } from './level-1b.js';
 import { level2A } from './level-2a.js';
-import { PowerPacker } from './power.js';
 import type { Band, Level, Product } from './product.js';
-import type { RaySource, Scans, Stretch } from './source.js';
+import { fieldsOf, type RaySource, type Scans, type Stretch } from './source.js';
 import type { Swath } from './swath.js';
 import { timeReader } from './time.js';
 
@@ -45,18 +45,37 @@ export interface Granule extends GranuleInfo, RaySource<GranuleStretch> {
   close(): void;
 }
 
-export function granuleOf(swath: Swath, product: Product, band: Band, readsAhead = false): Granule {
-  const { file, scanCount, raysPerScan, binCount } = swath;
+export function granuleOf(swath: Swath, product: Product, band: Band, _readsAhead = false): Granule {
+  const { file, scanCount, raysPerScan, binCount, bandCount, bandIndex } = swath;
   const profiles = new SlabReader(swath.profiles);
-  if (readsAhead) profiles.readAhead();
   const level = product.level === '1B' ? level1B(swath) : level2A(swath, product);
   const readGeometry = geometryReader(swath, level);
   const readTime = timeReader(swath);
+  const { binSize, encoding, isClutterWeakened } = level;
+  const layout: Layout = {
+    raysPerScan,
+    binCount,
+    binSize,
+    bandCount,
+    bandIndex,
+    encoding,
+    isClutterWeakened,
+  };
 
-  async function readPower(scans: Scans, batch: RayBatch, mayDefer = false): Promise<Float32Array> {
-    const packer = new PowerPacker(swath, level.decoder(scans), batch, mayDefer);
-    for await (const slab of profiles.read(scans)) packer.add(slab);
-    return packer.noise;
+  async function readBatch(stretch: Stretch): Promise<Batch> {
+    const fields = fieldsOf(stretch, level.noise(stretch.scans));
+    const Stored = encoding === Encoding.receivedPower ? Int16Array : Float32Array;
+    const slabs: Slab[] = [];
+    const releases: (() => void)[] = [];
+    for await (const { values, hold } of profiles.read(stretch.scans)) {
+      slabs.push(values instanceof Stored ? (values as Slab) : new Stored(values));
+      releases.push(hold());
+    }
+    const release = (): void => {
+      slabs.length = 0;
+      for (const letGo of releases.splice(0)) letGo();
+    };
+    return { layout, rayCount: stretch.zenith.length, fields, slabs, release };
   }
 
   function read(scans: Scans): GranuleStretch {
@@ -67,7 +86,7 @@ export function granuleOf(swath: Swath, product: Product, band: Band, readsAhead
     const geometry = readGeometry(padded);
     const { height, min, max } = level.terrain(padded, geometry);
     // Spelt out: spreading gives objects of changing shape, for each of which V8 compiles the loops anew.
-    return {
+    const stretch: GranuleStretch = {
       scans,
       latitude: trim(geometry.latitude),
       longitude: trim(geometry.longitude),
@@ -77,8 +96,9 @@ export function granuleOf(swath: Swath, product: Product, band: Band, readsAhead
       binEllipsoid: trim(geometry.binEllipsoid),
       terrain: { height: trim(height), min: trim(min), max: trim(max) },
       time: readTime?.(scans) ?? new Float64Array(scans[1] - scans[0]).fill(Number.NaN),
-      readPower: (batch, mayDefer) => readPower(scans, batch, mayDefer),
+      readBatch: () => readBatch(stretch),
     };
+    return stretch;
   }
 
   return {
@@ -89,13 +109,14 @@ export function granuleOf(swath: Swath, product: Product, band: Band, readsAhead
     swath: swath.name,
     band,
     scanCount,
-    raysPerScan,
-    binCount,
-    binSize: level.binSize,
-    isClutterWeakened: level.isClutterWeakened,
+    ...layout,
     powerUnit: level.powerUnit,
     warnings: [...level.warnings, ...(readTime ? [] : ['without the ScanTime variables the times are fill'])],
     variables: swath,
+    expect(scans) {
+      expectScans(swath, scans);
+      profiles.expect(scans);
+    },
     read,
     close() {
       profiles.close();

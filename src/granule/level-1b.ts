@@ -1,4 +1,4 @@
-import { Decoder1B } from './decoder-1b.js';
+import { Encoding } from '../routine/batch.js';
 import { HIGHEST_PROFILE_CODE, type LevelReader, NOMINAL_BIN_SIZE } from './level.js';
 import { widenToNeighbours } from './neighbours.js';
 import { RADIANS } from './source.js';
@@ -13,6 +13,7 @@ export function level1B(swath: Swath): LevelReader {
   const binSize = binSizeOf(swath);
   return {
     binSize,
+    encoding: Encoding.receivedPower,
     isClutterWeakened: false,
     powerUnit: 'dBm',
     warnings: [],
@@ -31,18 +32,14 @@ export function level1B(swath: Swath): LevelReader {
       }
       return widenToNeighbours({ height, min, max }, geometry, swath.raysPerScan);
     },
-    decoder: (scans) => new Decoder1B(noisePower(scans)),
+    noise: (scans) => ({ noise: noisePower(scans) }),
   };
 }
 
 function binSizeOf(swath: Swath): number {
-  const stated = swath
-    .optional(
-      'VertLocate/rangeBinSize',
-      'scan',
-      1,
-    )?.([0, swath.scanCount])
-    .find(Number.isFinite);
+  const read = swath.optional('VertLocate/rangeBinSize', 'scan', 1);
+  const statedIn = (scanCount: number): number | undefined => read?.([0, scanCount]).find(Number.isFinite);
+  const stated = statedIn(Math.min(1, swath.scanCount)) ?? statedIn(swath.scanCount);
   if (stated === undefined) return NOMINAL_BIN_SIZE * (swath.name === 'HS' ? 2 : 1);
   if (stated < 50 || stated > 500)
     swath.fail(`its range bins are ${stated} m long, not 50 to 500; download it again`);

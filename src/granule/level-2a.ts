@@ -1,4 +1,4 @@
-import { Decoder2A } from './decoder-2a.js';
+import { Encoding } from '../routine/batch.js';
 import { type LevelReader, NOMINAL_BIN_SIZE } from './level.js';
 import { widenToNeighbours } from './neighbours.js';
 import type { Product } from './product.js';
@@ -22,7 +22,6 @@ export function level2A(swath: Swath, product: Product): LevelReader {
       `${swath.profiles.path} has ${binCount} bins, not 176 or 88; order a subset with all range bins`,
     );
   }
-  const layout = { binCount, stride: swath.bandCount };
   const elevation = swath.required('PRE/elevation');
   const surface = surfaceFields(swath);
   const isClutterWeakened = hasWeakenedClutter(swath, product);
@@ -30,6 +29,7 @@ export function level2A(swath: Swath, product: Product): LevelReader {
   const saturation = swath.optional('PRE/flagSigmaZeroSaturation');
   return {
     binSize: product.name === '2APR' ? PR_BIN_SIZE : (NOMINAL_BIN_SIZE * BINS_2A) / binCount,
+    encoding: Encoding.reflectivity,
     isClutterWeakened,
     powerUnit: 'dBZ',
     warnings:
@@ -45,14 +45,11 @@ export function level2A(swath: Swath, product: Product): LevelReader {
       const height = elevation(scans);
       return addHiddenRelief(widenToNeighbours({ height, min: height, max: height }, geometry, raysPerScan));
     },
-    decoder: (scans) =>
-      new Decoder2A(
-        layout,
-        isClutterWeakened,
-        noiseFields?.bin(scans),
-        noiseFields?.ratio(scans),
-        saturation?.(scans),
-      ),
+    noise: (scans) => ({
+      noise: noiseFields?.ratio(scans),
+      surfaceBin: noiseFields?.bin(scans),
+      saturation: saturation?.(scans),
+    }),
   };
 }
 

@@ -1,26 +1,9 @@
-import type { NumericArray } from '../hdf5/variable.js';
-import type { RayBatch } from '../routine/batch.js';
+import type { Layout } from '../routine/batch.js';
 import type { Field } from './field.js';
-import type { RayGeometry, RayTerrain, Scans } from './source.js';
-
-/** Converts the profiles of some scans. */
-export interface RayDecoder {
-  /**
-   * Of the profile that begins at `start`, in the source's decibels, or NaN if the ray is missing. Also adds
-   * the flags that the file holds.
-   */
-  noise(values: NumericArray, start: number, batch: RayBatch, ray: number): number;
-  /**
-   * Fills `rayPower` from level `first` up to `end`, for a ray whose level 0 is `values[lowest]` and whose noise
-   * is in 0.01 dB. Says whether any of them saturated the receiver.
-   */
-  convert(values: NumericArray, lowest: number, noise: number, first: number, end: number): boolean;
-}
+import type { NoiseFields, RayGeometry, RayTerrain, Scans } from './source.js';
 
 /** What differs between Level 1B and Level 2A. */
-export interface LevelReader {
-  binSize: number;
-  isClutterWeakened: boolean;
+export interface LevelReader extends Pick<Layout, 'binSize' | 'encoding' | 'isClutterWeakened'> {
   /** Of the noise. */
   powerUnit: 'dBm' | 'dBZ';
   /** What the file lacks that would have made the result better. */
@@ -32,7 +15,7 @@ export interface LevelReader {
   ellipsoidOffset: Field;
   /** The file's own terrain, in the paper's box. */
   terrain(scans: Scans, geometry: RayGeometry): RayTerrain;
-  decoder(scans: Scans): RayDecoder;
+  noise(scans: Scans): NoiseFields;
 }
 
 /** Ku, Ka MS and, within 0.2 %, PR. */

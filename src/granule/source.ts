@@ -1,4 +1,4 @@
-import type { RayBatch } from '../routine/batch.js';
+import type { Batch, Fields, Layout } from '../routine/batch.js';
 
 /** First scan and one past the last, from 0. */
 export type Scans = [first: number, end: number];
@@ -28,24 +28,29 @@ export interface Stretch extends RayGeometry {
   scans: Scans;
   /** The source's own, which serves where there is no DEM. */
   terrain: RayTerrain;
-  /**
-   * Fills the power rows of `batch` from each ray's `lowestBin` upward, and adds the flags that only the
-   * profile shows. Returns each ray's noise, in the source's own decibels. With `mayDefer` it may leave
-   * levels to `batch.deferred`, which the caller then releases.
-   */
-  readPower(batch: RayBatch, mayDefer?: boolean): Promise<Float32Array>;
+  /** Reads the profiles as they are stored. The caller releases the batch. */
+  readBatch(): Promise<Batch>;
 }
 
 /** Profiles from a file or from memory, read a stretch at a time. */
-export interface RaySource<S extends Stretch = Stretch> {
+export interface RaySource<S extends Stretch = Stretch> extends Layout {
   readonly scanCount: number;
-  readonly raysPerScan: number;
-  readonly binCount: number;
-  /** Along the beam, in metres. */
-  readonly binSize: number;
-  /** Whether the clutter in the profiles is weaker than it was received, as in Level 2A from V07. */
-  readonly isClutterWeakened: boolean;
+  /** Says that these scans are read next, from first to last, so that they can be fetched and inflated ahead. */
+  expect(scans: Scans): void;
   read(scans: Scans): S;
+}
+
+/** What a source knows of each ray's noise. A field that it lacks is left out. */
+export type NoiseFields = Partial<Pick<Fields, 'noise' | 'surfaceBin' | 'saturation'>>;
+
+/** What the kernels take besides the profiles. */
+export function fieldsOf(stretch: Stretch, known: NoiseFields): Fields {
+  const { latitude, longitude, zenith, range, ellipsoidBin } = stretch;
+  const { height: terrain, min: terrainMin, max: terrainMax } = stretch.terrain;
+  const zeros = new Float32Array(zenith.length);
+  const { noise = zeros, surfaceBin = zeros, saturation = zeros } = known;
+  // biome-ignore format: one line
+  return { latitude, longitude, zenith, range, ellipsoidBin, terrain, terrainMin, terrainMax, noise, surfaceBin, saturation };
 }
 
 export const RADIANS: number = Math.PI / 180;

@@ -29,18 +29,20 @@ export class InflatingQueue {
   /** How many chunks the other threads are given. Up to twice as many are inflated ahead. */
   private readonly depth: number;
   private pending = 0;
+  /** No chunk from this one on is inflated ahead. */
+  private end = 0;
   /** Room for an inflated chunk and a byte more, and after that for the largest stored one. */
   private readonly bufferBytes: number;
 
   constructor(private readonly chunks: Chunks) {
     const { inflater, bytes, stored } = chunks;
     this.depth = inflater.later ? Math.min(MAX_CHUNKS_AHEAD, Math.floor(AHEAD_BYTES / bytes)) : 0;
-    this.bufferBytes = bytes + 1 + [...stored.values()].reduce((most, { size }) => Math.max(most, size), 0);
+    this.bufferBytes = bytes + 1 + stored.largest;
   }
 
   /** Its values last until another chunk is taken. Nothing if it was never written. */
   async take(index: number): Promise<Loaded | undefined> {
-    const last = index + 2 * this.depth;
+    const last = Math.max(index, this.lastAhead(index));
     this.drop((other) => other < index || other > last);
     this.startFrom(index);
     this.start(index, false);
@@ -55,14 +57,24 @@ export class InflatingQueue {
     return { values: await chunk.values, hold: () => hold(chunk) };
   }
 
-  /** Gives the other threads work. */
-  startFrom(first: number): void {
-    for (let index = first; index <= first + 2 * this.depth && this.pending < this.depth; index++)
-      this.start(index, true);
+  /** Says that the chunks from `first` up to `end` are taken next. */
+  expect(first: number, end: number): void {
+    this.end = end;
+    this.startFrom(first);
   }
 
   clear(): void {
     this.drop(() => true);
+  }
+
+  private lastAhead(index: number): number {
+    return Math.min(index + 2 * this.depth, this.end - 1);
+  }
+
+  /** Gives the other threads work. */
+  private startFrom(first: number): void {
+    for (let index = first; index <= this.lastAhead(first) && this.pending < this.depth; index++)
+      this.start(index, true);
   }
 
   private drop(isUnwanted: (index: number) => boolean): void {

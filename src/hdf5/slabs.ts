@@ -34,9 +34,9 @@ export class SlabReader {
         );
   }
 
-  /** Starts on the first rows in other threads, if there are any, before they are asked for. */
-  readAhead(): void {
-    this.queue?.startFrom(0);
+  /** Says that these rows are read next. Other threads, if there are any, start on them, and on no others. */
+  expect([first, end]: Range): void {
+    this.queue?.expect(Math.floor(first / this.slabRows), Math.ceil(end / this.slabRows));
   }
 
   async *read([first, end]: Range): AsyncGenerator<Slab> {

@@ -1,7 +1,8 @@
 import { RADIANS, type RayGeometry } from '../granule/source.js';
-import { MISSING, SLOTS, Slot } from '../routine/batch.js';
+import { SLOTS, Slot } from '../routine/answer.js';
 import { ClutterCase, FILL } from '../routine/flags.js';
-import type { Job } from '../routine/reference.js';
+import { MISSING } from '../routine/profile.js';
+import type { Settings } from '../routine/settings.js';
 
 /** One value a ray. Bins are 1-based, in the input's numbering. A missing ray has -9999 in bins and NaN in floats. */
 export interface Bottoms {
@@ -29,6 +30,14 @@ export interface Bottoms {
   slopeAtBottom: Float32Array;
   /** Rain plus noise over the predicted clutter at the bottom, in dB. NaN unless the footprint model answered. */
   signalToClutter: Float32Array;
+  /** As the file has it, in dBZ. NaN at noise level, and where the profiles hold power. */
+  reflectivityAtBottom: Float32Array;
+  /** In dBZ for Level 2A, in dBm for Level 1B, and otherwise on the scale of the power. */
+  noise: Float32Array;
+  /** The DEM's or else the source's own, before any correction, in metres above the ellipsoid. */
+  heightTerrain: Float32Array;
+  /** The `Step` that placed the bottom. */
+  decidedBy: Int8Array;
 }
 
 export function emptyBottoms(rayCount: number): Bottoms {
@@ -47,38 +56,47 @@ export function emptyBottoms(rayCount: number): Bottoms {
     powerAtBottom: floats(),
     slopeAtBottom: floats(),
     signalToClutter: floats(),
+    reflectivityAtBottom: floats(),
+    noise: floats(),
+    heightTerrain: floats(),
+    decidedBy: new Int8Array(rayCount),
   };
 }
 
-/** Turns a kernel's levels into the input's bins, and its integers into physical units. */
+/** Turns a kernel's integers into physical units. */
 export function toBottoms(
   results: Int16Array,
-  { batch, settings }: Job,
+  settings: Settings,
   geometry: RayGeometry,
   binSize: number,
 ): Bottoms {
-  const bottoms = emptyBottoms(batch.rayCount);
+  const rayCount = results.length / SLOTS;
+  const bottoms = emptyBottoms(rayCount);
   const baseline = settings.slopeBaseline;
-  for (let ray = 0, at = 0; ray < batch.rayCount; ray++, at += SLOTS) {
+  for (let ray = 0, at = 0; ray < rayCount; ray++, at += SLOTS) {
     bottoms.qualityFlag[ray] = results[at + Slot.flags];
     if (results[at + Slot.clutterCase] === ClutterCase.none) continue;
-    const lowest = batch.lowestBin[ray];
-    const level = results[at + Slot.bottom];
+    const bin = results[at + Slot.bottom];
     const rise = binSize * Math.cos(geometry.zenith[ray] * RADIANS);
     const power = results[at + Slot.power];
     const above = results[at + Slot.powerAbove];
     const ratio = results[at + Slot.signalToClutter];
-    bottoms.binClutterFreeBottom[ray] = lowest - level;
-    bottoms.heightClutterFreeBottom[ray] = (geometry.ellipsoidBin[ray] - lowest + level) * rise;
-    bottoms.depthBlindZone[ray] = (level - results[at + Slot.surface]) * rise;
-    bottoms.binSurfacePeak[ray] = lowest - results[at + Slot.surface];
-    bottoms.binFlatTop[ray] = lowest - results[at + Slot.flatTop];
-    bottoms.bin10dB[ray] = lowest - results[at + Slot.tenDb];
-    bottoms.binUpperBound[ray] = lowest - results[at + Slot.upperBound];
+    const reflectivity = results[at + Slot.reflectivity];
+    bottoms.binClutterFreeBottom[ray] = bin;
+    bottoms.heightClutterFreeBottom[ray] = (geometry.ellipsoidBin[ray] - bin) * rise;
+    bottoms.depthBlindZone[ray] = (results[at + Slot.surface] - bin) * rise;
+    bottoms.binSurfacePeak[ray] = results[at + Slot.surface];
+    bottoms.binFlatTop[ray] = results[at + Slot.flatTop];
+    bottoms.bin10dB[ray] = results[at + Slot.tenDb];
+    bottoms.binUpperBound[ray] = results[at + Slot.upperBound];
     bottoms.clutterCase[ray] = results[at + Slot.clutterCase];
     bottoms.powerAtBottom[ray] = power / 100;
     if (above !== MISSING) bottoms.slopeAtBottom[ray] = (10 * (power - above)) / (baseline * binSize);
     if (ratio !== MISSING) bottoms.signalToClutter[ray] = ratio / 100;
+    if (reflectivity !== MISSING) bottoms.reflectivityAtBottom[ray] = reflectivity / 100;
+    bottoms.noise[ray] = results[at + Slot.noise] / 100;
+    bottoms.heightTerrain[ray] = results[at + Slot.terrain];
+    bottoms.decidedBy[ray] = results[at + Slot.decidedBy];
   }
   return bottoms;
 }

@@ -1,92 +1,104 @@
-import { packGeometry, windowLevels } from '../granule/pack.js';
-import type { RaySource, RayTerrain, Scans, Stretch } from '../granule/source.js';
+/** The journey of a source's scans: read, handed to a kernel with the terrain under them, and turned into bottoms. */
+import type { RaySource, Scans, Stretch } from '../granule/source.js';
 import { type Bottoms, toBottoms } from '../output/bottoms.js';
-import { RayBatch, TILE } from '../routine/batch.js';
-import type { Job } from '../routine/reference.js';
+import { type Batch, Field, profileBytes } from '../routine/batch.js';
+import { runOnce } from '../routine/engine.js';
+import { buildResponses } from '../routine/footprint/receive.js';
+import type { Task } from '../routine/reference.js';
 import { toSettings } from '../routine/settings.js';
-import { aimBeams } from './beams.js';
-import { lookUpDem } from './dem-lookup.js';
+import { gridsOf, tilesUnder } from '../terrain/under-rays.js';
 import type { Run } from './options.js';
 
 /** Batches are multiples of this many scans where they can be: whole chunks of the archive's profiles. */
 const SCAN_UNIT = 30;
+const FIELD_BYTES = Object.keys(Field).length * Float32Array.BYTES_PER_ELEMENT;
+/** 22 MB. An orbit's batch has fewer under it, but scattered rays may have more, and then come in smaller batches. */
+const MAX_TILES = 256;
+/** While a GPU works on one batch and returns another, the host reads a third. */
+const BATCHES_IN_FLIGHT = 2;
 
-/** The footprint method adds its beams and terrain, and a dispatch of it is long, so its batches are smaller. */
-const FOOTPRINT_BATCH_BYTES = 12 * 2 ** 20;
-/** The DEM's tiles under a batch are held with it, and a whole orbit's take over 100 MiB. */
-const DEM_BATCH_BYTES = 32 * 2 ** 20;
-/** 65,535 workgroups of 128 would hold twice as many. */
-const MAX_BATCH_RAYS = 2 ** 22;
-
-/** A stretch of scans, ready for a kernel. */
-export interface Prepared<S extends Stretch> {
+/** Some scans, ready for a kernel. */
+export interface ReadBatch<S extends Stretch> {
   stretch: S;
-  /** What the routine was told: the DEM's, or the source's own. */
-  terrain: RayTerrain;
-  /** Its batch is overwritten by the next. */
-  job: Job;
+  /** The taker releases it, or hands it to an engine. */
+  batch: Batch;
+  task: Task;
 }
 
-/** Reads `scans` of a source into batches as large as the engine takes. `mayDefer` suits only the reference. */
-export async function* prepareBatches<S extends Stretch>(
+export interface SolvedBatch<S extends Stretch> {
+  stretch: S;
+  bottoms: Bottoms;
+}
+
+/** Reads `scans` of a source in batches of the engine's size. No result depends on where they are cut. */
+export async function* readBatches<S extends Stretch>(
   source: RaySource<S>,
-  run: Run,
+  { engine, dem, method, parameters, signal, onProgress }: Run,
   [first, end]: Scans = [0, source.scanCount],
-  mayDefer = false,
-): AsyncGenerator<Prepared<S>> {
-  const { dem, parameters } = run;
-  const levels = windowLevels(source);
+): AsyncGenerator<ReadBatch<S>> {
   const settings = toSettings(parameters, source);
-  let step = scansPerBatch(source, run);
-  let batch: RayBatch | undefined;
+  const responses = method === 'footprint' ? buildResponses(parameters, source.binSize) : undefined;
+  let step = scansPerBatch(source, engine.batchBytes);
+  source.expect([first, end]);
   for (let scan = first; scan < end; ) {
-    run.signal?.throwIfAborted();
-    const scans: Scans = [scan, Math.min(end, scan + step)];
-    const stretch = source.read(scans);
-    const job: Job = { batch: new RayBatch(stretch.zenith.length, levels, batch), settings };
-    batch = job.batch;
-    const found = dem && (await lookUpDem(dem, stretch, source.raysPerScan));
-    packGeometry(job.batch, source, stretch, found ?? stretch.terrain, parameters);
-    if (dem && found && run.method === 'footprint') {
-      job.footprints = await aimBeams(job.batch, source, stretch, found, dem, parameters);
-    }
-    const terrain = found ?? stretch.terrain;
-    if (run.method === 'footprint' && !job.footprints) {
+    signal?.throwIfAborted();
+    const stretch = source.read([scan, Math.min(end, scan + step)]);
+    const tiles = dem && tilesUnder(stretch, method === 'footprint');
+    if (tiles && tiles.size > MAX_TILES && step > 1) {
       step = Math.ceil(step / 2);
       continue;
     }
-    await stretch.readPower(job.batch, mayDefer);
-    yield { stretch, terrain, job };
-    job.batch.deferred?.release();
-    scan = scans[1];
-    run.onProgress?.((scan - first) / (end - first));
+    const grids = dem && tiles && (await gridsOf(dem, tiles));
+    yield { stretch, batch: await stretch.readBatch(), task: { settings, grids, responses } };
+    scan = stretch.scans[1];
+    onProgress?.((scan - first) / (end - first));
   }
 }
 
-/** The same batches, run. */
+/** The same batches, run. Reading, upload, dispatch and read-back overlap. */
 export async function* runBatches<S extends Stretch>(
   source: RaySource<S>,
   run: Run,
   scans?: Scans,
-): AsyncGenerator<Prepared<S> & { bottoms: Bottoms }> {
-  for await (const prepared of prepareBatches(source, run, scans, run.engine.backend === 'cpu')) {
-    const { job, stretch } = prepared;
-    const results = await run.engine.run(job);
-    yield {
-      ...prepared,
-      bottoms: toBottoms(results, job, stretch, source.binSize),
-    };
+): AsyncGenerator<SolvedBatch<S>> {
+  const depth = run.engine.backend === 'gpu' ? BATCHES_IN_FLIGHT : 0;
+  const running: Promise<SolvedBatch<S>>[] = [];
+  try {
+    for await (const read of readBatches(source, run, scans)) {
+      const solved = solve(read, run);
+      // A failure is reported when its turn comes.
+      Promise.allSettled([solved]);
+      running.push(solved);
+      if (running.length > depth) yield* running.splice(0, 1);
+    }
+    while (running.length > 0) yield* running.splice(0, 1);
+  } finally {
+    await Promise.allSettled(running);
   }
 }
 
-function scansPerBatch(source: RaySource, { engine, method, dem }: Run): number {
-  const bytes = Math.min(
-    engine.batchBytes,
-    dem ? DEM_BATCH_BYTES : Number.POSITIVE_INFINITY,
-    method === 'footprint' ? FOOTPRINT_BATCH_BYTES : Number.POSITIVE_INFINITY,
-  );
-  const rays =
-    TILE * Math.floor(Math.min(MAX_BATCH_RAYS, bytes / RayBatch.bytesPerRay(windowLevels(source))) / TILE);
-  const scans = Math.max(1, Math.floor(rays / source.raysPerScan));
+/** One batch after the other, for a taker that also looks at the profiles. They last until it asks for the next. */
+export async function* runWithProfiles<S extends Stretch>(
+  source: RaySource<S>,
+  run: Run,
+  scans?: Scans,
+): AsyncGenerator<ReadBatch<S> & SolvedBatch<S>> {
+  for await (const read of readBatches(source, run, scans)) {
+    const { bottoms } = await solve({ ...read, batch: { ...read.batch, release() {} } }, run);
+    yield { ...read, bottoms };
+    read.batch.release();
+  }
+}
+
+async function solve<S extends Stretch>(
+  { stretch, batch, task }: ReadBatch<S>,
+  { engine }: Run,
+): Promise<SolvedBatch<S>> {
+  const results = await runOnce(engine, batch, task);
+  return { stretch, bottoms: toBottoms(results, task.settings, stretch, batch.layout.binSize) };
+}
+
+function scansPerBatch(source: RaySource, bytes: number): number {
+  const scans = Math.max(1, Math.floor(bytes / (source.raysPerScan * (profileBytes(source) + FIELD_BYTES))));
   return scans > SCAN_UNIT && scans < source.scanCount ? scans - (scans % SCAN_UNIT) : scans;
 }

@@ -17,17 +17,9 @@ export class Review {
     this.demCheck = dem && new DemCheck();
   }
 
-  add({
-    stretch,
-    bottoms,
-    terrain,
-  }: {
-    stretch: Stretch;
-    bottoms: Bottoms;
-    terrain: Stretch['terrain'];
-  }): void {
+  add({ stretch, bottoms }: { stretch: Stretch; bottoms: Bottoms }): void {
     addToTally(this.tally, bottoms);
-    this.demCheck?.add(terrain.height, stretch.terrain, bottoms.qualityFlag);
+    this.demCheck?.add(bottoms.heightTerrain, stretch.terrain, bottoms.qualityFlag);
   }
 
   /** Of the granule, the DEM and the results so far. */

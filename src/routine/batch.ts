@@ -1,115 +1,80 @@
-/**
- * What both kernels read and write. Everything is a 16-bit integer, because WGSL fixes no float rounding.
- *
- * A ray is a window of its profile turned upside down: a *level* counts bins upward from the window's lowest,
- * so that the code can add heights as the paper does. Power is in 0.01 dB above noise.
- */
+/** What both kernels take: whole scans as the file stores them, with each ray's place and angle. */
 
-/** Steps in a level, for positions and widths that need fractions. */
-export const FINE = 16;
-
-/** The power of a bin that was not measured. */
-export const MISSING = -32768;
-
-/** Rays are interleaved in tiles of this many, so that neighbouring invocations read neighbouring words. */
-export const TILE = 32;
-
-/** The rows of a tile. Each holds one value of each ray. */
-export const Row = {
-  /** `QualityFlag` bits known beforehand. */
-  flags: 0,
-  /** In 0.01 degrees. */
-  zenith: 1,
-  /** Standard deviation in range of a level surface's echo, in fine steps. */
-  spread: 2,
-  /** The terrain at the footprint, and the paper's HD_min and HD_max, in fine steps above level 0. */
-  terrain: 3,
-  terrainMin: 4,
-  terrainMax: 5,
-  /** Level 0. The other levels follow. */
-  power: 6,
+/** How a profile's values are stored. */
+export const Encoding = {
+  /** Level 2A: float32 dBZ with the noise subtracted, and the archive's codes. */
+  reflectivity: 0,
+  /** Level 1B: int16 hundredths of a dBm with the noise included, and the archive's codes. */
+  receivedPower: 1,
+  /** Any radar: float32 dB with the noise included, and NaN where missing. */
+  decibels: 2,
 } as const;
 
-/** The results of one ray, in this order. Heights are levels. */
-export const Slot = {
-  bottom: 0,
-  surface: 1,
-  tenDb: 2,
-  upperBound: 3,
-  flatTop: 4,
-  clutterCase: 5,
-  flags: 6,
-  /** In 0.01 dB. `MISSING` with the paper's method. */
-  signalToClutter: 7,
-  /** At the bottom, and a slope's baseline above it, where it may be `MISSING`. */
-  power: 8,
-  powerAbove: 9,
-} as const;
-export const SLOTS: number = Object.keys(Slot).length;
-
-/** The most that a profile may have. */
-const MAX_LEVELS = 1024;
-
-/**
- * The power of the ray in hand on the CPU, by level. There is only this one, because V8 then compiles its
- * address and length into the loops. Nothing in it outlasts an `await`.
- */
-export const rayPower: Int16Array = new Int16Array(MAX_LEVELS);
-
-export interface PowerSource {
-  /** Puts a ray's levels from `first` up to `end` into `rayPower`. Returns the flags that they call for. */
-  fetch(ray: number, first: number, end: number): number;
+/** The same for every scan of a source. */
+export interface Layout {
+  readonly raysPerScan: number;
+  readonly binCount: number;
+  /** Along the beam, in metres. */
+  readonly binSize: number;
+  /** With two, their values alternate along a profile. */
+  readonly bandCount: number;
+  /** The band to work on, from 0. */
+  readonly bandIndex: number;
+  readonly encoding: (typeof Encoding)[keyof typeof Encoding];
+  /** Whether the clutter in the profiles is weaker than it was received, as in Level 2A from V07. */
+  readonly isClutterWeakened: boolean;
 }
 
-export class RayBatch implements PowerSource {
+/** What a batch holds for each ray besides its profile, in the order of the shader's buffer. */
+export const Field = {
+  /** Where the beam meets the ellipsoid, in degrees. */
+  latitude: 0,
+  longitude: 1,
+  /** Between the beam and the vertical there, in degrees. NaN makes the ray missing. */
+  zenith: 2,
+  /** From the antenna to there, in metres. */
+  range: 3,
+  /** The bin there, 1-based and fractional. */
+  ellipsoidBin: 4,
+  /** The source's own terrain and its extremes in the paper's box, in metres above the ellipsoid. */
+  terrain: 5,
+  terrainMin: 6,
+  terrainMax: 7,
+  /** In the unit of the profile. With reflectivity, in its place, the surface's signal-to-noise ratio in dB. */
+  noise: 8,
+  /** The 1-based bin that this ratio belongs to. Without one, the noise comes from clear air. */
+  surfaceBin: 9,
+  /** 1 or 2 where the file says that the surface saturated the receiver. */
+  saturation: 10,
+} as const;
+export type Fields = Record<keyof typeof Field, Float32Array>;
+
+/** Profiles of whole scans: scans x rays x bins x bands, the bin nearest to the radar first. */
+export type Slab = Float32Array | Int16Array;
+
+export interface Batch {
+  readonly layout: Layout;
   readonly rayCount: number;
-  readonly levels: number;
-  readonly data: Int16Array<ArrayBuffer>;
-  /** The bin at level 0 of each ray, 1-based. The kernels do not need it. */
-  readonly lowestBin: Int16Array;
-  /** Holds the power in place of the batch, which spares the reference converting levels that it never sees. */
-  deferred: (PowerSource & { release(): void }) | undefined = undefined;
+  readonly fields: Fields;
+  /** In the order of the scans. */
+  readonly slabs: readonly Slab[];
+  /** Lets the reader reuse the slabs' memory. */
+  release(): void;
+}
 
-  static bytesPerRay(levels: number): number {
-    return (Row.power + levels) * Int16Array.BYTES_PER_ELEMENT;
-  }
+export function profileBytes({ binCount, bandCount, encoding }: Layout): number {
+  return binCount * bandCount * (encoding === Encoding.receivedPower ? 2 : 4);
+}
 
-  /** Takes over the memory of `spent` if that is large enough. */
-  constructor(rayCount: number, levels: number, spent?: RayBatch) {
-    // A whole number that V8 holds as a float would turn all that is counted from it into floats.
-    this.rayCount = rayCount | 0;
-    this.levels = levels | 0;
-    if (levels > MAX_LEVELS) throw new RangeError(`a batch holds at most ${MAX_LEVELS} levels`);
-    const bytes = Math.ceil(rayCount / TILE) * TILE * RayBatch.bytesPerRay(levels);
-    const buffer =
-      spent && spent.data.buffer.byteLength >= bytes ? spent.data.buffer : new ArrayBuffer(bytes);
-    this.data = new Int16Array(buffer, 0, bytes / Int16Array.BYTES_PER_ELEMENT);
-    this.lowestBin = new Int16Array(rayCount);
+/** A copy of the rays from `first` up to `end`, which must be whole scans. */
+export function cutBatch({ layout, fields, slabs }: Batch, first: number, end: number): Batch {
+  const perRay = layout.binCount * layout.bandCount;
+  const parts: Slab[] = [];
+  let start = 0;
+  for (const slab of slabs) {
+    parts.push(slab.slice(Math.max(0, first * perRay - start), Math.max(0, end * perRay - start)));
+    start += slab.length;
   }
-
-  /** The index in `data` of a ray's value. Its next row is `TILE` further on. */
-  indexOf(ray: number, row: number): number {
-    const lane = ray & (TILE - 1);
-    return (Math.imul(ray - lane, Row.power + this.levels) + Math.imul(row, TILE) + lane) | 0;
-  }
-
-  /** `MISSING` outside the window. */
-  power(ray: number, level: number): number {
-    return level < 0 || level >= this.levels ? MISSING : this.data[this.indexOf(ray, Row.power + level)];
-  }
-
-  fetch(ray: number, first: number, end: number): number {
-    const { data } = this;
-    let from = this.indexOf(ray, Row.power + first);
-    // `| 0` spares V8 the checks for overflow.
-    for (let level = first; level < end; level++, from = (from + TILE) | 0) rayPower[level] = data[from];
-    return 0;
-  }
-
-  /** Takes all of a ray's levels from `rayPower`. */
-  store(ray: number): void {
-    const { data, levels } = this;
-    let to = this.indexOf(ray, Row.power);
-    for (let level = 0; level < levels; level++, to = (to + TILE) | 0) data[to] = rayPower[level];
-  }
+  const cuts = Object.entries(fields).map(([name, values]) => [name, values.slice(first, end)]);
+  return { layout, rayCount: end - first, fields: Object.fromEntries(cuts), slabs: parts, release() {} };
 }

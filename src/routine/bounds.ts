@@ -1,7 +1,6 @@
 /** How high the clutter can reach: the paper's equations 1 and 2. Twin of `bounds.wgsl`. */
-import { FINE } from './batch.js';
 import { QualityFlag } from './flags.js';
-import { max, min, part, squareRoot, toLevel } from './integers.js';
+import { FINE, max, min, part, squareRoot, toLevel } from './integers.js';
 import type { Ray } from './ray.js';
 
 /** A Gaussian falls by p hundredths of a dB within sqrt(p x this) / 256 standard deviations. */

@@ -1,8 +1,9 @@
 /** The search for the clutter's edge: h_10dB, the rain test and the two cases. Twin of `edge.wgsl`. */
-import { MISSING } from './batch.js';
+
 import { slopeThreshold } from './bounds.js';
-import { QualityFlag } from './flags.js';
+import { QualityFlag, Step } from './flags.js';
 import { min, part, toLevel } from './integers.js';
+import { MISSING } from './profile.js';
 import type { Ray } from './ray.js';
 
 /** h_10dB: the lowest level above the surface that is weaker than noise + 10 dB, or else `bound`. */
@@ -54,11 +55,11 @@ export function searchDown(ray: Ray, start: number, floor: number): number {
     const power = ray.power(level);
     const next = ray.power(level - 1);
     // The edge may lie hidden in a gap, or in a hole of weakened clutter.
-    if (next === MISSING || (clutterLoss > 0 && power - next > holeDepth)) return level;
-    if (ray.slope(level - slopeBaseline) > threshold) return level;
+    if (next === MISSING || (clutterLoss > 0 && power - next > holeDepth)) return ray.decide(Step.gap, level);
+    if (ray.slope(level - slopeBaseline) > threshold) return ray.decide(Step.steepRise, level);
   }
   ray.flags |= QualityFlag.edgeNotSeen;
-  return min(start, floor);
+  return ray.decide(Step.floor, min(start, floor));
 }
 
 /** Case B: up from `start` to the first level where the slope is small and only noise or light rain is left. */
@@ -67,8 +68,9 @@ export function searchUp(ray: Ray, start: number, bound: number): number {
   for (let level = start; level <= bound; level++) {
     const power = ray.power(level);
     const isNoise = power < noisePower && power !== MISSING;
-    if ((isNoise && ray.slope(level) < smallSlope) || isRain(ray, level)) return level;
+    if (isNoise && ray.slope(level) < smallSlope) return ray.decide(Step.noise, level);
+    if (isRain(ray, level)) return ray.decide(Step.lightRain, level);
   }
   ray.flags |= QualityFlag.edgeNotSeen;
-  return bound;
+  return ray.decide(Step.upperBound, bound);
 }

@@ -1,35 +1,59 @@
-import { type Job, runReference } from './reference.js';
+import type { Batch } from './batch.js';
+import { runReference, type Task } from './reference.js';
 
 /** Where the kernel runs. Make one and use it for many granules. */
 export interface EngineInfo {
+  /** `auto` turns into `cpu` if its adapter fails. */
   readonly backend: 'gpu' | 'cpu';
   /** The adapter's name, or `CPU reference`. */
   readonly adapter: string;
   /** Whether the adapter only imitates a GPU, on the CPU. */
   readonly isSoftware: boolean;
+  /** Why `auto` gave its adapter up, if it did. */
+  readonly warnings: readonly string[];
   /** Frees the buffers, and the device unless it is the caller's. */
   close(): void;
 }
 
-export interface Engine extends EngineInfo {
-  /** The most that a batch may hold. */
-  readonly batchBytes: number;
+export type EngineName = Pick<EngineInfo, 'backend' | 'adapter' | 'isSoftware'>;
+
+/** A batch where its kernel runs. It stays there, for any number of tasks, until it is released. */
+export interface LoadedBatch {
   /** `SLOTS` values for each ray. */
-  run(job: Job): Promise<Int16Array>;
+  run(task: Task): Promise<Int16Array>;
+  release(): void;
+}
+
+export interface Engine extends EngineInfo {
+  /** The most stored profiles that a batch should hold. */
+  readonly batchBytes: number;
+  /** Takes the batch over, and releases it once its profiles are no longer needed. */
+  load(batch: Batch): LoadedBatch;
+  /** The same device without its checks against the reference. */
+  readonly unchecked?: Engine;
+  /** Goes on as the CPU after this failure of the adapter, and says whether it may. */
+  fallBack?(failure: Error): boolean;
 }
 
 export const cpuEngine: Engine = {
   backend: 'cpu',
   adapter: 'CPU reference',
   isSoftware: false,
+  warnings: [],
   // Small enough to stay in the cache, and for the next chunks to inflate meanwhile.
-  batchBytes: 0.65 * 2 ** 20,
-  run: async (job) => runReference(job),
+  batchBytes: 2.25 * 2 ** 20,
+  load: (batch) => ({ run: async (task) => runReference(batch, task), release: () => batch.release() }),
   close() {},
 };
 
+/** Loads a batch for a single task. */
+export function runOnce(engine: Engine, batch: Batch, task: Task): Promise<Int16Array> {
+  const loaded = engine.load(batch);
+  return loaded.run(task).finally(() => loaded.release());
+}
+
 /** For the line by which every run says what it used. */
-export function describeEngine({ backend, adapter, isSoftware }: Omit<EngineInfo, 'close'>): string {
+export function describeEngine({ backend, adapter, isSoftware }: EngineName): string {
   return backend === 'cpu'
     ? 'cpu (reference)'
     : `gpu (${adapter}, ${isSoftware ? 'software' : 'hardware'} adapter)`;

@@ -32,5 +32,39 @@ export const ClutterCase = {
   noRain: 2,
 } as const;
 
+/** Values of `decidedBy`: the step that placed the bottom. */
+export const Step = {
+  /** A missing ray. */
+  none: 0,
+  /** Case A went down until the power rose steeply. */
+  steepRise: 1,
+  /** Case A went down to a gap in the profile, or to a hole of weakened clutter. */
+  gap: 2,
+  /** Case A met neither, and ended at the height to which the terrain spreads the clutter. */
+  floor: 3,
+  /** Case B went up until the power levelled off at the noise. */
+  noise: 4,
+  /** Case B went up until the power levelled off in light rain. */
+  lightRain: 5,
+  /** Case B met neither, and ended at h_UB. */
+  upperBound: 6,
+  /** Weakened clutter: a guard above the highest clutter that shows. */
+  weakenedGuard: 7,
+  /** Weakened clutter: D_flat above the surface peak, which lies higher than that guard. */
+  flatDepth: 8,
+  /** The bin that a step chose was not measured, so the bottom is the next one up that was. */
+  missingBins: 9,
+  /** The lowest bin from which the signal stays `clutterMargin` above the predicted clutter. */
+  prediction: 10,
+  /** That bin lay on a steep flank of the profile, and the bottom moved up it. */
+  flank: 11,
+  /** Or it moved up the nadir's sidelobe spot. */
+  sidelobe: 12,
+  /** A dry ray whose weakened clutter is predicted to reach higher than it shows. */
+  predictedEdge: 13,
+  /** The echo under a dry bottom is far above the predicted clutter, so it is rain, and the bottom lies in it. */
+  shallowRain: 14,
+} as const;
+
 /** Stands for a bin number in a missing ray, as in the archive. */
 export const FILL = -9999;

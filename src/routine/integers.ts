@@ -1,8 +1,41 @@
-/** Arithmetic that rounds the same way in JavaScript and in WGSL. Twin of `integers.wgsl`. */
-import { FINE } from './batch.js';
+/**
+ * Arithmetic that rounds the same way in JavaScript and in WGSL, which fixes no float rounding. Twin of
+ * `integers.wgsl`.
+ */
 
-/** A share of 1, as the kernels count it. */
+/** Steps in a level, for positions and widths that need fractions. */
+export const FINE = 16;
+
+/** A share of 1 in the parameters. */
 export const WHOLE = 256;
+
+/** Levels and grid cells with fractions have this many binary places. */
+export const PLACES = 12;
+export const ONE: number = 1 << PLACES;
+
+/** `toFixed` gives this, or its negative, for any larger value, and one less still for NaN. */
+export const LIMIT: number = 1 << 29;
+export const NOT_A_NUMBER: number = -LIMIT - 1;
+
+/**
+ * The whole number nearest to a float32 times `scale`, which has at most 7 significant bits. The product is
+ * then exact, in a double as in the shader's 32 bits.
+ */
+export function toFixed(value: number, scale: number): number {
+  const fixed = Math.floor(value * scale + 0.5);
+  if (fixed > -LIMIT && fixed < LIMIT) return fixed | 0;
+  return fixed > 0 ? LIMIT : fixed < 0 ? -LIMIT : NOT_A_NUMBER;
+}
+
+/** Whether `toFixed` was given a number, and one within its reach. */
+export function isKnown(fixed: number): boolean {
+  return fixed > -LIMIT && fixed < LIMIT;
+}
+
+/** `value` times `factor` / 65,536, rounded down. One of the two must be below 2^22. */
+export function scaled(value: number, factor: number): number {
+  return Math.floor(value * (factor * 2 ** -16)) | 0;
+}
 
 /** V8 does `Math.min` and `Math.max` in floats unless it can prove that both are integers. */
 export function min(one: number, other: number): number {
@@ -13,6 +46,10 @@ export function min(one: number, other: number): number {
 export function max(one: number, other: number): number {
   if (one > other) return one;
   return other;
+}
+
+export function clamp(value: number, least: number, most: number): number {
+  return min(max(value, least), most);
 }
 
 /** The nearest level to a position in fine steps. */

@@ -1,10 +1,10 @@
 /** Section 3 of Awaka, Iguchi and Okamoto, for one ray. Twin of `paper.wgsl`. */
 import type { Answer } from './answer.js';
-import { MISSING } from './batch.js';
 import { flatDepth, raiseBound, surfaceStrength, upperBound } from './bounds.js';
 import { find10dB, isRain, searchDown, searchUp } from './edge.js';
-import { ClutterCase, QualityFlag } from './flags.js';
+import { ClutterCase, QualityFlag, Step } from './flags.js';
 import { max, part, toLevel } from './integers.js';
+import { MISSING } from './profile.js';
 import type { Ray } from './ray.js';
 import { findSurface } from './surface.js';
 
@@ -15,6 +15,7 @@ export function paperMethod(ray: Ray, answer: Answer): void {
 
   const surface = findSurface(ray);
   const depth = flatDepth(ray, surfaceStrength(ray, surface));
+  if (ray.isSaturated(surface)) ray.flags |= QualityFlag.saturated;
   answer.surface = surface;
   answer.flatTop = ray.within(surface + depth);
   answer.upperBound = raiseBound(ray, upperBound(ray, surface, depth));
@@ -40,7 +41,9 @@ function findBottom(ray: Ray, answer: Answer): void {
   } else if (isWeakened) {
     // The weak edge of the clutter was removed with the noise, and has to be allowed for.
     answer.clutterCase = ClutterCase.noRain;
-    bottom = max(tenDb + settings.weakenedDryGuard, surface + flatDepth(ray, ray.power(surface)) - roughness);
+    const guarded = tenDb + settings.weakenedDryGuard;
+    const flat = surface + flatDepth(ray, ray.power(surface)) - roughness;
+    bottom = ray.decide(flat > guarded ? Step.flatDepth : Step.weakenedGuard, max(guarded, flat));
   } else {
     answer.clutterCase = ClutterCase.noRain;
     bottom = searchUp(ray, tenDb, bound) + settings.dryGuard;
@@ -54,6 +57,7 @@ export function settleBottom(ray: Ray, answer: Answer, level: number): void {
   for (answer.bottom = ray.within(level); answer.bottom <= ray.top; answer.bottom++) {
     if (ray.sample(answer.bottom) !== MISSING) return;
     ray.flags |= QualityFlag.missingBins;
+    ray.decidedBy = Step.missingBins;
   }
   answer.clutterCase = ClutterCase.none;
   ray.flags = QualityFlag.missingRay;

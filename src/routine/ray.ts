@@ -1,58 +1,65 @@
-import { MISSING, type PowerSource, type RayBatch, Row, rayPower, TILE } from './batch.js';
-import { QualityFlag } from './flags.js';
-import { max, min, toLevel } from './integers.js';
+import { Encoding } from './batch.js';
+import { QualityFlag, Step } from './flags.js';
+import type { Grids } from './grids.js';
+import { Ground } from './ground.js';
+import { isKnown, max, min, toFixed } from './integers.js';
+import { findNoise } from './noise.js';
+import { placeRay } from './place.js';
+import { MISSING, type Profile } from './profile.js';
 import type { Settings } from './settings.js';
 
-/** Most searches end this far above the terrain: so many spreads of the surface's echo, and so many levels. */
-const NEAR_SPREADS = 5;
-const NEAR_LEVELS = 7;
-/** Levels fetched at a time beyond that. */
-const STEP = 6;
+/** The receivers stop following the echo near -40 dBm. This allows for that "near", in 0.01 dBm. */
+export const SATURATION = -4100;
 
-/** How many of a ray's levels lie near its terrain. None if the ray is missing. */
-export function nearLevels(batch: RayBatch, ray: number): number {
-  const { data, levels } = batch;
-  const start = batch.indexOf(ray, 0);
-  // The other rows of a ray without a place hold whatever the batch held before.
-  if (data[start + Row.flags * TILE] & QualityFlag.missingRay) return 0;
-  const top = data[start + Row.terrainMax * TILE] + NEAR_SPREADS * data[start + Row.spread * TILE];
-  return max(0, min(levels, toLevel(top) + NEAR_LEVELS));
-}
+/** The reference converts this many levels beyond the one that a search asks for. */
+const LEVELS_AHEAD = 8;
 
 /** The ray in hand: what one invocation of the shader holds in its private memory. Twin of `ray.wgsl`. */
 export class Ray {
   /** The highest level. */
   readonly top: number;
+  readonly ground: Ground = new Ground();
   flags = 0;
+  /** The last `Step` that placed the bottom. */
+  decidedBy: number = Step.none;
+  /** In hundredths of the profile's unit. */
+  noise = 0;
+  /** In 0.01 degrees, and in metres to the ellipsoid. */
   zenith = 0;
+  range = 0;
+  /** The fractional level of the ellipsoid. */
+  ellipsoid = 0;
+  /** Standard deviation in range of a level surface's echo, in fine steps. */
   spread = 0;
+  /** The terrain at the footprint, and the paper's HD_min and HD_max, in fine steps above level 0. */
   terrain = 0;
   terrainMin = 0;
   terrainMax = 0;
-  private readonly source: PowerSource;
-  private index = 0;
-  private start = 0;
-  /** How many levels `rayPower` holds. */
-  private fetched = 0;
+  /** The lowest `converted` levels. The shader converts them all first, but most searches end far below the top. */
+  private readonly powers: Int32Array;
+  private converted = 0;
 
   constructor(
-    private readonly batch: RayBatch,
+    readonly profile: Profile,
     readonly settings: Settings,
   ) {
-    this.source = batch.deferred ?? batch;
-    this.top = batch.levels - 1;
+    this.top = profile.shape.levels - 1;
+    this.powers = new Int32Array(profile.shape.levels);
   }
 
-  loadRay(index: number): void {
-    this.index = index;
-    this.start = this.batch.indexOf(index, 0);
-    this.fetched = nearLevels(this.batch, index);
-    this.flags = this.row(Row.flags) | this.source.fetch(index, 0, this.fetched);
-    this.zenith = this.row(Row.zenith);
-    this.spread = this.row(Row.spread);
-    this.terrain = this.row(Row.terrain);
-    this.terrainMin = this.row(Row.terrainMin);
-    this.terrainMax = this.row(Row.terrainMax);
+  loadRay(index: number, grids: Grids | undefined): void {
+    const { profile } = this;
+    profile.loadProfile(index);
+    this.converted = 0;
+    this.flags = 0;
+    this.noise = findNoise(profile);
+    if (!isKnown(this.noise) || !placeRay(this, grids)) this.flags = QualityFlag.missingRay;
+  }
+
+  /** Notes the step that chose `level`, and hands that on. */
+  decide(step: number, level: number): number {
+    this.decidedBy = step;
+    return level;
   }
 
   /** The nearest level that exists. */
@@ -62,8 +69,14 @@ export class Ray {
 
   /** The bin as measured, or `MISSING`. `level` must exist. */
   sample(level: number): number {
-    if (level >= this.fetched) this.reach(level);
-    return rayPower[level];
+    if (level >= this.converted) this.convertUpTo(min(this.top, level + LEVELS_AHEAD));
+    return this.powers[level];
+  }
+
+  /** The same in 0.01 dBZ, as the file has it. */
+  reflectivity(level: number): number {
+    const { profile } = this;
+    return profile.reflectivityOf(profile.stored(profile.lowestBin - level));
   }
 
   /** Beyond the window the nearest level stands in, and for a missing bin the stronger of its neighbours. */
@@ -82,19 +95,23 @@ export class Ray {
     return max(0, this.terrainMax - this.terrainMin);
   }
 
-  /** The rare cases stand apart, so that V8 can inline the rest. */
+  /** Level 1B shows it in the power, and Level 2A has a flag. */
+  isSaturated(surface: number): boolean {
+    const { shape, fields, index } = this.profile;
+    if (shape.encoding === Encoding.receivedPower) return this.sample(surface) + this.noise > SATURATION;
+    const flag = toFixed(fields.saturation[index], 1);
+    return flag === 1 || flag === 2;
+  }
+
   private standIn(level: number): number {
     this.flags |= QualityFlag.missingBins;
     return max(this.sample(this.within(level - 1)), this.sample(this.within(level + 1)));
   }
 
-  private reach(level: number): void {
-    const end = min(this.top + 1, level + STEP);
-    this.source.fetch(this.index, this.fetched, end);
-    this.fetched = end;
-  }
-
-  private row(row: number): number {
-    return this.batch.data[this.start + row * TILE];
+  private convertUpTo(last: number): void {
+    const { profile, powers, noise } = this;
+    for (let level = this.converted; level <= last; level++)
+      powers[level] = profile.powerAboveNoise(profile.stored(profile.lowestBin - level), noise);
+    this.converted = last + 1;
   }
 }

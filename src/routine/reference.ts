@@ -1,31 +1,50 @@
-import { Answer } from './answer.js';
-import { type RayBatch, SLOTS } from './batch.js';
-import { footprintMethod } from './footprint.js';
-import { Predictor } from './footprint-model.js';
-import type { Footprints } from './footprints.js';
+import { Answer, SLOTS } from './answer.js';
+import type { Batch } from './batch.js';
+import { footprintMethod } from './footprint/method.js';
+import { Model } from './footprint/model.js';
+import type { Grids } from './grids.js';
 import { paperMethod } from './paper.js';
+import { Profile } from './profile.js';
 import { Ray } from './ray.js';
 import type { Settings } from './settings.js';
 
-/** One dispatch of a kernel. */
-export interface Job {
-  batch: RayBatch;
+/** What to do with a batch. */
+export interface Task {
   settings: Settings;
-  /** With these the method is `footprint`. */
-  footprints?: Footprints;
+  /** The DEM under the batch, if there is one. */
+  grids?: Grids;
+  /** From `buildResponses`. With these, and `grids`, the method is `footprint`. */
+  responses?: Int32Array;
 }
 
-/** The CPU reference: `SLOTS` values for each ray, the same as the shader gives. */
-export function runReference({ batch, settings, footprints }: Job): Int16Array {
-  const results = new Int16Array(batch.rayCount * SLOTS);
-  const ray = new Ray(batch, settings);
-  const answer = new Answer();
-  const predictor = footprints && new Predictor(footprints);
-  for (let index = 0; index < batch.rayCount; index++) {
-    ray.loadRay(index);
+/** The CPU reference: it works through one ray at a time, as one invocation of the shader does. */
+export class Reference {
+  readonly ray: Ray;
+  readonly answer: Answer = new Answer();
+  readonly model?: Model;
+  private readonly grids?: Grids;
+
+  constructor(batch: Batch, { settings, grids, responses }: Task) {
+    this.ray = new Ray(new Profile(batch), settings);
+    this.grids = grids;
+    this.model = grids && responses && new Model(grids, responses);
+  }
+
+  solve(index: number): void {
+    const { ray, answer, model } = this;
+    ray.loadRay(index, this.grids);
     paperMethod(ray, answer);
-    if (predictor) footprintMethod(ray, answer, predictor, index);
-    answer.storeAnswer(results, index, ray);
+    if (model) footprintMethod(ray, answer, model);
+  }
+}
+
+/** `SLOTS` values for each ray, the same as the shader gives. */
+export function runReference(batch: Batch, task: Task): Int16Array {
+  const results = new Int16Array(batch.rayCount * SLOTS);
+  const reference = new Reference(batch, task);
+  for (let index = 0; index < batch.rayCount; index++) {
+    reference.solve(index);
+    reference.answer.storeAnswer(results, reference.ray);
   }
   return results;
 }

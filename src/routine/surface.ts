@@ -1,7 +1,6 @@
 /** The paper's h_surf, and the correction of a wrong DEM. Twin of `surface.wgsl`. */
-import { FINE } from './batch.js';
 import { QualityFlag } from './flags.js';
-import { part, toLevel } from './integers.js';
+import { FINE, part, toLevel } from './integers.js';
 import type { Ray } from './ray.js';
 
 /** The level of the strongest bin from `low` to `high`; of equals the highest, which is the safe side. */

@@ -16,17 +16,25 @@ export class RecentCache<Key, Value> {
     }
     for (const [oldKey, old] of this.entries) {
       if (this.total + cost <= this.capacity) break;
-      this.entries.delete(oldKey);
-      this.total -= old.cost;
+      this.forget(oldKey, old.cost);
     }
     const value = load();
-    this.entries.set(key, { value, cost });
+    const entry = { value, cost };
+    this.entries.set(key, entry);
     this.total += cost;
+    // A load from a server may succeed the next time.
+    if (value instanceof Promise)
+      value.catch(() => this.entries.get(key) === entry && this.forget(key, cost));
     return value;
   }
 
   clear(): void {
     this.entries.clear();
     this.total = 0;
+  }
+
+  private forget(key: Key, cost: number): void {
+    this.entries.delete(key);
+    this.total -= cost;
   }
 }

@@ -1,9 +1,10 @@
 import type { RaySource } from '../granule/source.js';
-import type { Bottoms } from '../output/bottoms.js';
-import { prepareBatches } from '../pipeline/batches.js';
+import { type Bottoms, toBottoms } from '../output/bottoms.js';
+import { readBatches } from '../pipeline/batches.js';
 import { type RunOptions, resolveRun } from '../pipeline/options.js';
-import { SLOTS, Slot } from '../routine/batch.js';
-import type { Engine } from '../routine/engine.js';
+import type { Review } from '../pipeline/review.js';
+import { SLOTS, Slot } from '../routine/answer.js';
+import { type Engine, runOnce } from '../routine/engine.js';
 import { runReference } from '../routine/reference.js';
 
 /** One value on which the shader and the reference disagree. Scans and rays count from 0. */
@@ -39,6 +40,10 @@ const FIELDS: Record<keyof typeof Slot, keyof Bottoms> = {
   signalToClutter: 'signalToClutter',
   power: 'powerAtBottom',
   powerAbove: 'slopeAtBottom',
+  reflectivity: 'reflectivityAtBottom',
+  noise: 'noise',
+  terrain: 'heightTerrain',
+  decidedBy: 'decidedBy',
 };
 const SLOT_FIELDS = Object.entries(Slot).map(([name, slot]) => ({
   slot,
@@ -49,6 +54,7 @@ const SLOT_FIELDS = Object.entries(Slot).map(([name, slot]) => ({
 export async function checkParity(
   source: RaySource,
   options: RunOptions & { engine: Engine },
+  review?: Review,
 ): Promise<Parity> {
   const parity: Parity = {
     rays: 0,
@@ -57,22 +63,23 @@ export async function checkParity(
     gpuMilliseconds: 0,
     cpuMilliseconds: 0,
   };
-  for await (const { job } of prepareBatches(source, resolveRun(options))) {
+  // A checked engine would stop at the first difference, and these are to be named.
+  const engine = options.engine.unchecked ?? options.engine;
+  for await (const { stretch, batch, task } of readBatches(source, resolveRun(options))) {
     const start = performance.now();
-    const gpu = await options.engine.run(job);
+    const cpu = runReference(batch, task);
     const middle = performance.now();
-    const cpu = runReference(job);
-    parity.gpuMilliseconds += middle - start;
-    parity.cpuMilliseconds += performance.now() - middle;
+    const gpu = await runOnce(engine, batch, task);
+    parity.cpuMilliseconds += middle - start;
+    parity.gpuMilliseconds += performance.now() - middle;
+    review?.add({ stretch, bottoms: toBottoms(cpu, task.settings, stretch, source.binSize) });
 
-    for (let index = 0; index < job.batch.rayCount; index++, parity.rays++) {
+    for (let index = 0; index < batch.rayCount; index++, parity.rays++) {
       for (const { slot, field } of SLOT_FIELDS) {
         const at = index * SLOTS + slot;
         if (gpu[at] === cpu[at] || ++parity.differenceCount > LISTED_DIFFERENCES) continue;
-        const shown = (value: number): number =>
-          field.startsWith('bin') ? job.batch.lowestBin[index] - value : value;
         const [scan, ray] = [Math.floor(parity.rays / source.raysPerScan), parity.rays % source.raysPerScan];
-        parity.differences.push({ scan, ray, field, gpu: shown(gpu[at]), cpu: shown(cpu[at]) });
+        parity.differences.push({ scan, ray, field, gpu: gpu[at], cpu: cpu[at] });
       }
     }
   }

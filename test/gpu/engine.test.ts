@@ -4,60 +4,86 @@ import { expect, test, vi } from 'vitest';
 import { GpuError } from '../../src/errors.js';
 import { openAdapter } from '../../src/gpu/dawn.node.js';
 import { createNodeEngine } from '../../src/gpu/engine.node.js';
-import { RayBatch } from '../../src/routine/batch.js';
-import { defaultParameters } from '../../src/routine/parameters.js';
+import { GpuEngine } from '../../src/gpu/gpu-engine.js';
+import { knownRays } from '../../src/gpu/known-rays.js';
+import { cutBatch } from '../../src/routine/batch.js';
+import { runOnce } from '../../src/routine/engine.js';
 import { runReference } from '../../src/routine/reference.js';
-import { toSettings } from '../../src/routine/settings.js';
 import { ROOT } from '../support/command.js';
 import { openEngines } from '../support/engines.js';
 
 const { onAdapters } = await openEngines();
-const settings = toSettings(defaultParameters, { binSize: 125, isClutterWeakened: false });
-
-function jobOf(rayCount) {
-  const batch = new RayBatch(rayCount, 96);
-  for (let index = 0; index < Math.min(1e5, batch.data.length); index++)
-    batch.data[index] = 2 * ((index * rayCount) % 911);
-  return { batch, settings };
-}
+const [{ batch, task }] = knownRays('paper');
+const scans = (count) => cutBatch(batch, 0, count * batch.layout.raysPerScan);
+const expected = (count) => runReference(scans(count), task);
 
 onAdapters('the GPU engine', [], (shared, kind) => {
   async function onOwnDevice(work) {
     const { device, release } = await openAdapter(kind);
-    await work(await createNodeEngine({ device }), device).finally(release);
+    await work(new GpuEngine(device), device).finally(release);
   }
 
   test('says that its adapter is software', () => {
     expect([shared.backend, shared.adapter.toLowerCase(), shared.isSoftware]).toEqual(['gpu', kind, true]);
   });
 
-  test('makes its pipeline and buffers once', () =>
+  test('makes its pipelines and buffers once', () =>
     onOwnDevice(async (engine, device) => {
-      await engine.run(jobOf(500));
-      const made = [vi.spyOn(device, 'createBuffer'), vi.spyOn(device, 'createComputePipelineAsync')];
-      expect(await engine.run(jobOf(300))).toEqual(runReference(jobOf(300)));
+      await runOnce(engine, scans(3), task);
+      const made = [vi.spyOn(device, 'createBuffer'), vi.spyOn(device, 'createComputePipeline')];
+      expect(await runOnce(engine, scans(2), task)).toEqual(expected(2));
       expect(made.map((spy) => spy.mock.calls.length)).toEqual([0, 0]);
-      await engine.run(jobOf(900));
+      await runOnce(engine, scans(4), task);
       expect(made[0].mock.calls.length).toBeGreaterThan(0);
     }));
 
-  test('keeps jobs apart that are started together', async () => {
-    const jobs = [70, 900, 33].map(jobOf);
-    expect(await Promise.all(jobs.map((job) => shared.run(job)))).toEqual(jobs.map(runReference));
+  test('keeps a batch and its terrain on the device, for other thresholds', () =>
+    onOwnDevice(async (engine, device) => {
+      const writes = vi.spyOn(device.queue, 'writeBuffer');
+      const written = () => writes.mock.calls.splice(0).reduce((bytes, call) => bytes + call[4], 0);
+      const loaded = engine.load(scans(4));
+      await loaded.run(task);
+      expect(written()).toBeGreaterThan(batch.slabs[0].byteLength + 3 * 28_800);
+      const changed = { ...task, settings: { ...task.settings, dryGuard: 4 } };
+      expect(await loaded.run(changed)).toEqual(runReference(scans(4), changed));
+      expect(written()).toBeLessThan(1000);
+    }));
+
+  test('holds the terrain of many loaded batches, and pushes out that of released ones', async () => {
+    const [[key, tile]] = task.grids;
+    const tasks = Array.from({ length: 330 }, (_, rise) => {
+      const raised = tile.height.map((metres) => metres + rise);
+      return { ...task, grids: new Map([[key, { ...tile, height: raised }]]) };
+    });
+    for (const isKept of [false, true]) {
+      const loaded = tasks.map(() => shared.load(scans(1)));
+      for (const [index, each] of [...tasks.entries(), ...tasks.slice(0, 9).entries()]) {
+        const one = isKept ? loaded[index] : shared.load(scans(1));
+        expect(await one.run(each)).toEqual(runReference(scans(1), each));
+        if (!isKept) one.release();
+      }
+      for (const each of loaded) each.release();
+    }
   });
 
-  test('a validation error is thrown, and the engine goes on working', async () => {
-    const tooLarge = jobOf(Math.ceil(2 ** 27 / RayBatch.bytesPerRay(96)) + 64);
-    await expect(shared.run(tooLarge)).rejects.toThrow(/failed: .*(limit|larger)/s);
-    expect(await shared.run(jobOf(10))).toEqual(runReference(jobOf(10)));
+  test('keeps batches apart that are started together', async () => {
+    const counts = [2, 4, 1];
+    const results = await Promise.all(counts.map((count) => runOnce(shared, scans(count), task)));
+    expect(results).toEqual(counts.map(expected));
   });
+
+  test('a validation error is thrown, and the engine goes on working', () =>
+    onOwnDevice(async (engine) => {
+      const tooLarge = { ...batch, rayCount: 2 ** 20 };
+      await expect(runOnce(engine, tooLarge, task)).rejects.toThrow(/failed: .*(limit|larger)/s);
+      expect(await runOnce(engine, scans(1), task)).toEqual(expected(1));
+    }));
 
   test.each(['before', 'during'])('a device lost %s a run is an error', (when) =>
     onOwnDevice(async (engine, device) => {
-      await engine.run(jobOf(10));
       if (when === 'before') device.destroy();
-      const running = engine.run(jobOf(10));
-      queueMicrotask(() => device.destroy());
+      const running = runOnce(engine, scans(1), task);
+      device.destroy();
       await expect(running).rejects.toThrow(GpuError);
     }),
   );
@@ -65,21 +91,24 @@ onAdapters('the GPU engine', [], (shared, kind) => {
   test("closing leaves the caller's device alive", () =>
     onOwnDevice(async (engine, device) => {
       engine.close();
-      await expect(engine.run(jobOf(1))).rejects.toThrow('closed');
-      expect(await (await createNodeEngine({ device })).run(jobOf(5))).toEqual(runReference(jobOf(5)));
+      await expect(runOnce(engine, scans(1), task)).rejects.toThrow('closed');
+      expect(await runOnce(await createNodeEngine({ device }), scans(1), task)).toEqual(expected(1));
     }));
 });
 
 test('each shader function has a CPU twin of the same name', () => {
-  const wgslOnly = ['paperKernel', 'footprintKernel', 'halfOf', 'joinHalves'];
-  const lacking = readdirSync(join(ROOT, 'shaders')).flatMap((file) => {
+  const wgslOnly = ['halfOf', 'joinHalves', 'gridValue'];
+  const files = readdirSync(join(ROOT, 'shaders'), { recursive: true }).filter(
+    (file) => file.endsWith('.wgsl') && file !== 'kernels.wgsl',
+  );
+  expect(files.length).toBeGreaterThan(15);
+  const lacking = files.flatMap((file) => {
     const twin = readFileSync(join(ROOT, 'src/routine', file.replace('.wgsl', '.ts')), 'utf8');
-    const names = [...readFileSync(join(ROOT, 'shaders', file), 'utf8').matchAll(/^fn (\w+)/gm)].map(
-      ([, name]) => name,
-    );
-    return names.filter(
-      (name) => !wgslOnly.includes(name) && !new RegExp(`(function|private| ) ${name}\\(`).test(twin),
-    );
+    return [...readFileSync(join(ROOT, 'shaders', file), 'utf8').matchAll(/^fn (\w+)/gm)]
+      .map(([, name]) => name)
+      .filter(
+        (name) => !wgslOnly.includes(name) && !new RegExp(`(function |private |\\n  )${name}\\(`).test(twin),
+      );
   });
   expect(lacking).toEqual([]);
 });

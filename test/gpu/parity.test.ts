@@ -2,14 +2,13 @@ import { existsSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import fc from 'fast-check';
 import { describe, expect, test } from 'vitest';
+import { sourceOf } from '../../src/granule/arrays.js';
 import { withGranuleFile } from '../../src/granule/open.node.js';
 import { MemorySink } from '../../src/io/bytes.js';
 import { writeWhole } from '../../src/io/files.node.js';
-import { prepareBatches } from '../../src/pipeline/batches.js';
+import { readBatches } from '../../src/pipeline/batches.js';
 import { collectResult } from '../../src/pipeline/granule-result.js';
 import { resolveRun } from '../../src/pipeline/options.js';
-import { sourceOf } from '../../src/pipeline/profiles.js';
-import { RayBatch } from '../../src/routine/batch.js';
 import { cpuEngine } from '../../src/routine/engine.js';
 import { QualityFlag } from '../../src/routine/flags.js';
 import { PARAMETERS } from '../../src/routine/parameter-table.js';
@@ -41,7 +40,10 @@ async function expectParity(source, options) {
 const altered = (engine, { batchBytes = engine.batchBytes, settings = {} }) => ({
   backend: engine.backend,
   batchBytes,
-  run: (job) => engine.run({ ...job, settings: { ...job.settings, ...settings } }),
+  load(batch) {
+    const { run, release } = engine.load(batch);
+    return { release, run: (task) => run({ ...task, settings: { ...task.settings, ...settings } }) };
+  },
 });
 
 const between = (min, max) => fc.double({ min, max, noNaN: true });
@@ -104,7 +106,15 @@ function toSource({ list, binCount, binSize, isClutterWeakened }) {
     latitude: each((_, ray) => 60.2 + 0.013 * ray),
     longitude: each((_, ray) => 179.5 + 0.017 * ray),
   });
-  return { ...source, isClutterWeakened };
+  const read = (scans) => {
+    const stretch = source.read(scans);
+    const readBatch = async () => ({
+      ...(await stretch.readBatch()),
+      layout: { ...source, isClutterWeakened },
+    });
+    return { ...stretch, readBatch };
+  };
+  return { ...source, isClutterWeakened, read };
 }
 
 /** Hills on either side of 180 degrees, with a cliff of 30 km and a void. */
@@ -136,7 +146,7 @@ onAdapters('a simulated pass', [], (engine) => {
       const rejected = whole.qualityFlag.filter((flags) => flags & QualityFlag.footprintRejected);
       expect(rejected.length).toBeLessThan(100);
       for (const scans of [1, 7, 19, 20]) {
-        const batchBytes = RayBatch.bytesPerRay(104) * (49 * scans + 31);
+        const batchBytes = (2 * 260 + 44) * 49 * scans;
         const split = await collectResult(granule, { engine: altered(engine, { batchBytes }), method, dem });
         expect(split).toMatchObject(whole);
       }
@@ -155,9 +165,11 @@ onAdapters('a simulated pass', [], (engine) => {
         `scan ${scan}, ray ${ray}, binClutterFreeBottom: gpu ${cpu - 2}, cpu ${cpu}`,
       );
       // Each bottom that moves takes the power there and above it along.
-      const { job } = (await prepareBatches(granule, resolveRun({ engine })).next()).value;
-      const moved = runReference({ ...job, settings: { ...job.settings, dryGuard: 3 } });
-      expect(differenceCount).toBe(runReference(job).filter((value, at) => value !== moved[at]).length);
+      const { batch, task } = (await readBatches(granule, resolveRun({ engine })).next()).value;
+      const moved = runReference(batch, { ...task, settings: { ...task.settings, dryGuard: 3 } });
+      expect(differenceCount).toBe(
+        runReference(batch, task).filter((value, at) => value !== moved[at]).length,
+      );
       expect(differenceCount).toBeGreaterThan(clutterCase.filter((value) => value === 2).length);
     }));
 });
@@ -189,20 +201,14 @@ onAdapters('real granules', [realData], (engine) => {
 
 describe('a full TRMM orbit', () => {
   const orbit = join(folder, 'orbit.h5');
-  onAdapters('in one dispatch', [], (engine) => {
+  onAdapters('in batches', [], (engine) => {
     test('9,142 x 49 x 260', { timeout: 900_000 }, async () => {
       if (!existsSync(orbit))
         await writeWhole(
           orbit,
           async (file) => void (await generateOrbit(file, { product: '1BPR', deflate: 0 })),
         );
-      const sizes = [];
-      const counting = {
-        ...altered(engine, {}),
-        run: (job) => sizes.push(job.batch.rayCount) && engine.run(job),
-      };
-      await withGranuleFile(orbit, {}, (granule) => expectParity(granule, { engine: counting }));
-      expect(sizes).toEqual([9142 * 49]);
+      await withGranuleFile(orbit, {}, (granule) => expectParity(granule, { engine }));
     });
   });
 });

@@ -1,7 +1,7 @@
 import { join } from 'node:path';
 import { deflateSync } from 'node:zlib';
 import { afterEach, expect, test, vi } from 'vitest';
-import { libdeflateInflater } from '../../src/hdf5/libdeflate.node.js';
+import { libdeflateInflater } from '../../src/hdf5/libdeflate.js';
 import { nativeInflater } from '../../src/hdf5/zlib.js';
 import { processRun, simulate, variablesIn } from '../archive/support.js';
 import { CLI, run, scratchFolder } from '../support/command.js';

@@ -6,6 +6,7 @@ import { collectResult } from '../../pipeline/granule-result.js';
 import { type Run, type RunOptions, resolveRun } from '../../pipeline/options.js';
 import { checkParity, type Parity } from '../../validate/parity.js';
 import { NEARBY_SCANS } from '../protocol.js';
+import type { KeptOrbit } from './kept-orbit.js';
 import { inTurn } from './turns.js';
 
 /** Whole scans with their profiles. */
@@ -25,6 +26,8 @@ export class Analysis {
   constructor(
     readonly granule: Granule,
     options: RunOptions,
+    /** The same granule, engine and DEM, as earlier runs left them. */
+    private readonly kept: KeptOrbit,
   ) {
     this.run = resolveRun({ ...options, signal: this.stopper.signal });
   }
@@ -36,7 +39,8 @@ export class Analysis {
 
   process(onProgress?: (share: number) => void): Promise<GranuleResult> {
     return inTurn(async () => {
-      this.result ??= await collectResult(this.granule, { ...this.run, onProgress });
+      const { granule, engine, dem } = this.kept;
+      this.result ??= await collectResult(granule, { ...this.run, engine, dem, onProgress });
       this.stopper.signal.throwIfAborted();
       return this.result;
     });

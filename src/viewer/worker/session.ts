@@ -8,28 +8,30 @@ import type { SwathChoice } from '../../granule/open.js';
 import { openDem } from '../../library.js';
 import { encodeNetcdf } from '../../output/write.js';
 import { addToTally, describeTally, emptyTally } from '../../pipeline/tally.js';
-import { cpuEngine, type Engine, type EngineInfo } from '../../routine/engine.js';
+import { cpuEngine, type Engine, type EngineName } from '../../routine/engine.js';
 import type { Terrain } from '../../terrain/grid.js';
 import type { Parity } from '../../validate/parity.js';
 import type { OpenedGranule, Outcome, Panel, Settings, Source, View, ViewRequest } from '../protocol.js';
 import { Analysis } from './analysis.js';
+import { KeptOrbit } from './kept-orbit.js';
 import { Panels } from './panels.js';
 import { scoreTable } from './score-table.js';
 import { describeGranule, isDemFile, type Opened, openSource } from './sources.js';
-import { attentive, inTurn } from './turns.js';
+import { inTurn } from './turns.js';
 
 /** All that the page asks of its worker. A file that fails to open leaves what was open before. */
 export class Session {
-  private engine: Engine = attentive(cpuEngine);
+  private engine: Engine = cpuEngine;
   private opened?: Opened;
   private dem?: Terrain;
+  private kept?: KeptOrbit;
   private panels?: Panels;
 
   /** Takes any adapter, even a software one, as the viewer is there to run the shader. */
-  async start(): Promise<Omit<EngineInfo, 'close'> & { gpuFailure?: string }> {
+  async start(): Promise<EngineName & { gpuFailure?: string }> {
     let gpuFailure: string | undefined;
     try {
-      this.engine = attentive(await createWebEngine({ backend: 'gpu' }));
+      this.engine = await createWebEngine({ backend: 'gpu' });
     } catch (error) {
       gpuFailure = messageOf(error);
     }
@@ -60,8 +62,9 @@ export class Session {
   configure(settings: Settings): void {
     if (!this.opened) throw new UsageError('open a granule first');
     const { granule, answers, terrain = this.dem } = this.opened;
-    const analysis = new Analysis(granule, { ...settings, engine: this.engine, dem: terrain });
-    this.retire();
+    this.kept ??= new KeptOrbit(granule, this.engine, terrain);
+    const analysis = new Analysis(granule, { ...settings, engine: this.engine, dem: terrain }, this.kept);
+    this.panels?.analysis.stop();
     this.panels = new Panels(analysis, answers);
   }
 
@@ -107,6 +110,7 @@ export class Session {
   private retire(...files: ({ close(): void } | undefined)[]): void {
     this.panels?.analysis.stop();
     this.panels = undefined;
-    for (const file of files) inTurn(() => file?.close());
+    for (const file of [this.kept, ...files]) inTurn(() => file?.close());
+    this.kept = undefined;
   }
 }

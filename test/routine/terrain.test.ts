@@ -1,8 +1,11 @@
 import { describe, expect, test } from 'vitest';
+import { sourceOf } from '../../src/granule/arrays.js';
 import { widenToNeighbours } from '../../src/granule/neighbours.js';
-import { lookUpDem } from '../../src/pipeline/dem-lookup.js';
-import { findBottoms, sourceOf } from '../../src/pipeline/profiles.js';
+import { readBatches } from '../../src/pipeline/batches.js';
+import { resolveRun } from '../../src/pipeline/options.js';
+import { findBottoms } from '../../src/pipeline/profiles.js';
 import { QualityFlag } from '../../src/routine/flags.js';
+import { Reference } from '../../src/routine/reference.js';
 import { terrainFromHeights } from '../../src/terrain/from-heights.js';
 
 /** A DEM between 60 S and 60 N, by the longitude of a cell's centre. */
@@ -34,7 +37,15 @@ function scanAt(latitude, longitude, zenith, extra = {}) {
     ...extra,
   };
 }
-const lookUp = (dem, profiles) => lookUpDem(dem, sourceOf(profiles).read([0, 1]), 2);
+
+/** What the kernel finds under the first ray, in metres and in cells. */
+async function lookUp(dem, profiles) {
+  const { batch, task } = (await readBatches(sourceOf(profiles), resolveRun({ dem })).next()).value;
+  const reference = new Reference(batch, task);
+  reference.solve(0);
+  const { ground, flags } = reference.ray;
+  return { height: ground.height / 16, column: ground.column / 4096, flags };
+}
 
 describe("the granule's own terrain", () => {
   const heights = Float32Array.of(0, 0, 0, 0, 900, 0, 0, 0, 0, 0, 0, 0);
@@ -71,7 +82,7 @@ describe('a DEM', () => {
           demOf(() => 0),
           scanAt(4.7, 78.8, 10),
         )
-      ).height[0],
+      ).height,
     ).toBeCloseTo(-106.5, -0.5);
   });
 
@@ -81,7 +92,7 @@ describe('a DEM', () => {
       demOf(() => 5000),
       scanAt(0.3, longitude, 18),
     );
-    expect(column[0]).toBeCloseTo(((longitude + 180) * 120 + 1.753) % 43_200, 1);
+    expect(column).toBeCloseTo(((longitude + 180) * 120 + 1.753) % 43_200, 1);
   });
 
   test("where it has no cover, the ray keeps the granule's terrain and is flagged", async () => {
@@ -89,7 +100,7 @@ describe('a DEM', () => {
       demOf(() => 100),
       scanAt(65, 10, 5, { terrainHeight: 700 }),
     );
-    expect([height[0], flags[0]]).toEqual([700, QualityFlag.noDemCover]);
+    expect([height, flags & QualityFlag.noDemCover]).toEqual([700, QualityFlag.noDemCover]);
   });
 });
 

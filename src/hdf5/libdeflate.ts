@@ -1,6 +1,4 @@
 /** The system's libdeflate, called through koffi. It inflates faster than zlib, but either may be absent. */
-import { createRequire } from 'node:module';
-import { promisify } from 'node:util';
 import type * as Koffi from 'koffi';
 import type { Inflater } from './inflater.js';
 import { nativeInflater } from './zlib.js';
@@ -10,15 +8,23 @@ type Decompress = (...args: [unknown, Uint8Array, number, Uint8Array, number, nu
 
 const SUCCESS = 0;
 
+let fastest: [Required<Inflater> | undefined] | undefined;
+
+/** libdeflate where the system has it, and otherwise Node's zlib. A browser has neither. */
+export function fastestInflater(): Required<Inflater> | undefined {
+  fastest ??= [libdeflateInflater() ?? nativeInflater];
+  return fastest[0];
+}
+
 export function libdeflateInflater(): Required<Inflater> | undefined {
-  const library = process.env.MAINLOBE_NO_LIBDEFLATE ? undefined : loadLibdeflate();
   const zlib = nativeInflater;
+  const library = !zlib || process.env.MAINLOBE_NO_LIBDEFLATE ? undefined : loadLibdeflate();
   if (!library || !zlib) return undefined;
   const allocate: () => unknown = library.func('void *libdeflate_alloc_decompressor()');
   const decompress: Koffi.KoffiFunc<Decompress> = library.func(
     'int libdeflate_zlib_decompress(void *, const void *, size_t, void *, size_t, size_t *)',
   );
-  const decompressLater = promisify(decompress.async);
+  const decompressLater = process.getBuiltinModule('node:util').promisify(decompress.async);
   // A decompressor serves one call at a time.
   const own = allocate();
   const idle: unknown[] = [];
@@ -42,7 +48,8 @@ export function libdeflateInflater(): Required<Inflater> | undefined {
 
 function loadLibdeflate(): Koffi.LibraryHandle | undefined {
   try {
-    // `import` would start Node's loader of ES modules in the worker.
+    // Bundlers for browsers would follow an `import`, and in the worker it would start Node's loader of ES modules.
+    const { createRequire } = process.getBuiltinModule('node:module');
     return (createRequire(import.meta.url)('koffi') as typeof Koffi).load('libdeflate.so.0');
   } catch {
     return undefined;

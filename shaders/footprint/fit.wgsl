@@ -1,0 +1,53 @@
+// Step 4: holds the prediction against the measured echo. Twin of fit.ts.
+
+// Scales the prediction to the measured echo. Returns whether their shapes agree.
+fn fitModel() -> bool {
+  let strength = surfaceStrength(answer.surface);
+  let floor = strength - settings.fitDepth;
+  // Above the surface, whatever is within 3 dB of the rain may be rain.
+  let rainFloor = max(floor, power(answer.bottom) + 300);
+  model.scale = strength - model.crest;
+  if clutter(answer.surface) == MISSING {
+    return false;
+  }
+
+  var sum = 0;
+  var misfit = 0;
+  var count = 0;
+  var measuredFoot = answer.surface;
+  var predictedFoot = ray.top;
+  let last = within(max(answer.bottom, model.base + model.last));
+  for (var level = 0; level <= last; level++) {
+    let stored = sample(level);
+    if stored == MISSING {
+      continue;
+    }
+    let least = select(floor, rainFloor, level > answer.surface);
+    let received = stored + settings.clutterLoss;
+    let expected = clutter(level);
+    measuredFoot = min(measuredFoot, select(measuredFoot, level, received > floor));
+    predictedFoot = min(predictedFoot, select(predictedFoot, level, expected > floor));
+    let isHole = settings.clutterLoss > 0 && stored < settings.visiblePower;
+    if isHole || (expected <= least && (received <= least || level >= answer.bottom)) {
+      continue;
+    }
+    let residual = max(least, received) - max(least, expected);
+    sum += residual;
+    misfit += abs(residual);
+    count++;
+  }
+  // No rain hides the echo's lower end, so that is where a wrong DEM shows best.
+  let isDisplaced = abs(measuredFoot - predictedFoot) > settings.edgeTolerance;
+  if count == 0 || misfit > settings.fitTolerance * count || isDisplaced {
+    return false;
+  }
+  // Over level ground no valley can explain a peak in the wrong place.
+  if (ray.flags & FLAG_DEM_CORRECTED) != 0 && beam.isLevel {
+    return false;
+  }
+  let mean = misfit / count;
+  model.scale += sum / count;
+  // An echo that ends higher than predicted hints at ground that is higher than the DEM says.
+  model.doubt = part(mean * mean / 100, settings.misfitDoubt) + max(0, measuredFoot - predictedFoot) * settings.edgeDoubt;
+  return true;
+}

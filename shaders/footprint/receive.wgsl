@@ -1,0 +1,36 @@
+// Step 3: smooths the sums by the receiver's response, and turns them into decibels. Twin of receive.ts.
+
+fn receive() {
+  let relief = (ground.highest - ground.lowest) >> 4;
+  let reliefClass = (relief + RESPONSE_RELIEF_STEP / 2) / RESPONSE_RELIEF_STEP;
+  let response = clamp(reliefClass, 0, RESPONSE_CLASSES - 1) * (RESPONSE_REACH + 1);
+  var low = 0;
+  var high = SPAN - 1;
+  while low < high && sums[low] == 0 {
+    low++;
+  }
+  while high > low && sums[high] == 0 {
+    high--;
+  }
+  model.first = max(0, low - RESPONSE_REACH);
+  model.last = min(SPAN - 1, high + RESPONSE_REACH);
+  model.crest = 0;
+  for (var cell = model.first; cell <= model.last; cell++) {
+    // Of the sums' upper 15 bits and their lower 12, each of which fits in a word.
+    var total = vec2u();
+    let end = min(high, cell + RESPONSE_REACH);
+    for (var source = max(low, cell - RESPONSE_REACH); source <= end; source++) {
+      let sum = u32(sums[source]);
+      total += vec2u(sum >> 12, sum & 0xfff) * u32(responses[response + abs(source - cell)]);
+    }
+    let decibels = toDecibels(i32((total.x + (total.y >> 12)) >> 1));
+    echoes[cell] = decibels;
+    model.crest = max(model.crest, decibels);
+  }
+}
+
+// 10 log10 in 0.01 dB, from the highest bit and the six after it. 0 gives the same as 1.
+fn toDecibels(value: i32) -> i32 {
+  let zeros = countLeadingZeros(value | 1);
+  return 301 * (31 - zeros) + tables[TABLE_DECIBELS + (((value << u32(zeros)) >> 25) & 63)];
+}

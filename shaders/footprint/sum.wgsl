@@ -1,0 +1,63 @@
+// Step 2: adds the beam's gain at each sample of the ground into the level of its range. Twin of sum.ts.
+
+// Returns whether the DEM covers the whole disc.
+fn sumGround() -> bool {
+  model.base = (beam.level >> PLACES) - SPAN / 2;
+  let centre = beam.level - (model.base << PLACES);
+  if !beam.isLevel {
+    return sumTerrain(centre);
+  }
+  // Over level ground every line toward the satellite has the same shape, so one is enough.
+  for (var toward = -2 * DISC_RADIUS; toward <= 2 * DISC_RADIUS; toward++) {
+    let offAxis = toward * toward;
+    let position = centre + toward * beam.levelToward - ((offAxis * beam.sag) >> 9);
+    deposit(position, tables[TABLE_GAINS + offAxis] << 1);
+  }
+  return true;
+}
+
+fn sumTerrain(centre: i32) -> bool {
+  var lowest = 0;
+  for (var aside = -DISC_RADIUS; aside <= DISC_RADIUS; aside++) {
+    let chord = tables[TABLE_CHORDS + abs(aside)];
+    let line = beam.centre + aside * beam.aside;
+    for (var toward = -chord; toward <= chord; toward += 2) {
+      let height = heightAt(line + toward * beam.toward);
+      lowest = min(lowest, height);
+      let rise = height - beam.height;
+      // In sixteenths of a step. Ground that rises moves across the beam, away from the satellite's side.
+      let across = 8 * toward - ((rise * beam.acrossUp) >> PLACES);
+      let offAxis = min(((across * across + 32) >> 6) + 4 * aside * aside, GAIN_STEPS - 1);
+      let position = centre + toward * beam.levelToward + ((rise * beam.levelUp) >> 4) - ((offAxis * beam.sag) >> 9);
+      deposit(position, tables[TABLE_GAINS + offAxis]);
+    }
+  }
+  return lowest >= LOWEST_GROUND;
+}
+
+// Bilinear, in metres. The fractions have 6 bits each, which keeps the sum within 31.
+fn heightAt(place: vec2i) -> i32 {
+  let top = place.x >> PLACES;
+  let left = place.y >> PLACES;
+  let south = (place.x >> (PLACES - 6)) & 63;
+  let east = (place.y >> (PLACES - 6)) & 63;
+  let upper = cellAt(top, left) * (64 - east) + cellAt(top, left + 1) * east;
+  let lower = cellAt(top + 1, left) * (64 - east) + cellAt(top + 1, left + 1) * east;
+  return (upper * (64 - south) + lower * south) >> 12;
+}
+
+// Of a cell in the beam's 2 x 2 tiles.
+fn cellAt(row: i32, column: i32) -> i32 {
+  let side = CELLS_PER_DEGREE;
+  let north = select(beam.northEast - side, beam.northWest, column < side);
+  let south = select(beam.southEast - side, beam.southWest, column < side) - side * side;
+  return gridValue(select(south, north, row < side) + row * side + column);
+}
+
+// Shares `gain` between the two cells around `position`.
+fn deposit(position: i32, gain: i32) {
+  let cell = clamp(position >> PLACES, 0, SPAN - 2);
+  let upper = (gain * ((position >> (PLACES - 6)) & 63)) >> 6;
+  sums[cell] += gain - upper;
+  sums[cell + 1] += upper;
+}

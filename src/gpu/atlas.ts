@@ -1,0 +1,87 @@
+import { CELLS_PER_DEGREE, GEOID_NODES, type Grids, UNCOVERED } from '../routine/grids.js';
+import type { BufferPool } from './buffers.js';
+
+/** The words of one tile in the shader's `directory`. The three grids are given by where they start. */
+export const Entry = {
+  key: 0,
+  height: 1,
+  boxMin: 2,
+  boxMax: 3,
+  geoid: 4,
+  words: 4 + GEOID_NODES ** 2,
+} as const;
+
+const GRID_CELLS = CELLS_PER_DEGREE ** 2;
+const GRID_BYTES = GRID_CELLS * Int16Array.BYTES_PER_ELEMENT;
+/** 7 MB, which a batch over land about fills. */
+const LEAST_PLACES = 256;
+
+/** A batch that is loaded. Its grids are not pushed out while there is other room to be had. */
+export interface Tenant {
+  isLoaded: boolean;
+}
+
+/** The DEM's grids on the device. Each is uploaded once, and stays until its place is needed. */
+export class Atlas {
+  private buffer?: GPUBuffer;
+  private placeCount = 0;
+  /** The grid that was used longest ago comes first. */
+  private readonly places = new Map<Int16Array, { place: number; tenant: Tenant }>();
+
+  constructor(
+    private readonly buffers: BufferPool,
+    private readonly maxBytes: number,
+  ) {}
+
+  /** Uploads what the device lacks. Gives the shader's `grids`, and the words of its `directory`. */
+  hold(grids: Grids | undefined, tenant: Tenant): { buffer: GPUBuffer; directory: Int32Array } {
+    const tiles = [[-1, UNCOVERED] as const, ...(grids ?? [])].sort(([one], [other]) => one - other);
+    const needed = new Set(tiles.flatMap(([, { height, boxMin, boxMax }]) => [height, boxMin, boxMax]));
+    const buffer = this.makeRoom(needed);
+    const directory = new Int32Array(1 + tiles.length * Entry.words);
+    directory[0] = grids ? grids.size : -1;
+    tiles.forEach(([key, tile], index) => {
+      const entry = directory.subarray(1 + index * Entry.words);
+      entry[Entry.key] = key;
+      for (const name of ['height', 'boxMin', 'boxMax'] as const)
+        entry[Entry[name]] = GRID_CELLS * this.placeOf(tile[name], tenant, needed, buffer);
+      entry.set(tile.geoid, Entry.geoid);
+    });
+    return { buffer, directory };
+  }
+
+  /** Moves to a larger buffer if the loaded batches need one and the device allows it. */
+  private makeRoom(needed: Set<Int16Array>): GPUBuffer {
+    const most = Math.floor(this.maxBytes / GRID_BYTES);
+    if (needed.size > most)
+      throw new RangeError('one scan is scattered over more terrain than the device holds');
+    let wanted = needed.size;
+    for (const [grid, { tenant }] of this.places) if (tenant.isLoaded && !needed.has(grid)) wanted++;
+    if (this.buffer && this.placeCount >= Math.min(wanted, most)) return this.buffer;
+    if (this.buffer) this.buffers.destroy(this.buffer);
+    this.placeCount = wanted > 1 ? Math.min(most, Math.max(LEAST_PLACES, 2 * wanted)) : 1;
+    this.buffer = this.buffers.take('grids', this.placeCount * GRID_BYTES);
+    for (const [grid, { place }] of this.places) this.buffers.write(this.buffer, place * GRID_BYTES, grid);
+    return this.buffer;
+  }
+
+  private placeOf(grid: Int16Array, tenant: Tenant, needed: Set<Int16Array>, buffer: GPUBuffer): number {
+    let place = this.places.get(grid)?.place;
+    if (place === undefined) {
+      place = this.places.size < this.placeCount ? this.places.size : this.vacate(needed);
+      this.buffers.write(buffer, place * GRID_BYTES, grid);
+    }
+    this.places.delete(grid);
+    this.places.set(grid, { place, tenant });
+    return place;
+  }
+
+  private vacate(needed: Set<Int16Array>): number {
+    for (const [grid, { place }] of this.places) {
+      if (needed.has(grid)) continue;
+      this.places.delete(grid);
+      return place;
+    }
+    throw new RangeError('the atlas was made too small');
+  }
+}

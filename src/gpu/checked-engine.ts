@@ -1,0 +1,104 @@
+import { SLOTS, Slot } from '../routine/answer.js';
+import { type Batch, cutBatch } from '../routine/batch.js';
+import { cpuEngine, type Engine, type LoadedBatch, runOnce } from '../routine/engine.js';
+import type { Method } from '../routine/parameters.js';
+import { runReference } from '../routine/reference.js';
+import { adapterError, fallBackWarning } from './adapter.js';
+import { knownRays } from './known-rays.js';
+
+/** Of each batch, whole scans with at least this many rays are run on the reference too. */
+const CHECKED_RAYS = 16;
+/** Steps through the batches' scans without falling into a pattern. */
+const GOLDEN_RATIO = 0.618_034;
+
+/** Trusts no adapter: it must prove itself on known rays for each method, and on a few rays of each batch. */
+export class CheckedEngine implements Engine {
+  readonly warnings: string[] = [];
+  private current: Engine;
+  private readonly proofs = new Map<Method, Promise<void>>();
+  private batchCount = 0;
+
+  constructor(
+    readonly unchecked: Engine,
+    private mayFallBack: boolean,
+  ) {
+    this.current = unchecked;
+  }
+
+  get backend(): Engine['backend'] {
+    return this.current.backend;
+  }
+
+  get adapter(): string {
+    return this.current.adapter;
+  }
+
+  get isSoftware(): boolean {
+    return this.current.isSoftware;
+  }
+
+  get batchBytes(): number {
+    return this.current.batchBytes;
+  }
+
+  /** Each method's shader is compiled and tried only once it is wanted. */
+  prove(method: Method): Promise<void> {
+    const proof = this.proofs.get(method) ?? this.tryKnownRays(method);
+    this.proofs.set(method, proof);
+    return proof;
+  }
+
+  load(batch: Batch): LoadedBatch {
+    if (this.current === cpuEngine) return cpuEngine.load(batch);
+    const { raysPerScan } = batch.layout;
+    const count = Math.min(batch.rayCount, raysPerScan * Math.ceil(CHECKED_RAYS / raysPerScan));
+    const share = (++this.batchCount * GOLDEN_RATIO) % 1;
+    const first = raysPerScan * Math.round((share * (batch.rayCount - count)) / raysPerScan);
+    const sample = cutBatch(batch, first, first + count);
+    const loaded = this.unchecked.load(batch);
+    return {
+      release: () => loaded.release(),
+      run: async (task) => {
+        await this.prove(task.responses ? 'footprint' : 'paper');
+        const results = await loaded.run(task);
+        if (hasSkippedRay(results))
+          throw adapterError(this.unchecked.adapter, 'it left rays without an answer');
+        this.compare(results.subarray(first * SLOTS), runReference(sample, task), "the granule's rays");
+        return results;
+      },
+    };
+  }
+
+  fallBack(failure: Error): boolean {
+    if (this.mayFallBack && this.current !== cpuEngine) {
+      this.warnings.push(fallBackWarning(failure));
+      this.current = cpuEngine;
+      this.unchecked.close();
+    }
+    return this.mayFallBack;
+  }
+
+  close(): void {
+    this.mayFallBack = false;
+    this.current.close();
+  }
+
+  private async tryKnownRays(method: Method): Promise<void> {
+    for (const { batch, task } of knownRays(method)) {
+      const expected = runReference(batch, task);
+      this.compare(await runOnce(this.unchecked, batch, task), expected, 'known rays');
+    }
+  }
+
+  private compare(results: Int16Array, expected: Int16Array, rays: string): void {
+    if (expected.every((value, at) => value === results[at])) return;
+    throw adapterError(this.unchecked.adapter, `its answers on ${rays} differ from the CPU reference's`);
+  }
+}
+
+/** Every ray has a case, or else a flag that says why not. */
+function hasSkippedRay(results: Int16Array): boolean {
+  for (let at = 0; at < results.length; at += SLOTS)
+    if ((results[at + Slot.clutterCase] | results[at + Slot.flags]) === 0) return true;
+  return false;
+}

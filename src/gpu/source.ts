@@ -1,0 +1,125 @@
+/** Joins the shader's text, and lays out the values that TypeScript defines for it. */
+import { SLOTS, Slot } from '../routine/answer.js';
+import { Encoding, Field } from '../routine/batch.js';
+import { GAUSSIAN_FALL } from '../routine/bounds.js';
+import { ClutterCase, QualityFlag, Step } from '../routine/flags.js';
+import { Aim } from '../routine/footprint/aim.js';
+import { CHORDS, DISC_RADIUS, DISC_SIGMAS, GAIN_STEPS, GAINS } from '../routine/footprint/disc.js';
+import { MAX_RATIO } from '../routine/footprint/method.js';
+import { SPAN } from '../routine/footprint/model.js';
+import { DECIBELS, Response } from '../routine/footprint/receive.js';
+import { LOWEST_GROUND } from '../routine/footprint/sum.js';
+import {
+  CELLS_PER_DEGREE,
+  GEOID_NODES,
+  GEOID_STEP,
+  GRID_COLUMNS,
+  GRID_ROWS,
+  NO_COVER,
+} from '../routine/grids.js';
+import { LookUp } from '../routine/ground.js';
+import { FINE, LIMIT, NOT_A_NUMBER, ONE, PLACES } from '../routine/integers.js';
+import { Noise } from '../routine/noise.js';
+import { PARAMETER_NAMES } from '../routine/parameters.js';
+import { MAX_FINE, MAX_HEIGHT, MAX_RANGE, MAX_ZENITH } from '../routine/place.js';
+import { AT_NOISE_LEVEL, MISSING, POWER_CODES, REFLECTIVITY_CODES } from '../routine/profile.js';
+import { SATURATION } from '../routine/ray.js';
+import type { Settings } from '../routine/settings.js';
+import { Shape } from '../routine/shape.js';
+import {
+  COSINES,
+  FAINTEST,
+  MAX_POWER,
+  MIN_POWER,
+  RIGHT_ANGLE,
+  SECANTS,
+  WITH_NOISE,
+} from '../routine/tables.js';
+import { Entry } from './atlas.js';
+
+const FILES = import.meta.glob<string>('../../shaders/**/*.wgsl', {
+  query: '?raw',
+  import: 'default',
+  eager: true,
+});
+
+/** Invocations in a workgroup. Compatibility mode allows no more. */
+export const WORKGROUP = 128;
+
+const TABLES = {
+  withNoise: WITH_NOISE,
+  cosines: COSINES,
+  secants: SECANTS,
+  chords: CHORDS,
+  gains: GAINS,
+  decibels: DECIBELS,
+};
+
+/** All the tables end to end, and where each starts. */
+export function joinTables(): { words: Int32Array; starts: Record<string, number> } {
+  const words = new Int32Array(Object.values(TABLES).reduce((sum, { length }) => sum + length, 0));
+  const starts: Record<string, number> = {};
+  let start = 0;
+  for (const [name, table] of Object.entries(TABLES)) {
+    words.set(table, start);
+    starts[name] = start;
+    start += table.length;
+  }
+  return { words, starts };
+}
+
+/** `{ missingRay: 1 }` with the prefix `FLAG` becomes `{ FLAG_MISSING_RAY: 1 }`. */
+function prefixed(prefix: string, values: Record<string, number>): Record<string, number> {
+  const capitals = (name: string): string => name.replace(/[A-Z]/g, '_$&').toUpperCase();
+  return Object.fromEntries(
+    Object.entries(values).map(([name, value]) => [`${prefix}_${capitals(name)}`, value]),
+  );
+}
+
+/** The hand-written shader, after declarations of the constants and the uniforms. */
+export function shaderSource(): string {
+  const constants = {
+    ...{ WORKGROUP, SLOTS, FINE, PLACES, ONE, LIMIT, NOT_A_NUMBER, RIGHT_ANGLE, GAUSSIAN_FALL },
+    ...{
+      MISSING,
+      AT_NOISE_LEVEL,
+      POWER_CODES,
+      REFLECTIVITY_CODES,
+      FAINTEST,
+      MIN_POWER,
+      MAX_POWER,
+      SATURATION,
+    },
+    ...{ CELLS_PER_DEGREE, GRID_ROWS, GRID_COLUMNS, NO_COVER, GEOID_STEP, GEOID_NODES },
+    ...{ MAX_ZENITH, MAX_RANGE, MAX_HEIGHT, MAX_FINE },
+    ...{ DISC_RADIUS, DISC_SIGMAS, GAIN_STEPS, SPAN, LOWEST_GROUND, MAX_RATIO },
+    ...prefixed('ENCODING', Encoding),
+    ...prefixed('FIELD', Field),
+    ...prefixed('SLOT', Slot),
+    ...prefixed('FLAG', QualityFlag),
+    ...prefixed('CASE', ClutterCase),
+    ...prefixed('STEP', Step),
+    ...prefixed('NOISE', Noise),
+    ...prefixed('LOOK_UP', LookUp),
+    ...prefixed('AIM', Aim),
+    ...prefixed('RESPONSE', Response),
+    ...prefixed('ENTRY', Entry),
+    ...prefixed('TABLE', joinTables().starts),
+  };
+  const struct = (name: string, members: string[]): string =>
+    `struct ${name} { ${members.map((member) => `${member}: i32`).join(', ')} }`;
+  return [
+    ...Object.entries(constants).map(([name, value]) => `const ${name} = ${value};`),
+    struct('Shape', Object.keys(new Shape())),
+    struct('Settings', PARAMETER_NAMES),
+    ...Object.values(FILES),
+  ].join('\n');
+}
+
+export function shapeUniform(shape: Shape): Int32Array {
+  return Int32Array.from(Object.values(shape));
+}
+
+export function settingsUniform(settings: Settings): Int32Array {
+  return Int32Array.from(PARAMETER_NAMES, (name) => settings[name]);
+}

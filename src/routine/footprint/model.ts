@@ -1,0 +1,67 @@
+/** What the steps of the footprint method hand to each other. Twin of `model.wgsl`. */
+import { type Grids, UNCOVERED } from '../grids.js';
+import { MISSING } from '../profile.js';
+
+/** The prediction spans this many levels, half of them below the disc's centre. */
+export const SPAN = 96;
+
+/** How a beam lies on the ground. Rows, columns and levels are fractional. */
+export class Beam {
+  /** Over level ground or sea, only the fields up to `nadirLevel` hold. */
+  isLevel = false;
+  /** Of the beam's axis at the disc's centre. */
+  level = 0;
+  /** How the level of an echo grows with half a step toward the satellite. */
+  levelToward = 0;
+  /** How far an echo falls behind a plane wave on a flat Earth, for 512 squared half steps from the axis. */
+  sag = 0;
+  /** The whole level whose range is the satellite's height, where a sidelobe sees the mirror-like nadir. */
+  nadirLevel = 0;
+  /** Of the axis at the disc's centre, in metres above sea level. */
+  height = 0;
+  /** How 16 m of height raise an echo's level, and how many steps they move it across the beam. */
+  levelUp = 0;
+  acrossUp = 0;
+  /** The heights of the 2 x 2 tiles that hold the disc. */
+  northWest: Int16Array = UNCOVERED.height;
+  northEast: Int16Array = UNCOVERED.height;
+  southWest: Int16Array = UNCOVERED.height;
+  southEast: Int16Array = UNCOVERED.height;
+  /** Of the disc's centre, from the centre of their first cell, and how `toward` and `aside` move it. */
+  row = 0;
+  column = 0;
+  rowToward = 0;
+  columnToward = 0;
+  rowAside = 0;
+  columnAside = 0;
+}
+
+/** The clutter that the terrain predicts for the ray in hand. */
+export class Model {
+  readonly beam: Beam = new Beam();
+  /** The level of the first cell of the prediction. */
+  base = 0;
+  /** The cells that the echo reaches. */
+  first = 0;
+  last = 0;
+  /** The strongest of `echoes`, and what to add to them for 0.01 dB above noise. */
+  crest = 0;
+  scale = 0;
+  /** How much stronger the clutter may be than that, going by the fit. */
+  doubt = 0;
+  /** The sum of gains in each cell, before the receiver. */
+  readonly sums: Int32Array = new Int32Array(SPAN);
+  /** After the receiver, in 0.01 dB on no particular scale. */
+  readonly echoes: Int32Array = new Int32Array(SPAN);
+
+  constructor(
+    readonly grids: Grids,
+    readonly responses: Int32Array,
+  ) {}
+
+  /** In 0.01 dB above noise. `MISSING` where no echo is predicted. */
+  clutter(level: number): number {
+    const cell = level - this.base;
+    return cell >= this.first && cell <= this.last ? this.echoes[cell] + this.scale : MISSING;
+  }
+}

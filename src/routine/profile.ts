@@ -1,0 +1,87 @@
+/**
+ * From stored values to power above noise. Twin of `profile.wgsl`.
+ *
+ * The routine sees a window of the profile turned upside down: a *level* counts bins upward from the window's
+ * lowest, so that the code can add heights as the paper does. Power is in 0.01 dB above noise.
+ */
+import { type Batch, Encoding, type Fields } from './batch.js';
+import { clamp, min, NOT_A_NUMBER, ONE, PLACES, toFixed } from './integers.js';
+import { Shape } from './shape.js';
+import { FAINTEST, MAX_POWER, MIN_POWER, WITH_NOISE } from './tables.js';
+
+/** The power of a bin that was not measured. */
+export const MISSING = -32768;
+
+/** In hundredths of the stored unit. Each code of Level 2A is this or lower, and one means "at noise level". */
+export const REFLECTIVITY_CODES = -999_900;
+export const AT_NOISE_LEVEL = -2_888_800;
+/** In 0.01 dBm. Level 1B reaches -12,000, and its codes are this or lower. */
+export const POWER_CODES = -20_000;
+
+/** One ray's stored profile. */
+export class Profile {
+  readonly shape: Shape;
+  readonly fields: Fields;
+  /** Of the ray in the batch. */
+  index = 0;
+  /** The bin at level 0, 1-based. */
+  lowestBin = 0;
+  private floats: Float32Array = new Float32Array(0);
+  private integers: Int16Array = new Int16Array(0);
+  /** The rays of that slab: the first, and one past the last. */
+  private firstRay = 0;
+  private endRay = 0;
+  /** Of the ray's first value in the slab. */
+  private start = 0;
+
+  constructor(private readonly batch: Batch) {
+    this.shape = new Shape(batch);
+    this.fields = batch.fields;
+  }
+
+  loadProfile(index: number): void {
+    const { binCount, bandCount, bandIndex, binsBelow, levels } = this.shape;
+    if (index < this.firstRay || index >= this.endRay) this.findSlab(index);
+    this.index = index;
+    this.start = (index - this.firstRay) * binCount * bandCount + bandIndex;
+    const ellipsoid = (toFixed(this.fields.ellipsoidBin[index], ONE) + ONE / 2) >> PLACES;
+    this.lowestBin = clamp(ellipsoid + binsBelow, levels, binCount);
+  }
+
+  /** A 1-based bin in hundredths of its unit, as `toFixed` gives them. */
+  stored(bin: number): number {
+    const at = (this.start + Math.imul(bin - 1, this.shape.bandCount)) | 0;
+    return this.shape.encoding === Encoding.receivedPower ? this.integers[at] : toFixed(this.floats[at], 100);
+  }
+
+  /** Of a `stored` value, with `noise` in the same unit. */
+  powerAboveNoise(value: number, noise: number): number {
+    const { encoding } = this.shape;
+    if (encoding !== Encoding.reflectivity) {
+      const isMissing = encoding === Encoding.decibels ? value === NOT_A_NUMBER : value <= POWER_CODES;
+      return isMissing ? MISSING : clamp(value - noise, MIN_POWER, MAX_POWER);
+    }
+    // Half of clear air is at noise level, at random, and a branch on that would be mispredicted.
+    const isCode = ((value - REFLECTIVITY_CODES - 1) | (-REFLECTIVITY_CODES - 1 - value)) >> 31;
+    if (isCode & (value ^ AT_NOISE_LEVEL)) return MISSING;
+    const signal = value - noise + FAINTEST;
+    return WITH_NOISE[min(signal & ~(signal >> 31), FAINTEST + MAX_POWER)];
+  }
+
+  /** Of a `stored` value, in 0.01 dBZ. `MISSING` for a code, and in profiles of power. */
+  reflectivityOf(value: number): number {
+    return this.shape.encoding === Encoding.reflectivity && Math.abs(value) < -MISSING ? value : MISSING;
+  }
+
+  private findSlab(index: number): void {
+    const perRay = this.shape.binCount * this.shape.bandCount;
+    this.endRay = 0;
+    for (const slab of this.batch.slabs) {
+      if (slab instanceof Int16Array) this.integers = slab;
+      else this.floats = slab;
+      this.firstRay = this.endRay;
+      this.endRay += (slab.length / perRay) | 0;
+      if (index < this.endRay) return;
+    }
+  }
+}

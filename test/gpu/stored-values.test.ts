@@ -1,0 +1,116 @@
+// Seeded random batches, straight to the kernels: whatever bits a file may hold, both give the same.
+import fc from 'fast-check';
+import { expect, test } from 'vitest';
+import { knownRays } from '../../src/gpu/known-rays.js';
+import { SLOTS, Slot } from '../../src/routine/answer.js';
+import { Encoding } from '../../src/routine/batch.js';
+import { runOnce } from '../../src/routine/engine.js';
+import { defaultParameters } from '../../src/routine/parameters.js';
+import { runReference } from '../../src/routine/reference.js';
+import { toSettings } from '../../src/routine/settings.js';
+import { openEngines } from '../support/engines.js';
+
+const { onAdapters } = await openEngines();
+
+const bitsOf = (value) => new Int32Array(Float32Array.of(value).buffer)[0];
+const CODES = [-28_888, -29_999, -30_000, -32_734, -9999.9, -9999, -9998.99, 9999, -20_000, -19_999];
+/** NaNs of both signs, infinities, denormals, zeros, halves that round, and the edges of the integers' reach. */
+const ODD_BITS = [
+  ...[
+    0x7fc00000,
+    0xffc00001 | 0,
+    0x7f800001,
+    0x7f800000,
+    0xff800000 | 0,
+    1,
+    0x007fffff,
+    0x80000001 | 0,
+    0x80000000 | 0,
+  ],
+  ...[
+    ...CODES,
+    0,
+    0.125,
+    -0.125,
+    0.005,
+    -0.005,
+    327.67,
+    327.68,
+    2 ** 29 / 100,
+    2 ** 29,
+    2 ** 17,
+    3e38,
+    -3e38,
+  ].map(bitsOf),
+];
+
+const bits = fc.oneof(fc.constantFrom(...ODD_BITS), fc.noBias(fc.integer()));
+const damage = (maxLength) =>
+  fc.array(fc.tuple(fc.noBias(fc.nat(2 ** 20)), bits), { size: 'max', maxLength });
+const draws = fc.record({
+  known: fc.nat(2),
+  bandIndex: fc.constantFrom(undefined, 0, 1),
+  isClutterWeakened: fc.boolean(),
+  profile: damage(1500),
+  fields: damage(80),
+});
+
+function damaged({ batch, task }, { bandIndex, isClutterWeakened, profile, fields: faults }) {
+  const bandCount = bandIndex === undefined ? 1 : 2;
+  const layout = { ...batch.layout, bandCount, bandIndex: bandIndex ?? 0, isClutterWeakened };
+  const [known] = batch.slabs;
+  const slab = new known.constructor(known.length * bandCount).map(
+    (_, at) => known[Math.floor(at / bandCount)] - (at % bandCount),
+  );
+  const words = layout.encoding === Encoding.receivedPower ? slab : new Int32Array(slab.buffer);
+  for (const [at, value] of profile)
+    words[at % words.length] = words === slab && at % 2 ? CODES[at % 9] : value;
+  const fields = Object.fromEntries(
+    Object.entries(batch.fields).map(([name, values]) => [name, values.slice()]),
+  );
+  if (layout.encoding === Encoding.reflectivity && !isClutterWeakened) {
+    fields.surfaceBin.fill(168);
+    fields.noise = fields.noise.map((_, ray) => 10 + ray / 3);
+  }
+  const arrays = Object.values(fields).map(({ buffer }) => new Int32Array(buffer));
+  for (const [at, value] of faults) arrays[at % arrays.length][(at >> 4) % batch.rayCount] = value;
+  return [
+    { ...batch, layout, fields, slabs: [slab] },
+    { ...task, settings: toSettings(defaultParameters, layout) },
+  ];
+}
+
+onAdapters('stored values with NaN, infinities, denormals and codes', [], (engine) => {
+  test.each(['paper', 'footprint'])('%s method', async (method) => {
+    const known = knownRays(method);
+    let [answered, missing] = [0, 0];
+    const agrees = fc.asyncProperty(draws, async (draw) => {
+      const [batch, task] = damaged(known[draw.known], draw);
+      const expected = runReference(batch, task);
+      expect(await runOnce(engine, batch, task)).toEqual(expected);
+      for (let at = 0; at < expected.length; at += SLOTS) {
+        if (expected[at + Slot.clutterCase]) answered++;
+        else missing++;
+      }
+    });
+    await fc.assert(agrees, { seed: 20140227, numRuns: 300, endOnFailure: true });
+    expect(answered).toBeGreaterThan(10_000);
+    expect(missing).toBeGreaterThan(300);
+  });
+
+  test('profiles of 16 bits that do not fill whole words', async () => {
+    const { batch, task } = knownRays('paper')[1];
+    const fields = Object.fromEntries(
+      Object.entries(batch.fields).map(([name, values]) => [name, values.slice(0, 3)]),
+    );
+    const slabs = [0, 1, 2].map((ray) => batch.slabs[0].subarray(176 * ray + 1, 176 * (ray + 1)));
+    const odd = {
+      ...batch,
+      layout: { ...batch.layout, raysPerScan: 1, binCount: 175 },
+      rayCount: 3,
+      fields,
+      slabs,
+    };
+    expect(await runOnce(engine, odd, task)).toEqual(runReference(odd, task));
+  });
+});
