@@ -1,27 +1,8 @@
-import { messageOf, UsageError } from '../errors.js';
 import { readTextFile } from '../io/files.node.js';
 import { type Parameters, resolveParameters } from '../routine/parameters.js';
+import { parseParameters } from './parameter-text.js';
 
 /** Reads a JSON object of parameters, such as an output's `parameters` attribute. Without a path, the defaults. */
 export function readParameterFile(path?: string): Parameters {
-  if (path === undefined) return resolveParameters();
-  const text = readTextFile(path);
-  try {
-    return resolveParameters(parseObject(text));
-  } catch (cause) {
-    throw new UsageError(`${path}: ${messageOf(cause)}`, { cause });
-  }
-}
-
-function parseObject(text: string): object {
-  const expected = 'write a JSON object such as {"dryGuard": 250}';
-  let parsed: unknown;
-  try {
-    // Word processors put in spaces that JSON does not count as such.
-    parsed = JSON.parse(text.replace(/[^\S\r\n]/g, ' '));
-  } catch (cause) {
-    throw new UsageError(`it is not JSON (${messageOf(cause)}); ${expected}`);
-  }
-  if (typeof parsed !== 'object' || parsed === null || Array.isArray(parsed)) throw new UsageError(expected);
-  return Object.fromEntries(Object.entries(parsed).map(([name, value]) => [name.trim(), value]));
+  return path === undefined ? resolveParameters() : parseParameters(path, readTextFile(path));
 }
