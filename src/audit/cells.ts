@@ -1,7 +1,7 @@
 import { UsageError } from '../errors.js';
 
-/** In degrees. The finest holds about four rays of an overpass. */
-const [LEAST_STEP, MOST_STEP] = [0.1, 30];
+/** In degrees. The finest holds about one ray of an overpass. */
+const [LEAST_STEP, MOST_STEP] = [0.05, 30];
 
 /** Cells of latitude and longitude over the globe, numbered by rows from the south-west. */
 export class Cells {

@@ -1,5 +1,6 @@
 /** Ranks the cells and rays that an audit raises. */
-import type { AuditGrid, Witness } from './grid.js';
+import type { AuditGrid } from './grid.js';
+import type { Witness } from './overpass.js';
 import { RAISED_SCORE } from './score.js';
 import { bySeverity } from './signs.js';
 

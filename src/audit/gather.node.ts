@@ -4,10 +4,13 @@ import { Hdf5File } from '../hdf5/file.js';
 import { fileSource } from '../io/files.node.js';
 import { OutputReader } from '../output/read.js';
 import type { Cells } from './cells.js';
+import { CountedRays } from './counted-rays.js';
 import { AuditGrid } from './grid.js';
 import { monthsOf } from './months.js';
-import { readOverpasses } from './overpass.js';
+import { inReadingOrder, type Survey } from './order.js';
+import { OverpassJoiner } from './overpass.js';
 import { type Origin, originOf } from './plot-command.js';
+import { readOutput } from './read-output.js';
 
 /** The outputs of one audit: all of them, or those with a scan in `month`. */
 export interface Period {
@@ -18,8 +21,8 @@ export interface Period {
 export interface Audit {
   month?: string;
   grid: AuditGrid;
-  /** Those that could be read, by the number that the grid knows them by. */
-  outputs: (Origin & { path: string })[];
+  /** Those that could be read, by the number that the grid knows them by, and their rays that others hold too. */
+  outputs: (Origin & { path: string; repeats: number })[];
 }
 
 export interface Listener {
@@ -48,19 +51,43 @@ export async function gather(
   listener: Listener,
 ): Promise<Audit> {
   const audit: Audit = { month, grid: new AuditGrid(cells, top), outputs: [] };
-  for (const path of paths) {
+  const [counted, joiner] = [new CountedRays(), new OverpassJoiner()];
+  for (const { path, horizon } of inReadingOrder(await survey(paths, listener))) {
     await withOutput(path, listener, (output) => {
       const origin = originOf(output);
       const months = month === undefined ? undefined : monthsOf(output);
-      const overpasses = readOverpasses(output, cells, (scan) => months?.[scan] === month);
+      const isWanted = (scan: number): boolean => months?.[scan] === month;
+      const { overpasses, scans, repeats } = readOutput(
+        output,
+        audit.outputs.length,
+        cells,
+        counted,
+        isWanted,
+      );
       // A run's outputs share their parameters, which are most of an origin's size.
       const before = audit.outputs.at(-1)?.parameters;
       if (origin.parameters === before) origin.parameters = before;
-      audit.grid.add(overpasses, audit.outputs.push({ ...origin, path }) - 1);
+      audit.outputs.push({ ...origin, path, repeats });
+      counted.add(scans, horizon);
+      audit.grid.add(joiner.add(overpasses, horizon));
     });
     listener.onOutput(path);
   }
+  audit.grid.add(joiner.add(new Map(), Number.POSITIVE_INFINITY));
   return audit;
+}
+
+async function survey(paths: string[], listener: Listener): Promise<Survey[]> {
+  const surveys: Survey[] = [];
+  for (const path of paths) {
+    await withOutput(path, listener, (output) => {
+      const times = output.times().filter(Number.isFinite).sort();
+      const [start, end] = [times[0], times.at(-1)].map((time) => time ?? Number.POSITIVE_INFINITY);
+      surveys.push({ path, start, end, hasGain: output.has('heightGain') });
+    });
+    if (surveys.at(-1)?.path !== path) listener.onOutput(path);
+  }
+  return surveys;
 }
 
 async function withOutput(

@@ -1,98 +1,105 @@
 import type { Cells } from './cells.js';
-import { type Overpass, SUMS } from './overpass.js';
+import { type Overpass, SUMS, type Witness } from './overpass.js';
 import { persistenceScore, RAISED_SCORE, suspectScore, type Visits } from './score.js';
-import { bySeverity, isLone, isSteep, type RayEcho } from './signs.js';
-
-/** A ray, with the number of its output and of its cell. */
-export interface Witness extends RayEcho {
-  output: number;
-  cell: number;
-}
+import { bySeverity, isLone, isSteep } from './signs.js';
 
 const TOTALS = [...SUMS, 'overpasses', 'strongOverpasses', 'worstOverpassScore'] as const;
 const WITNESS_FIELDS = ['output', 'scan', 'ray', 'power', 'slope', 'excess'] as const;
 
-export type Totals = Record<(typeof TOTALS)[number], number>;
+export type TotalName = (typeof TOTALS)[number];
 
-/** A record of numbers for each cell, in one array whose pages take no memory until they are written. */
-class CellTable<Name extends string> {
-  private readonly values: Float64Array;
-
-  constructor(
-    private readonly names: readonly Name[],
-    cellCount: number,
-  ) {
-    this.values = new Float64Array(names.length * cellCount);
-  }
-
-  get(cell: number): Record<Name, number> {
-    const record = {} as Record<Name, number>;
-    for (let at = 0; at < this.names.length; at++)
-      record[this.names[at]] = this.values[cell * this.names.length + at];
-    return record;
-  }
-
-  set(cell: number, record: Record<Name, number>): void {
-    for (let at = 0; at < this.names.length; at++)
-      this.values[cell * this.names.length + at] = record[this.names[at]];
-  }
+/** An array for each name. Their pages take no memory until they are written. */
+function columnsOf<Name extends string>(names: readonly Name[], length: number): Record<Name, Float64Array> {
+  return Object.fromEntries(names.map((name) => [name, new Float64Array(length)])) as Record<
+    Name,
+    Float64Array
+  >;
 }
 
-/** The totals of any number of outputs, in memory that depends on the cells alone. */
+function rowOf<Name extends string>(columns: Record<Name, Float64Array>, row: number): Record<Name, number> {
+  const record = {} as Record<Name, number>;
+  for (const name in columns) record[name] = columns[name][row];
+  return record;
+}
+
+/** The totals of any number of outputs, in memory that depends only on the cells that they visit. */
 export class AuditGrid {
   /** The cells that hold a ray. */
   readonly visited: number[] = [];
+  /** In the order of `visited`. */
+  readonly totals: Record<TotalName, Float64Array>;
   /** The worst suspect rays of the overpasses that are raised by themselves, the worst first. */
   worstRays: Witness[] = [];
-  private readonly totals: CellTable<keyof Totals>;
-  private readonly witnesses: CellTable<(typeof WITNESS_FIELDS)[number]>;
+  private readonly witnesses: Record<(typeof WITNESS_FIELDS)[number], Float64Array>;
+  /** By cell: its place in `visited` from 1, or 0. */
+  private readonly places: Int32Array;
 
   constructor(
     readonly cells: Cells,
     private readonly keptRays: number,
   ) {
-    this.totals = new CellTable(TOTALS, cells.count);
-    this.witnesses = new CellTable(WITNESS_FIELDS, cells.count);
+    this.totals = columnsOf(TOTALS, cells.count);
+    this.witnesses = columnsOf(WITNESS_FIELDS, cells.count);
+    this.places = new Int32Array(cells.count);
   }
 
-  add(overpasses: Map<number, Overpass>, output: number): void {
-    for (const [cell, overpass] of overpasses) {
-      const totals = this.totals.get(cell);
+  add(overpasses: Overpass[]): void {
+    const { totals } = this;
+    for (const overpass of overpasses) {
+      const { cell, worst } = overpass;
+      this.places[cell] ||= this.visited.push(cell);
+      const row = this.places[cell] - 1;
       const score = suspectScore(overpass);
-      if (totals.overpasses++ === 0) this.visited.push(cell);
-      if (overpass.hasStrongEcho) totals.strongOverpasses++;
-      for (const name of SUMS) totals[name] += overpass[name];
-      totals.worstOverpassScore = Math.max(totals.worstOverpassScore, score);
-      this.totals.set(cell, totals);
-
-      const rays = overpass.worst.map((echo) => ({ ...echo, output, cell }));
-      if (rays.length > 0 && bySeverity(rays[0], this.witnessOf(cell)) < 0) this.witnesses.set(cell, rays[0]);
-      if (score >= RAISED_SCORE) this.worstRays.push(...rays.filter((ray) => isSteep(ray) || isLone(ray)));
+      totals.overpasses[row]++;
+      if (overpass.hasStrongEcho) totals.strongOverpasses[row]++;
+      totals.worstOverpassScore[row] = Math.max(totals.worstOverpassScore[row], score);
+      if (worst.length > 0 && bySeverity(worst[0], this.witnessOf(cell)) < 0)
+        for (const name of WITNESS_FIELDS) this.witnesses[name][row] = worst[0][name];
+      if (score >= RAISED_SCORE) this.worstRays.push(...worst.filter((ray) => isSteep(ray) || isLone(ray)));
+    }
+    for (const name of SUMS) {
+      const column = totals[name];
+      for (const overpass of overpasses) column[this.places[overpass.cell] - 1] += overpass[name];
     }
     this.worstRays = this.worstRays.sort(bySeverity).slice(0, this.keptRays);
   }
 
-  totalsOf(cell: number): Totals {
-    return this.totals.get(cell);
+  /** Of a visited cell. */
+  totalsOf(cell: number): Record<TotalName, number> {
+    return rowOf(this.totals, this.places[cell] - 1);
+  }
+
+  /** Over all cells. */
+  sumOf(name: TotalName): number {
+    return this.totals[name].subarray(0, this.visited.length).reduce((sum, value) => sum + value, 0);
   }
 
   /** The cell's worst ray. Every cell with a score above 0 has one. */
   witnessOf(cell: number): Witness {
-    return { ...this.witnesses.get(cell), cell };
+    return { ...rowOf(this.witnesses, this.places[cell] - 1), cell };
   }
 
   /** By each line of evidence. One bad granule among many good ones shows only in `overpass`. */
   scoresOf(cell: number): Record<'share' | 'overpass' | 'persistence', number> {
-    const totals = this.totals.get(cell);
-    const around = (): Visits[] => this.cells.neighboursOf(cell).map((other) => this.totals.get(other));
+    const { rays, suspects, blatant, worstOverpassScore } = this.totals;
+    const row = this.places[cell] - 1;
+    const visits = this.visitsOf(cell);
+    const around = (): Visits[] => this.cells.neighboursOf(cell).map((other) => this.visitsOf(other));
     return {
-      share: suspectScore(totals),
-      overpass: totals.worstOverpassScore,
-      persistence: totals.strongOverpasses > 1 ? persistenceScore(totals, around()) : 0,
+      share: suspectScore({ rays: rays[row], suspects: suspects[row], blatant: blatant[row] }),
+      overpass: worstOverpassScore[row],
+      persistence: visits.strongOverpasses > 1 ? persistenceScore(visits, around()) : 0,
     };
   }
 
   scoreOf(cell: number): number {
-    return Math.max(...Object.values(this.scoresOf(cell)));
+    const { share, overpass, persistence } = this.scoresOf(cell);
+    return Math.max(share, overpass, persistence);
+  }
+
+  private visitsOf(cell: number): Visits {
+    const row = this.places[cell] - 1;
+    if (row < 0) return { overpasses: 0, strongOverpasses: 0 };
+    return { overpasses: this.totals.overpasses[row], strongOverpasses: this.totals.strongOverpasses[row] };
   }
 }

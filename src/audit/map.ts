@@ -1,4 +1,4 @@
-/** The audit's grids as six maps, with the raised cells marked by their rank. */
+/** The audit's grids as maps, with the raised cells marked by their rank. */
 import { interpolateYlGnBu } from 'd3-scale-chromatic';
 import { type ColourScale, colourScale, SHADES } from '../draw/colours.js';
 import { AXIS_HEIGHT, AXIS_WIDTH, HEADING_HEIGHT, heading, notice } from '../draw/frame.js';
@@ -8,41 +8,9 @@ import { Raster } from '../draw/raster.js';
 import { type Box, clipped, element, type Point, svgDocument, text } from '../draw/svg.js';
 import type { Findings } from './findings.js';
 import type { AuditGrid } from './grid.js';
-import { type QuantityName, valuesOf } from './quantities.js';
+import { CLUTTER_PANELS, GAIN_PANELS, type Panel } from './panels.js';
+import { QUANTITIES } from './quantities.js';
 
-/** `factor` gives the unit of `label`. The colours reach at least to `least`, so that nothing looks like much. */
-const PANELS: { name: QuantityName; title: string; label: string; factor: number; least: number }[] = [
-  {
-    name: 'shareSuspect',
-    title: 'Suspect rays: steep or lone',
-    label: 'Share of rays (%)',
-    factor: 100,
-    least: 20,
-  },
-  { name: 'rays', title: 'Sampling', label: 'Rays', factor: 1, least: 10 },
-  {
-    name: 'shareEcho',
-    title: 'Frequency of echo at the bottom',
-    label: 'Share of rays (%)',
-    factor: 100,
-    least: 10,
-  },
-  {
-    name: 'powerEcho',
-    title: 'Strength of echo at the bottom',
-    label: 'Mean above noise (dB)',
-    factor: 1,
-    least: 10,
-  },
-  { name: 'depthBlindZone', title: 'Depth of the blind zone', label: 'Mean (km)', factor: 0.001, least: 2 },
-  {
-    name: 'shareDemCorrected',
-    title: 'Terrain corrected',
-    label: 'Share of rays (%)',
-    factor: 100,
-    least: 10,
-  },
-];
 const TITLE_HEIGHT = 26;
 const ROOM: Box = { x: AXIS_WIDTH + 8, y: TITLE_HEIGHT, width: 440, height: 270 };
 const PANEL_WIDTH = ROOM.x + ROOM.width + COLOUR_BAR_WIDTH;
@@ -58,13 +26,14 @@ export async function drawAudit(
   subtitle: string,
 ): Promise<string> {
   const map = await mapFrame(ROOM, regionOf(grid));
+  const shown = [...(grid.sumOf('gainRays') > 0 ? GAIN_PANELS : []), ...CLUTTER_PANELS];
   const panelHeight = TITLE_HEIGHT + map.box.height + AXIS_HEIGHT + 4;
   const size = {
     width: 2 * PANEL_WIDTH,
-    height: Math.ceil(HEADING_HEIGHT + (PANELS.length / 2) * panelHeight),
+    height: Math.ceil(HEADING_HEIGHT + (shown.length / 2) * panelHeight),
   };
   const marks = drawMarks(map, grid, findings);
-  const panels = PANELS.map((panel, index) => {
+  const panels = shown.map((panel, index) => {
     const corner = [(index % 2) * PANEL_WIDTH, HEADING_HEIGHT + Math.floor(index / 2) * panelHeight];
     return element('g', { transform: `translate(${corner.join(' ')})` }, drawPanel(map, grid, panel), marks);
   });
@@ -96,11 +65,15 @@ function paleToDark(limit: number): ColourScale {
   return { ...colourScale('viridis', [0, limit]), channelsOf };
 }
 
-function drawPanel(map: MapFrame, grid: AuditGrid, panel: (typeof PANELS)[number]): string {
-  const values = valuesOf(grid, panel.name).map((value) => value * panel.factor);
-  const sorted = values.filter(Number.isFinite).sort();
+function drawPanel(map: MapFrame, grid: AuditGrid, panel: Panel): string {
+  const values = QUANTITIES[panel.name].of(grid).map((value) => value * panel.factor);
+  const sorted = values.filter(Number.isFinite).map(Math.abs).sort();
   const limit = Math.max(panel.least, sorted[Math.floor(SHOWN_SHARE * sorted.length)] ?? 0);
-  const colours = paleToDark(limit);
+  const colours = panel.isSigned ? colourScale('diverging', [-limit, limit]) : paleToDark(limit);
+  const ends = {
+    below: values.some((value) => value < -limit),
+    above: values.some((value) => value > limit),
+  };
   const raster = new Raster(map.box, colours);
   grid.visited.forEach((cell, at) => {
     const [[x, y], [across, along]] = placeOf(map, grid, cell);
@@ -112,7 +85,7 @@ function drawPanel(map: MapFrame, grid: AuditGrid, panel: (typeof PANELS)[number
     raster.toSvg(),
     map.overlay,
     values.length === 0 ? notice(map.box, 'No ray holds data') : '',
-    colourBar(map.box, colours, panel.label, sorted[sorted.length - 1] > limit),
+    colourBar(map.box, colours, panel.label, ends),
   ].join('');
 }
 

@@ -9,7 +9,7 @@ const END_DAY = 2_932_897;
 /** The month of each scan, such as `2014-12`, in UTC. */
 export function monthsOf(output: OutputReader): string[] {
   let [day, month] = [Number.NaN, UNDATED];
-  return Array.from(output.field('time')([0, output.scanCount]), (seconds) => {
+  return Array.from(output.times(), (seconds) => {
     const today = Math.floor(seconds / SECONDS_PER_DAY);
     if (!(today >= 0 && today < END_DAY)) return UNDATED;
     if (today !== day) [day, month] = [today, new Date(1000 * seconds).toISOString().slice(0, 7)];

@@ -1,21 +1,9 @@
-/** Sums one output up, cell by cell. Nothing reaches the grid until the whole file has been read. */
+import { bySeverity, isBlatant, isLone, isSteep, type RayEcho, STRONG_POWER } from './signs.js';
 
-import { isPlace } from '../granule/source.js';
-import type { OutputReader } from '../output/read.js';
-import { QualityFlag } from '../routine/flags.js';
-import type { Cells } from './cells.js';
-import {
-  bySeverity,
-  ECHO_POWER,
-  excessOverNeighbours,
-  isBlatant,
-  isLone,
-  isSteep,
-  type RayEcho,
-  STRONG_POWER,
-} from './signs.js';
-
-/** Counts of rays, but for `depth` (metres, over all rays) and `power` (dB, over the echoes). */
+/**
+ * Counts of rays, but for `depth` (metres, over all rays), `power` (dB, over the echoes), and `gain` and
+ * `rainGain` (metres, over `gainRays` and `rainRays`).
+ */
 export const SUMS = [
   'rays',
   'depth',
@@ -26,68 +14,58 @@ export const SUMS = [
   'lone',
   'suspects',
   'blatant',
+  'gainRays',
+  'gain',
+  'rainRays',
+  'rainGain',
 ] as const;
 
-/** What one granule saw of one cell. */
-export interface Overpass extends Record<(typeof SUMS)[number], number> {
+type Sums = Record<(typeof SUMS)[number], number>;
+
+/** A ray, with the number of its output and of its cell. */
+export interface Witness extends RayEcho {
+  output: number;
+  cell: number;
+}
+
+/** What the radar saw of one cell as it flew by once. */
+export interface Overpass extends Sums {
+  cell: number;
+  /** Of its first ray, in seconds since 1970 UTC, or NaN. */
+  time: number;
   /** Its few worst rays among those that are suspect or strong, the worst first. */
-  worst: RayEcho[];
+  worst: Witness[];
   hasStrongEcho: boolean;
 }
 
-/** Whole chunks of an output. */
-const BLOCK_SCANS = 1920;
 const KEPT_RAYS = 3;
+/** In seconds. The largest cell takes this long to cross, and a satellite returns after 90 minutes. */
+const CROSSING_TIME = 700;
 
-/** By cell. It takes the scans that `isWanted` accepts. */
-export function readOverpasses(
-  output: OutputReader,
-  cells: Cells,
-  isWanted: (scan: number) => boolean,
-): Map<number, Overpass> {
-  const { scanCount, raysPerScan } = output;
-  const fields = [
-    'Latitude',
-    'Longitude',
-    'depthBlindZone',
-    'qualityFlag',
-    'powerAtBottom',
-    'slopeAtBottom',
-  ].map((name) => output.field(name));
-  const overpasses = new Map<number, Overpass>();
-  for (let first = 0; first < scanCount; first += BLOCK_SCANS) {
-    const end = Math.min(scanCount, first + BLOCK_SCANS);
-    // The neighbours of a block's first and last scan lie outside it.
-    const [from, to] = [Math.max(0, first - 1), Math.min(scanCount, end + 1)];
-    const [latitude, longitude, depth, flags, power, slope] = fields.map((read) => read([from, to]));
-    for (let scan = first; scan < end; scan++) {
-      if (!isWanted(scan)) continue;
-      for (let ray = 0, at = (scan - from) * raysPerScan; ray < raysPerScan; ray++, at++) {
-        if (!isPlace(latitude[at], longitude[at]) || !Number.isFinite(power[at] + depth[at])) continue;
-        const overpass = overpassOf(overpasses, cells.at(latitude[at], longitude[at]));
-        overpass.rays++;
-        overpass.depth += depth[at];
-        if (flags[at] & QualityFlag.demCorrected) overpass.corrected++;
-        if (power[at] < ECHO_POWER) continue;
-        const excess = excessOverNeighbours(power, at, raysPerScan);
-        addEcho(overpass, { scan, ray, power: power[at], slope: slope[at], excess });
-      }
-    }
-  }
-  return overpasses;
+export function emptyOverpass(cell: number, time: number): Overpass {
+  // Spelt out: an orbit makes 300,000 of these in the finest grid.
+  return {
+    rays: 0,
+    depth: 0,
+    corrected: 0,
+    echoes: 0,
+    power: 0,
+    steep: 0,
+    lone: 0,
+    suspects: 0,
+    blatant: 0,
+    gainRays: 0,
+    gain: 0,
+    rainRays: 0,
+    rainGain: 0,
+    cell,
+    time,
+    worst: [],
+    hasStrongEcho: false,
+  };
 }
 
-function overpassOf(overpasses: Map<number, Overpass>, cell: number): Overpass {
-  let overpass = overpasses.get(cell);
-  if (!overpass) {
-    const zeros = Object.fromEntries(SUMS.map((name) => [name, 0]));
-    overpass = { ...zeros, worst: [], hasStrongEcho: false } as unknown as Overpass;
-    overpasses.set(cell, overpass);
-  }
-  return overpass;
-}
-
-function addEcho(overpass: Overpass, echo: RayEcho): void {
+export function addEcho(overpass: Overpass, echo: Witness): void {
   const isSuspect = isSteep(echo) || isLone(echo);
   const isStrong = echo.power >= STRONG_POWER;
   overpass.echoes++;
@@ -97,5 +75,32 @@ function addEcho(overpass: Overpass, echo: RayEcho): void {
   if (isSuspect) overpass.suspects++;
   if (isBlatant(echo)) overpass.blatant++;
   if (isStrong) overpass.hasStrongEcho = true;
-  if (isSuspect || isStrong) overpass.worst = [...overpass.worst, echo].sort(bySeverity).slice(0, KEPT_RAYS);
+  if (isSuspect || isStrong) keepWorst(overpass, [echo]);
+}
+
+function keepWorst(overpass: Overpass, rays: Witness[]): void {
+  overpass.worst = [...overpass.worst, ...rays].sort(bySeverity).slice(0, KEPT_RAYS);
+}
+
+/** Joins the pieces of an overpass that lie in several outputs, as under two selections or in two bands. */
+export class OverpassJoiner {
+  private held: Overpass[] = [];
+
+  /** Takes one output's, by cell. Returns those that are whole, given that no later output starts before `horizon`. */
+  add(fresh: Map<number, Overpass>, horizon: number): Overpass[] {
+    const apart = this.held.filter((earlier) => !joinInto(fresh.get(earlier.cell), earlier));
+    const all = [...apart, ...fresh.values()];
+    const mayGrow = ({ time }: Overpass): boolean => time + CROSSING_TIME > horizon;
+    this.held = all.filter(mayGrow);
+    return all.filter((overpass) => !mayGrow(overpass));
+  }
+}
+
+function joinInto(overpass: Overpass | undefined, piece: Overpass): boolean {
+  if (!overpass || !(Math.abs(overpass.time - piece.time) < CROSSING_TIME)) return false;
+  for (const name of SUMS) overpass[name] += piece[name];
+  overpass.time = Math.min(overpass.time, piece.time);
+  overpass.hasStrongEcho ||= piece.hasStrongEcho;
+  keepWorst(overpass, piece.worst);
+  return true;
 }

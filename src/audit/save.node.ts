@@ -4,8 +4,8 @@ import { saveFigure } from '../draw/save.node.js';
 import { writeWhole } from '../io/files.node.js';
 import { rank } from './findings.js';
 import type { Audit } from './gather.node.js';
-import type { Witness } from './grid.js';
 import { drawAudit } from './map.js';
+import type { Witness } from './overpass.js';
 import { plotCommand } from './plot-command.js';
 import type { RayEcho } from './signs.js';
 import { writeGrid } from './write.js';
@@ -25,6 +25,10 @@ export interface RayReport extends RayEcho, Place {
 export interface AuditReport {
   month?: string;
   summary: string;
+  /** Left out, because another output holds them too. */
+  repeatedRays: number;
+  /** Means in metres, positive where we see lower, and NaN where no ray has the archive's bottom. */
+  gain: { rays: number; mean: number; raysInRain: number; meanInRain: number };
   raisedCells: number;
   cells: (Place & { score: number; reason: string; worstRay: RayReport })[];
   rays: RayReport[];
@@ -61,12 +65,19 @@ export async function saveAudit(
     return { output: path, ...echo, ...placeOf(witness.cell), command: plotCommand(origin, echo, files) };
   }
 
-  const rayCount = visited.reduce((sum, cell) => sum + grid.totalsOf(cell).rays, 0);
+  const rayCount = grid.sumOf('rays');
   const verdict = findings.raisedCount === 0 ? 'nothing' : counted(findings.raisedCount, 'cell');
   const extent = `${counted(rayCount, 'ray')} in ${counted(visited.length, 'cell')} of ${cells.step}°`;
   const report: AuditReport = {
     month,
     summary: `${counted(outputs.length, 'output')}, ${extent}: ${verdict} raised`,
+    repeatedRays: outputs.reduce((sum, { repeats }) => sum + repeats, 0),
+    gain: {
+      rays: grid.sumOf('gainRays'),
+      mean: rounded(grid.sumOf('gain') / grid.sumOf('gainRays')),
+      raysInRain: grid.sumOf('rainRays'),
+      meanInRain: rounded(grid.sumOf('rainGain') / grid.sumOf('rainRays')),
+    },
     raisedCells: findings.raisedCount,
     cells: findings.cells.map(({ cell, score, reason, witness }, index) => ({
       ...placeOf(cell),

@@ -12,7 +12,7 @@ export const LONE_EXCESS = 10;
 const BLATANT_EXCESS = 20;
 
 export interface RayEcho {
-  /** From 0. */
+  /** From 0, in the granule. */
   scan: number;
   ray: number;
   power: number;

@@ -1,10 +1,11 @@
-import { existsSync, realpathSync } from 'node:fs';
 import { listInputs } from '../archive/inputs.js';
 import { Cells } from '../audit/cells.js';
-import { gather, type Listener, splitByMonth } from '../audit/gather.node.js';
+import { type Audit, gather, type Listener, splitByMonth } from '../audit/gather.node.js';
 import { type AuditReport, type RayReport, saveAudit } from '../audit/save.node.js';
 import { makeFolder } from '../io/files.node.js';
 import { OUTPUT_SUFFIX } from '../output/name.js';
+import { formatSigned } from '../validate/scores.js';
+import { eachOnce } from './each-once.js';
 import { Progress } from './progress.js';
 import { report, reportError, reportWarning } from './report.js';
 
@@ -33,10 +34,7 @@ export async function audit(
   };
   const { files, problems } = await listInputs(names, [], OUTPUTS);
   problems.forEach(listener.onFailure);
-  // An output that is named twice would count as two overpasses.
-  const paths = [
-    ...new Map(files.map((path) => [existsSync(path) ? realpathSync(path) : path, path])).values(),
-  ];
+  const paths = eachOnce(files);
   if (paths.length === 0) return;
   makeFolder(folder);
 
@@ -49,12 +47,27 @@ export async function audit(
   for (const period of periods) {
     const gathered = await gather(period, cells, top, listener);
     progress.erase();
+    warnOfRepeats(gathered);
     if (gathered.outputs.length > 0) printReport(await saveAudit(gathered, folder, top));
   }
 }
 
-function printReport({ month, summary, cells, rays, files }: AuditReport): void {
+function warnOfRepeats({ outputs }: Audit): void {
+  const [first, ...others] = outputs.filter(({ repeats }) => repeats > 0);
+  if (!first) return;
+  const where = others.length > 0 ? `${first.path} and ${others.length} more` : first.path;
+  reportWarning(`${where}: the rays that another output also holds are counted once, from that other`);
+}
+
+function printReport({ month, summary, gain, cells, rays, files }: AuditReport): void {
   report(month === undefined ? summary : `${month}: ${summary}`);
+  if (gain.rays > 0) {
+    const inRain =
+      gain.raysInRain > 0 ? `, ${formatSigned(gain.meanInRain)} m in the ${gain.raysInRain} with rain` : '';
+    report(
+      `gain over the archive, positive where mainlobe sees lower: ${formatSigned(gain.mean)} m in ${gain.rays} rays${inRain}`,
+    );
+  }
   cells.forEach(({ score, reason, worstRay }, index) => {
     report(`cell ${index + 1} at ${placeOf(worstRay)}: score ${score.toFixed(0)}; ${reason}`);
     report(`  ${worstRay.command}`);

@@ -11,10 +11,12 @@ Examples:
 export function addAuditCommand(program: Command): void {
   program
     .command('audit')
-    .description('grid outputs, and rank the places where clutter seems to be left in them')
+    .description(
+      'map the gain over the archive, and rank the places where clutter seems to be left in outputs',
+    )
     .argument('<output...>', '.cfb.nc files, folders of them, globs, or @list files with a path a line')
     .requiredOption('-o, --output <folder>', 'where to write the grids, the map and the findings')
-    .option('--step <degrees>', 'the size of a cell; it must divide 180', parseStep, 0.5)
+    .option('--step <degrees>', 'the size of a cell, from 0.05; it must divide 180', parseStep, 0.5)
     .option('--by-month', 'audit each calendar month apart')
     .option('--top <count>', 'how many cells and rays to list', countUpTo(MAX_TOP), 10)
     .addHelpText('after', EXAMPLES)

@@ -34,20 +34,38 @@ export class OutputReader {
     return typeof value === 'string' ? value : undefined;
   }
 
-  /** Reads scans of `time`, or of a variable of scans by rays, in its physical unit. Fill becomes NaN. */
-  field(name: string): (scans: Range) => Float64Array {
+  has(name: string): boolean {
+    return this.file.list().includes(name);
+  }
+
+  /** Of each scan, in seconds since 1970 UTC, or NaN. */
+  times(): Float64Array {
+    return this.field('time', [this.scanCount])([0, this.scanCount]);
+  }
+
+  /** Each scan's number in the granule, from 0. An output that does not say holds all the scans. */
+  scanIndex(): Float64Array {
+    if (this.has('scanIndex')) return this.field('scanIndex', [this.scanCount])([0, this.scanCount]);
+    return new Float64Array(this.scanCount).map((_, scan) => scan);
+  }
+
+  /** Reads scans of a variable, in its physical unit. Fill becomes NaN. */
+  field(
+    name: string,
+    expected: number[] = [this.scanCount, this.raysPerScan],
+  ): (scans: Range) => Float64Array {
     const variable = this.variable(name);
-    const expected = name === 'time' ? [this.scanCount] : [this.scanCount, this.raysPerScan];
     if (`${variable.shape}` !== `${expected}`) {
       const [found, wanted] = [variable.shape, expected].map((shape) => shape.join(' x '));
       this.fail(`${name} has the shape ${found}, not ${wanted}; process the granule again`);
     }
     const fill = variable.attribute('_FillValue');
     const scale = Number(variable.attribute('scale_factor') ?? 1);
+    const offset = Number(variable.attribute('add_offset') ?? 0);
     return (scans) => {
       const values = new Float64Array(variable.read(scans));
       for (let at = 0; at < values.length; at++)
-        values[at] = values[at] === fill ? Number.NaN : values[at] * scale;
+        values[at] = values[at] === fill ? Number.NaN : values[at] * scale + offset;
       return values;
     };
   }

@@ -62,7 +62,8 @@ test('folders, globs and lists give each output once, and a bad one costs only i
 
   const names = [at('many'), at('many', '**', 'b.*'), `@${at('list')}`, at('none', '*')];
   const { status, stderr, findings } = runAudit(at('mixed'), ...names);
-  expect([status, findings().summary]).toEqual([1, expect.stringMatching(/^3 outputs, 588 rays/)]);
+  expect([status, findings().summary]).toEqual([1, expect.stringMatching(/^3 outputs, 196 rays/)]);
+  expect(findings().repeatedRays).toBe(2 * 196);
   expect(stderr.split('\n').filter((line) => line.startsWith('error'))).toEqual([
     expect.stringContaining('no output matches'),
     expect.stringContaining('cut.cfb.nc: the file is truncated; process its granule again'),

@@ -62,6 +62,7 @@ export function handMade(template, scanCount, change) {
   return {
     ...Object.fromEntries(columns),
     time: Float64Array.from({ length: scanCount }, (_, scan) => rays[10 * scan].time),
+    scanIndex: Int32Array.from({ length: scanCount }, (_, scan) => rays[10 * scan].scanIndex ?? scan),
     record: { ...record, granule: { ...record.granule, scanCount, raysPerScan: 10 } },
   };
 }

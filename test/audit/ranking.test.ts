@@ -19,9 +19,13 @@ const cells = new Cells(0.5);
 const MOUNTAIN = cells.at(SUMMIT.latitude, SUMMIT.longitude);
 const folder = scratchFolder();
 
+/** Each result is an overpass on a day of its own. */
 async function findingsOf(...results) {
   const paths = [];
-  for (const result of results) paths.push(await saveOutput(folder, paths.length, result));
+  for (const [day, result] of results.entries()) {
+    const time = result.time.map((seconds) => seconds - result.time[0] + 86_400 * day);
+    paths.push(await saveOutput(folder, day, { ...result, time }));
+  }
   const onFailure = (error) => expect.unreachable(error.message);
   const { grid } = await gather({ paths }, cells, 10, { onFailure, onOutput() {} });
   return rank(grid, 10);

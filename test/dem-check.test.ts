@@ -1,0 +1,50 @@
+import { join } from 'node:path';
+import { expect, test } from 'vitest';
+import { withGranuleFile } from '../src/granule/open.node.js';
+import { Hdf5File } from '../src/hdf5/file.js';
+import { memorySource } from '../src/io/bytes.js';
+import { encodeNetcdf } from '../src/output/write.js';
+import { collectResult } from '../src/pipeline/granule-result.js';
+import { NO_COVER } from '../src/terrain/grid.js';
+import { openTerrainPaths } from '../src/terrain/open.node.js';
+import { DATA, describeWith, realData } from './support/needs.js';
+import { radarFile } from './support/real-data.js';
+
+/** The tile with `change` applied to each of its heights. */
+const changed = (change) => async (dem, row, column) => {
+  const tile = await dem.tile(row, column);
+  const apply = (heights) => heights.map((height) => (height === NO_COVER ? height : change(height)));
+  return (
+    tile && { ...tile, height: apply(tile.height), boxMin: apply(tile.boxMin), boxMax: apply(tile.boxMax) }
+  );
+};
+
+describeWith([realData], 'the check of the DEM', () => {
+  for (const [part, name] of [
+    ['ALPS', 'alps'],
+    ['151E', 'queensland'],
+  ]) {
+    async function resultWith(tile, options) {
+      const real = await openTerrainPaths([join(DATA, `dem/${name}_30s_approx.tif`)]);
+      const dem = { description: name, tile: (row, column) => tile(real, row, column) };
+      return withGranuleFile(radarFile(part), {}, (granule) => collectResult(granule, { dem, ...options }));
+    }
+
+    test(`passes the approximate grid of ${name}`, async () => {
+      expect((await resultWith(changed((height) => height))).warnings).toEqual([]);
+    });
+
+    test.each([
+      ['in feet', changed((height) => height / 0.3048), /disagrees .* m higher on average/],
+      ['of zeros', changed(() => 0), /disagrees .* m lower on average/],
+      ['a degree out of place', (dem, row, column) => dem.tile(row, column - 1), /disagrees/],
+      ['of somewhere else', async () => undefined, /does not cover 100.0 %/],
+    ])(`warns of a grid of ${name} %s, in the result and the file`, async (_, tile, warning) => {
+      const result = await resultWith(tile);
+      expect(result.warnings).toContainEqual(expect.stringMatching(warning));
+      const file = await Hdf5File.open(memorySource('output', await encodeNetcdf(result)));
+      expect(file.attribute('warnings')).toMatch(warning);
+      file.close();
+    });
+  }
+});
