@@ -9,7 +9,7 @@ import type { CountedRays, ScanRays } from './counted-rays.js';
 import { addEcho, emptyOverpass, type Overpass } from './overpass.js';
 import { ECHO_POWER, excessOverNeighbours } from './signs.js';
 
-/** Whole chunks of an output. */
+/** Bounds the memory that reading takes. */
 const BLOCK_SCANS = 1920;
 const FIELDS = ['Latitude', 'Longitude', 'depthBlindZone', 'qualityFlag', 'powerAtBottom', 'slopeAtBottom'];
 /** Outputs of Level 1B, and of the first release, lack these. */

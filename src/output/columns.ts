@@ -5,10 +5,13 @@ import type { OutputVariable } from './variables.js';
 
 export const FLOAT_FILL = -9999.9;
 
-/** The scans in a chunk of the output. */
-export const CHUNK_SCANS = 480;
-/** Each call into the HDF5 library is slow, so scans are written many at a time. */
-const BLOCK_SCANS = 4 * CHUNK_SCANS;
+/** Half an orbit. Each call into the HDF5 library is slow, so scans are written many at a time, as one chunk. */
+const MOST_CHUNK_SCANS = 4800;
+
+/** Chunks are made even, because the last takes its full room in the file however few scans it holds. */
+export function scansPerChunk(scanCount: number): number {
+  return Math.ceil(scanCount / Math.ceil(scanCount / MOST_CHUNK_SCANS)) || 1;
+}
 
 export const ARRAY_TYPES = {
   int8: Int8Array,
@@ -33,7 +36,7 @@ export class Column {
     private readonly write: BlockWriter,
   ) {
     this.perScan = shape[1] ?? 1;
-    this.block = new ARRAY_TYPES[variable.storage](Math.min(BLOCK_SCANS, shape[0]) * this.perScan);
+    this.block = new ARRAY_TYPES[variable.storage](scansPerChunk(shape[0]) * this.perScan);
   }
 
   append(values: NumericArray): void {
@@ -67,7 +70,8 @@ export class Column {
 function pack(values: NumericArray, offset: number, perStep: number, steps: NumericArray): void {
   for (let index = 0; index < values.length; index++) {
     const value = (values[index] - offset) * perStep;
-    if (value > FILL) steps[index] = value > 32767 ? 32767 : Math.floor(value + 0.5);
+    // Shifted above 0, where `| 0` rounds down, and faster than `Math.floor`.
+    if (value > FILL + 0.5) steps[index] = value > 32767 ? 32767 : ((value + 0.5 - FILL) | 0) + FILL;
     else steps[index] = Number.isNaN(value) ? FILL : FILL + 1;
   }
 }

@@ -9,7 +9,7 @@ import { fileNameOf } from '../io/address.js';
 import { type ByteSink, MemorySink } from '../io/bytes.js';
 import { FILL } from '../routine/flags.js';
 import { VERSION } from '../version.js';
-import { ARRAY_TYPES, CHUNK_SCANS, Column, FLOAT_FILL } from './columns.js';
+import { ARRAY_TYPES, Column, FLOAT_FILL, scansPerChunk } from './columns.js';
 import { type GranuleResult, type ResultPart, type RunRecord, scanCountOf } from './result.js';
 import { FORMAT_VERSION, OUTPUT_VARIABLES, type OutputVariable } from './variables.js';
 
@@ -64,20 +64,21 @@ function defineColumns(writer: NetcdfWriter, record: RunRecord, part: ResultPart
   const [scanCount, { raysPerScan }] = [scanCountOf(record), record.granule];
   writer.dimension('nscan', scanCount);
   writer.dimension('nray', raysPerScan);
+  const chunks = [scansPerChunk(scanCount), raysPerScan];
   const columns: Columns = [];
   for (const [field, storage, attributes] of [
     ['time', 'float64', TIME_ATTRIBUTES],
     ['scanIndex', 'int32', INDEX_ATTRIBUTES],
   ] as const) {
     if (!part[field]) continue;
-    const layout = { dimensions: ['nscan'], chunks: [CHUNK_SCANS], attributes };
+    const layout = { dimensions: ['nscan'], chunks: [chunks[0]], attributes };
     const write = writer.variable(field, new ARRAY_TYPES[storage](0), layout);
     columns.push([field, new Column({ storage }, [scanCount], write)]);
   }
   for (const variable of OUTPUT_VARIABLES) {
     const { name, field, storage, isIn } = variable;
     if (!part[field] || isIn?.(record) === false) continue;
-    const write = writer.variable(name, new ARRAY_TYPES[storage](0), layoutOf(variable, raysPerScan));
+    const write = writer.variable(name, new ARRAY_TYPES[storage](0), layoutOf(variable, chunks));
     columns.push([field, new Column(variable, [scanCount, raysPerScan], write)]);
   }
   return columns;
@@ -118,12 +119,12 @@ function rootAttributes({
 
 function layoutOf(
   { name, storage, step = 1, offset, hasFill, attributes }: OutputVariable,
-  raysPerScan: number,
+  chunks: number[],
 ): VariableLayout {
   const isCoordinate = name === 'Latitude' || name === 'Longitude';
   return {
     dimensions: ['nscan', 'nray'],
-    chunks: [CHUNK_SCANS, raysPerScan],
+    chunks,
     attributes: {
       ...attributes,
       ...(hasFill && {
