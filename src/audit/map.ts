@@ -1,8 +1,8 @@
 /** The audit's grids as maps, with the raised cells marked by their rank. */
 import { interpolateYlGnBu } from 'd3-scale-chromatic';
-import { type ColourScale, colourScale, SHADES } from '../draw/colours.js';
-import { AXIS_HEIGHT, AXIS_WIDTH, HEADING_HEIGHT, heading, notice } from '../draw/frame.js';
-import { COLOUR_BAR_WIDTH, colourBar } from '../draw/keys.js';
+import { type ColourScale, colourScale } from '../draw/colours.js';
+import { AXIS_HEIGHT, AXIS_WIDTH, heading, headingHeight, notice, spanOf } from '../draw/frame.js';
+import { COLOUR_BAR_WIDTH, colourBar, endsPassed } from '../draw/keys.js';
 import { type MapFrame, mapFrame, type Region, regionAround } from '../draw/map-frame.js';
 import { Raster } from '../draw/raster.js';
 import { type Box, clipped, element, type Point, svgDocument, text } from '../draw/svg.js';
@@ -28,13 +28,15 @@ export async function drawAudit(
   const map = await mapFrame(ROOM, regionOf(grid));
   const shown = [...(grid.sumOf('gainRays') > 0 ? GAIN_PANELS : []), ...CLUTTER_PANELS];
   const panelHeight = TITLE_HEIGHT + map.box.height + AXIS_HEIGHT + 4;
+  const width = 2 * PANEL_WIDTH;
+  const top = headingHeight({ width }, title, subtitle);
   const size = {
-    width: 2 * PANEL_WIDTH,
-    height: Math.ceil(HEADING_HEIGHT + (shown.length / 2) * panelHeight),
+    width,
+    height: Math.ceil(top + (shown.length / 2) * panelHeight),
   };
   const marks = drawMarks(map, grid, findings);
   const panels = shown.map((panel, index) => {
-    const corner = [(index % 2) * PANEL_WIDTH, HEADING_HEIGHT + Math.floor(index / 2) * panelHeight];
+    const corner = [(index % 2) * PANEL_WIDTH, top + Math.floor(index / 2) * panelHeight];
     return element('g', { transform: `translate(${corner.join(' ')})` }, drawPanel(map, grid, panel), marks);
   });
   return svgDocument(size, title, heading(size, title, subtitle), ...panels);
@@ -60,9 +62,7 @@ function placeOf(map: MapFrame, { cells }: AuditGrid, cell: number): [centre: Po
 
 /** Most cells are near 0, and coastlines would be lost on the dark end of the other figures' palettes. */
 function paleToDark(limit: number): ColourScale {
-  const channelsOf = (shade: number): number[] =>
-    (interpolateYlGnBu((shade + 0.5) / SHADES).match(/\d+/g) ?? []).map(Number);
-  return { ...colourScale('viridis', [0, limit]), channelsOf };
+  return colourScale((value) => interpolateYlGnBu(value / limit), [0, limit]);
 }
 
 function drawPanel(map: MapFrame, grid: AuditGrid, panel: Panel): string {
@@ -70,10 +70,6 @@ function drawPanel(map: MapFrame, grid: AuditGrid, panel: Panel): string {
   const sorted = values.filter(Number.isFinite).map(Math.abs).sort();
   const limit = Math.max(panel.least, sorted[Math.floor(SHOWN_SHARE * sorted.length)] ?? 0);
   const colours = panel.isSigned ? colourScale('diverging', [-limit, limit]) : paleToDark(limit);
-  const ends = {
-    below: values.some((value) => value < -limit),
-    above: values.some((value) => value > limit),
-  };
   const raster = new Raster(map.box, colours);
   grid.visited.forEach((cell, at) => {
     const [[x, y], [across, along]] = placeOf(map, grid, cell);
@@ -85,7 +81,7 @@ function drawPanel(map: MapFrame, grid: AuditGrid, panel: Panel): string {
     raster.toSvg(),
     map.overlay,
     values.length === 0 ? notice(map.box, 'No ray holds data') : '',
-    colourBar(map.box, colours, panel.label, ends),
+    colourBar(map.box, colours, panel.label, endsPassed(colours, spanOf(values))),
   ].join('');
 }
 
