@@ -1,4 +1,5 @@
 /** The `mainlobe plot` command that shows a ray as its output saw it. */
+import { publicName } from '../io/address.js';
 import type { OutputReader } from '../output/read.js';
 import { defaultParameters } from '../routine/parameters.js';
 import type { RayEcho } from './signs.js';
@@ -20,7 +21,7 @@ export function originOf(output: OutputReader): Origin {
   });
   const parameters = output.text('parameters');
   return {
-    granule: granule.replace(/^-/, './-'),
+    granule: publicName(granule).replace(/^-/, './-'),
     options: [...options, ...demPathsOf(output).flatMap((path) => ['--dem', path])],
     parameters: parameters === JSON.stringify(defaultParameters) ? undefined : parameters,
   };

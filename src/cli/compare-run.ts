@@ -7,6 +7,7 @@ import { selectScans } from '../granule/select-scans.js';
 import { toSelection } from '../granule/selection.js';
 import { publicName } from '../io/address.js';
 import type { RunOptions } from '../pipeline/options.js';
+import { watchFetching } from '../remote/open.node.js';
 import { describeEngine } from '../routine/engine.js';
 import { type Comparison, compareGranule } from '../validate/compare.js';
 import { GroupScores } from '../validate/groups.js';
@@ -70,7 +71,7 @@ function fail({ message }: FileError): void {
 class Pool {
   private readonly groups = new GroupScores();
   private readonly entries: Entry[] = [];
-  private readonly progress?: Progress;
+  private readonly progress: Progress;
   private readonly partners?: Partners;
   private against: Comparison['against'] | null = null;
 
@@ -80,20 +81,21 @@ class Pool {
     private readonly choice: SwathChoice,
     archives: string[],
   ) {
-    if (total > 1) this.progress = new Progress(total);
+    this.progress = new Progress(total);
+    watchFetching((bytes) => this.progress.fetch(bytes));
     if (archives.length > 0) this.partners = new Partners(archives, fail);
   }
 
   async add(path: string): Promise<void> {
     const input = publicName(path);
     try {
-      this.entries.push(this.enter(input, await this.run(path).finally(() => this.progress?.erase())));
+      this.entries.push(this.enter(input, await this.run(path).finally(() => this.progress.erase())));
     } catch (error) {
       if (!(error instanceof FileError)) throw error;
       fail(error);
       this.entries.push({ input, status: 'failed', ...UNSCORED, warnings: [], error: error.message });
     }
-    this.progress?.finish(path, true);
+    this.progress.finish(path, true);
   }
 
   print({ json, method }: CompareFlags): void {
@@ -102,10 +104,10 @@ class Pool {
     const [done, missed, failed] = ['done', 'missed', 'failed'].map((status) =>
       entries.filter((entry) => entry.status === status),
     );
-    this.progress?.erase();
-    if (entries.length > 1)
+    this.progress.erase();
+    if (entries.length > 1 || this.progress.fetched)
       reportProgress(
-        `${done.length} pooled, ${missed.length} outside the selection, ${failed.length} failed`,
+        `${done.length} pooled, ${missed.length} outside the selection, ${failed.length} failed${this.progress.fetched}`,
       );
     if (failed.length === entries.length) return;
     const swaths = [...new Set(done.map(({ swath }) => swath))].join(' and ');
@@ -115,7 +117,7 @@ class Pool {
   }
 
   private run(path: string): Promise<Comparison> {
-    const onProgress = (share: number): void => this.progress?.advance(path, share);
+    const onProgress = (share: number): void => this.progress.advance(path, share);
     return withGranuleFile(path, this.choice, async (granule) => {
       const isMiss = (): boolean => selectScans(granule.variables, toSelection(this.options)).length === 0;
       const archive = this.partners && !isMiss() ? await this.partners.open(granule) : undefined;
