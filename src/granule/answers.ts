@@ -1,7 +1,7 @@
 /** The archive's answer and the simulator's truth. They are for scoring and drawing, never for the routine. */
 
+import { BIN_COUNTS } from './forms/bin-axis.js';
 import type { Granule } from './granule.js';
-import { BINS_2A } from './level-2a.js';
 import type { Scans } from './source.js';
 
 export const SURFACE_TYPES = ['sea', 'land', 'coast', 'inland water'] as const;
@@ -32,5 +32,5 @@ export function readAnswers(granule: Granule, scans: Scans = [0, granule.scanCou
 
 /** The number that Level 2A gives the bin at the ellipsoid. */
 export function ellipsoidBin2A({ swath }: Pick<Granule, 'swath'>): number {
-  return swath === 'HS' ? BINS_2A / 2 : BINS_2A;
+  return BIN_COUNTS['2A'] / (swath === 'HS' ? 2 : 1);
 }

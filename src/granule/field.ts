@@ -1,39 +1,100 @@
-import type { NumericArray, Variable } from '../hdf5/variable.js';
+import { type Arranged, lengthOf, readScans } from './forms/axes.js';
+import { decode, type Encoding, isVerbatim } from './forms/encoding.js';
 import type { Scans } from './source.js';
 
-/** Reads some scans of a variable: one value a ray, or a scan. Fill becomes NaN. */
+/** Reads some scans of a variable: one value a ray, or a scan, in the archive's unit. Fill becomes NaN. */
 export type Field = (scans: Scans) => Float32Array;
 
-/** Batches are short, and a read costs more than their few values do, so it takes this many at least. */
+export interface StoredField extends Arranged {
+  /** The archive's name for it, without its group. */
+  name: string;
+  encoding: Encoding;
+}
+
+/** How far a field may read beyond what it is asked for: to scan `end`, and `scans` at once. */
+export interface Ahead {
+  end: number;
+  scans: number;
+}
+
+/** Every fill and special code of the products is below this, even when rounded, and no real value is. */
+const LOWEST_VALID = -9000;
+/** Batches are short, and a read costs more than their few values do, so it takes this many where it may. */
 const VALUES_AHEAD = 100_000;
 
-/** `band` picks from a last axis of two. Values below `lowestValid` are fill. */
-export function fieldOf(variable: Variable, perScan: number, lowestValid: number, band?: number): Field {
+/** `band` counts along a band axis of two. Values below `lowestValid` are fill. */
+export function fieldOf(
+  stored: StoredField,
+  perScan: number,
+  band: number,
+  lowestValid: number = LOWEST_VALID,
+): Field {
+  const isPlain = isVerbatim(stored.encoding, lowestValid - 1);
+  return (scans) => {
+    const { values, strides } = readScans(stored, scans);
+    const floats = values instanceof Float32Array ? values : new Float32Array(values);
+    if (!isPlain) decode(values, stored.encoding, floats);
+    for (let index = 0; index < floats.length; index++)
+      if (floats[index] < lowestValid) floats[index] = Number.NaN;
+    if (stored.name === 'Longitude') wrapEast(floats);
+    const count = (scans[1] - scans[0]) * perScan;
+    if (floats.length === count && strides.scan === perScan) return floats;
+    return gather(stored, floats, strides, band, perScan, new Float32Array(count));
+  };
+}
+
+/** One value a scan, in full precision. */
+export function readExactly(stored: StoredField, scans: Scans): Float64Array {
+  const { values, strides } = readScans(stored, scans);
+  const decoded = decode(values, stored.encoding, new Float64Array(values.length));
+  return gather(stored, decoded, strides, 0, 1, new Float64Array(scans[1] - scans[0]));
+}
+
+/** Serves short reads that follow each other from one longer read. */
+export function readingAhead(field: Field, stored: StoredField, perScan: number, ahead: Ahead): Field {
+  const storedPerScan = lengthOf(stored, 'ray') * lengthOf(stored, 'bin');
   let [from, to] = [0, 0];
   let held: Float32Array = new Float32Array(0);
   return ([first, end]) => {
     if (first < from || end > to) {
-      const last = Math.min(variable.shape[0], Math.max(end, first + Math.ceil(VALUES_AHEAD / perScan)));
-      const stored = variable.read([first, last]);
-      held = markMissing(band === undefined ? toFloats(stored) : pickBand(stored, band), lowestValid);
+      const wanted = first + Math.min(ahead.scans, Math.ceil(VALUES_AHEAD / storedPerScan));
+      const last = Math.max(end, Math.min(ahead.end, wanted, lengthOf(stored, 'scan')));
+      held = field([first, last]);
       [from, to] = [first, last];
     }
     return held.slice((first - from) * perScan, (end - from) * perScan);
   };
 }
 
-function toFloats(values: NumericArray): Float32Array {
-  return values instanceof Float32Array ? values : new Float32Array(values);
+/** Where a value is repeated along the rays or bins, some repeats may be masked: the first that is not serves. */
+function gather<T extends Float32Array | Float64Array>(
+  stored: StoredField,
+  values: T,
+  strides: ReturnType<typeof readScans>['strides'],
+  band: number,
+  perScan: number,
+  target: T,
+): T {
+  const start = lengthOf(stored, 'band') === 2 ? band * strides.band : 0;
+  const alongRays = stepsFrom(start, perScan === 1 ? lengthOf(stored, 'ray') : 1, strides.ray);
+  const repeats = alongRays.flatMap((each) => stepsFrom(each, lengthOf(stored, 'bin'), strides.bin));
+  for (let scan = 0, to = 0; to < target.length; scan++) {
+    for (let ray = 0; ray < perScan; ray++, to++) {
+      const from = scan * strides.scan + ray * strides.ray;
+      let value = values[from + repeats[0]];
+      for (let at = 1; at < repeats.length && Number.isNaN(value); at++) value = values[from + repeats[at]];
+      target[to] = value;
+    }
+  }
+  return target;
 }
 
-function markMissing(values: Float32Array, lowestValid: number): Float32Array {
-  for (let index = 0; index < values.length; index++)
-    if (values[index] < lowestValid) values[index] = Number.NaN;
-  return values;
+function stepsFrom(start: number, count: number, stride: number): number[] {
+  return Array.from({ length: count }, (_, at) => start + at * stride);
 }
 
-function pickBand(pairs: ArrayLike<number>, band: number): Float32Array {
-  const values = new Float32Array(pairs.length / 2);
-  for (let index = 0; index < values.length; index++) values[index] = pairs[2 * index + band];
-  return values;
+function wrapEast(longitudes: Float32Array): void {
+  for (let index = 0; index < longitudes.length; index++) {
+    if (longitudes[index] > 180 && longitudes[index] <= 360) longitudes[index] -= 360;
+  }
 }

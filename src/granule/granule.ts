@@ -1,5 +1,5 @@
 import { SlabReader } from '../hdf5/slabs.js';
-import { type Batch, Encoding, type Layout, type Slab } from '../routine/batch.js';
+import type { Batch, Layout, Slab } from '../routine/batch.js';
 import { expectScans } from './expect.js';
 import { geometryReader } from './geometry.js';
 import type { LevelReader } from './level.js';
@@ -26,7 +26,7 @@ export interface GranuleInfo {
   readonly binCount: number;
   /** Along the beam, in metres. */
   readonly binSize: number;
-  /** What the file lacks that would have made the result better. */
+  /** What the file lacks that would have made the result better, and doubts about its values. */
   readonly warnings: readonly string[];
 }
 
@@ -45,8 +45,8 @@ export interface Granule extends GranuleInfo, RaySource<GranuleStretch> {
   close(): void;
 }
 
-export function granuleOf(swath: Swath, product: Product, band: Band, _readsAhead = false): Granule {
-  const { file, scanCount, raysPerScan, binCount, bandCount, bandIndex } = swath;
+export function granuleOf(swath: Swath, product: Product): Granule {
+  const { file, band, scanCount, raysPerScan, binCount, bandCount, bandIndex } = swath;
   const profiles = new SlabReader(swath.profiles);
   const level = product.level === '1B' ? level1B(swath) : level2A(swath, product);
   const readGeometry = geometryReader(swath, level);
@@ -64,11 +64,11 @@ export function granuleOf(swath: Swath, product: Product, band: Band, _readsAhea
 
   async function readBatch(stretch: Stretch): Promise<Batch> {
     const fields = fieldsOf(stretch, level.noise(stretch.scans));
-    const Stored = encoding === Encoding.receivedPower ? Int16Array : Float32Array;
+
     const slabs: Slab[] = [];
     const releases: (() => void)[] = [];
     for await (const { values, hold } of profiles.read(stretch.scans)) {
-      slabs.push(values instanceof Stored ? (values as Slab) : new Stored(values));
+      slabs.push(values as Slab);
       releases.push(hold());
     }
     const release = (): void => {
@@ -111,7 +111,11 @@ export function granuleOf(swath: Swath, product: Product, band: Band, _readsAhea
     scanCount,
     ...layout,
     powerUnit: level.powerUnit,
-    warnings: [...level.warnings, ...(readTime ? [] : ['without the ScanTime variables the times are fill'])],
+    warnings: [
+      ...swath.warnings,
+      ...level.warnings,
+      ...(readTime ? [] : ['without the ScanTime variables the times are fill']),
+    ],
     variables: swath,
     expect(scans) {
       expectScans(swath, scans);

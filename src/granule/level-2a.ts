@@ -1,13 +1,10 @@
 import { Encoding } from '../routine/batch.js';
+import { BIN_COUNTS } from './forms/bin-axis.js';
 import { type LevelReader, NOMINAL_BIN_SIZE } from './level.js';
 import { widenToNeighbours } from './neighbours.js';
 import type { Product } from './product.js';
 import type { RayTerrain } from './source.js';
 import type { Swath } from './swath.js';
-import { hasWeakenedClutter, surfaceFields } from './weakened.js';
-
-/** The last of them lies at the ellipsoid. The HS swath has half as many, twice as long. */
-export const BINS_2A = 176;
 
 /** In metres, as Level 1B states it. Level 2A does not. */
 const PR_BIN_SIZE = 124.99685;
@@ -16,19 +13,14 @@ const HIDDEN_RELIEF = 0.25;
 
 /** Level 2A holds reflectivity in dBZ, with the noise subtracted. */
 export function level2A(swath: Swath, product: Product): LevelReader {
-  const { binCount, raysPerScan } = swath;
-  if (binCount !== BINS_2A && binCount !== BINS_2A / 2) {
-    swath.fail(
-      `${swath.profiles.path} has ${binCount} bins, not 176 or 88; order a subset with all range bins`,
-    );
-  }
+  const { binCount, raysPerScan, isClutterWeakened } = swath;
   const elevation = swath.required('PRE/elevation');
-  const surface = surfaceFields(swath);
-  const isClutterWeakened = hasWeakenedClutter(swath, product);
+  const [bin, ratio] = [swath.optional('PRE/binRealSurface'), swath.optional('PRE/snRatioAtRealSurface')];
+  const surface = bin && ratio && { bin, ratio };
   const noiseFields = isClutterWeakened ? undefined : surface;
   const saturation = swath.optional('PRE/flagSigmaZeroSaturation');
   return {
-    binSize: product.name === '2APR' ? PR_BIN_SIZE : (NOMINAL_BIN_SIZE * BINS_2A) / binCount,
+    binSize: product.name === '2APR' ? PR_BIN_SIZE : (NOMINAL_BIN_SIZE * BIN_COUNTS['2A']) / binCount,
     encoding: Encoding.reflectivity,
     isClutterWeakened,
     powerUnit: 'dBZ',

@@ -1,9 +1,9 @@
-import { fileSource } from '../io/files.node.js';
+import { openSource } from '../remote/open.node.js';
 import type { Granule } from './granule.js';
 import { type OpenOptions, openGranuleSource } from './open.js';
 
 export async function openGranuleFile(path: string, choice?: OpenOptions): Promise<Granule> {
-  return openGranuleSource(fileSource(path), choice);
+  return openGranuleSource(await openSource(path), choice);
 }
 
 /** Opens a granule for `work`, and closes it after. */
@@ -22,5 +22,5 @@ export async function withGranuleFile<T>(
 
 /** Opens the swath of another product that holds the same beams as `granule`, whatever its version calls it. */
 export async function openPartnerFile(path: string, { swath, band }: Granule): Promise<Granule> {
-  return openGranuleSource(fileSource(path), { swath, band, orSameBeams: true });
+  return openGranuleSource(await openSource(path), { swath, band, orSameBeams: true });
 }

@@ -1,13 +1,13 @@
 import { FileError, UsageError } from '../errors.js';
-import { Hdf5File } from '../hdf5/file.js';
 import type { Inflater } from '../hdf5/inflater.js';
-import { isGzip } from '../hdf5/sniff.js';
+import type { VariableFile } from '../hdf5/variable.js';
 import type { ByteSource } from '../io/bytes.js';
-import { gunzip } from '../io/gzip.js';
+import { openContainer } from './forms/container.js';
+import { openSwath } from './forms/open-swath.js';
+import { locate, SWATHS } from './forms/places.js';
 import { type Granule, granuleOf } from './granule.js';
-import { HIGHEST_PROFILE_CODE } from './level.js';
-import { type Band, bandsOf, identify, PROFILE_PATHS, type Product, SWATHS } from './product.js';
-import { findVariable, HIGHEST_CODE, Swath } from './swath.js';
+import { type Band, identify, PROFILE_PATHS, type Product } from './product.js';
+import type { Swath } from './swath.js';
 
 export interface SwathChoice {
   /** `FS`, `NS`, `MS` or `HS`. By default the first of them that holds data. */
@@ -19,26 +19,29 @@ export interface SwathChoice {
 export interface OpenOptions extends SwathChoice {
   /** Takes the swath that holds the same beams, if the file calls it something else. */
   orSameBeams?: boolean;
-  /** Starts inflating at once, for a caller that will read it all. */
   readsAhead?: boolean;
-  /** Node's zlib with its thread pool by default. */
+
+  /** The fastest at hand by default. */
   inflater?: Inflater;
 }
 
-const PROBED_SCANS = 30;
+/** The swaths that hold one band only. */
+const BANDS: Record<string, Band | undefined> = { NS: 'ku', MS: 'ka', HS: 'ka' };
 
 /** Takes over `source`: it is closed with the granule, or at once if it does not open. */
 export async function openGranuleSource(source: ByteSource, choice: OpenOptions = {}): Promise<Granule> {
-  const file = await Hdf5File.open(isGzip(source) ? await gunzip(source) : source, choice.inflater);
+  const file = await openContainer(source, choice.inflater);
   try {
     const product = identify(file);
     const checked = checkChoice(choice);
+    const swaths = product.places.map(({ swath }) => swath);
     // From V07, FS holds the beams that NS and MS held.
-    if (choice.orSameBeams && checked.swath !== 'HS' && !product.swaths.includes(checked.swath ?? '')) {
-      checked.swath = product.swaths.includes('FS') ? 'FS' : checked.band === 'ka' ? 'MS' : 'NS';
+    if (choice.orSameBeams && checked.swath !== 'HS' && !swaths.includes(checked.swath)) {
+      const older = checked.band === 'ka' ? 'MS' : 'NS';
+      checked.swath = swaths.includes(undefined) ? undefined : swaths.includes('FS') ? 'FS' : older;
     }
-    const { swath, band } = chooseSwath(file, product, checked);
-    return granuleOf(swath, product, band, choice.readsAhead);
+    const swath = chooseSwath(file, product, checked);
+    return granuleOf(swath, product);
   } catch (error) {
     file.close();
     throw error;
@@ -57,43 +60,35 @@ export function checkChoice(choice: { swath?: string; band?: string }): SwathCho
   return { swath, band };
 }
 
-function chooseSwath(file: Hdf5File, product: Product, choice: SwathChoice): { swath: Swath; band: Band } {
-  if (choice.swath && !product.swaths.includes(choice.swath)) {
-    throw new FileError(
-      file.source.name,
-      `it has no swath ${choice.swath}; choose ${product.swaths.join(' or ')}`,
+function chooseSwath(file: VariableFile, product: Product, choice: SwathChoice): Swath {
+  const fail = (reason: string): never => {
+    throw new FileError(file.source.name, reason);
+  };
+  const lackSwath = (names: unknown[]): never =>
+    fail(`it has no swath ${choice.swath}; choose ${names.join(' or ')}`);
+  const places = product.places.filter(({ swath }) => !choice.swath || !swath || swath === choice.swath);
+  if (places.length === 0) lackSwath(product.places.map(({ swath }) => swath));
+  let empty: Swath | undefined;
+  for (const place of places) {
+    // A swath that was asked for and has no profiles is opened, which names what it lacks.
+    if (places.length > 1 && !locate(file, place, PROFILE_PATHS[product.level])) continue;
+    const opened = openSwath(
+      file,
+      product,
+      place,
+      choice.band ?? (place.swath ? undefined : BANDS[choice.swath ?? '']),
     );
+    if (opened && choice.swath && opened.name !== choice.swath) lackSwath([opened.name]);
+    if (opened?.holdsData) return opened;
+    empty ??= opened;
   }
-  const path = PROFILE_PATHS[product.level];
-  const names = choice.swath ? [choice.swath] : product.swaths;
-  const withProfiles = names.filter((name) => findVariable(file, name, path));
-  // With none, opening the first names what it lacks.
-  const candidates = (withProfiles.length > 0 ? withProfiles : names).flatMap((name) => {
-    const swath = new Swath(file, name, path);
-    const bands = bandsOf(product, name, swath.bandCount);
-    const band = choice.band ?? bands[0];
-    swath.bandIndex = bands.indexOf(band);
-    return swath.bandIndex < 0 ? [] : [{ swath, band }];
-  });
-  if (candidates.length === 0) {
-    const where = choice.swath ? `its swath ${choice.swath}` : 'it';
-    throw new FileError(
-      file.source.name,
-      `${where} has no ${choice.band} band; choose the other band or none`,
-    );
-  }
+  const where = choice.swath ? `its swath ${choice.swath}` : 'it';
   return (
-    (candidates.length > 1 && candidates.find(({ swath }) => holdsData(swath, product))) || candidates[0]
+    empty ??
+    fail(
+      choice.band
+        ? `${where} has no ${choice.band} band; choose the other band or none`
+        : `it has no swath ${choice.swath}; choose none`,
+    )
   );
-}
-
-function holdsData({ profiles, scanCount, bandIndex, bandCount }: Swath, { level }: Product): boolean {
-  const highestCode = level === '1B' ? HIGHEST_PROFILE_CODE : HIGHEST_CODE;
-  for (let scan = 0; scan < scanCount; scan += PROBED_SCANS) {
-    const values = profiles.read([scan, Math.min(scanCount, scan + PROBED_SCANS)]);
-    for (let index = bandIndex; index < values.length; index += bandCount) {
-      if (values[index] > highestCode) return true;
-    }
-  }
-  return false;
 }

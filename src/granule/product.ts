@@ -1,11 +1,9 @@
 import { FileError } from '../errors.js';
-import type { Hdf5File } from '../hdf5/file.js';
+import type { VariableFile } from '../hdf5/variable.js';
+import { locate, type Place, SWATHS, searchPlaces, usualPlaces } from './forms/places.js';
 
 export type Band = 'ku' | 'ka';
 export type Level = '1B' | '2A';
-
-/** In the order in which they are preferred. */
-export const SWATHS: readonly string[] = ['FS', 'NS', 'MS', 'HS'];
 
 /** The profiles of each level, from the swath's group. */
 export const PROFILE_PATHS: Record<Level, string> = {
@@ -19,7 +17,8 @@ export interface Product {
   name: string;
   /** Such as `V07A`, or empty. */
   version: string;
-  /** Those that the file holds, in order of preference. */
+  /** Of the swaths that the file holds, in order of preference. */
+  places: Place[];
   swaths: string[];
 }
 
@@ -27,41 +26,71 @@ const RADAR_PRODUCT = /^(?:1B(?:Ku|Ka|PR)|2A(?:Ku|Ka|DPR|PR))(?!ENV)/;
 const ACCEPTED = 'give a Level 1B or 2A granule of PR, Ku, Ka or DPR';
 
 /** Goes by the file's content, never by its name. */
-export function identify(file: Hdf5File): Product {
+export function identify(file: VariableFile): Product {
   const fail = (reason: string): never => {
     throw new FileError(file.source.name, reason);
   };
-  const header = String(file.attribute('FileHeader') ?? file.attribute('HDF5_GLOBAL.FileHeader') ?? '');
-  const entry = (key: string): string =>
-    new RegExp(`\\b${key}\\s*=([^;\\n]*)`).exec(header)?.[1].trim() ?? '';
-  const algorithm = entry('AlgorithmID');
+  const entry = headerOf(file);
+  const algorithm = entry('AlgorithmID') || entry('gpm_api_product').replaceAll('-', '');
   const name = RADAR_PRODUCT.exec(algorithm)?.[0];
   if (algorithm && !name)
     fail(`this is the product ${algorithm.slice(0, 40)}, with no radar profiles; ${ACCEPTED}`);
 
-  const names = file.list();
-  const swaths = SWATHS.filter((swath) =>
-    names.some((each) => each === swath || each.startsWith(`${swath}_`)),
-  );
-  if (swaths.length === 0) {
-    if (names.includes('binClutterFreeBottom')) fail(`this is an output of mainlobe; ${ACCEPTED}`);
-    fail(`it has none of the swaths ${SWATHS.join(', ')}; ${ACCEPTED}`);
-  }
-  const holds = (group: string): boolean =>
-    swaths.some(
-      (swath) =>
-        file.list(swath).includes(group) || names.some((each) => each.startsWith(`${swath}_${group}_`)),
+  const levels = (['1B', '2A'] as const).filter((level) => !name || name.startsWith(level));
+  const { level, places } =
+    findProfiles(file, levels) ?? fail(explainNoProfiles(file, name ? levels[0] : undefined));
+  if (new Set(places.map(({ swath }) => swath)).size < places.length) {
+    fail(
+      `it holds the profiles of several granules, in ${places.length} groups; save each granule by itself`,
     );
-  const level = name?.slice(0, 2) ?? (holds('Receiver') ? '1B' : holds('PRE') ? '2A' : undefined);
-  if (level !== '1B' && level !== '2A') {
-    return fail(`it has neither ${Object.values(PROFILE_PATHS).join(' nor ')}; ${ACCEPTED}`);
   }
-  return { level, name: name ?? level, version: entry('ProductVersion').replace(/^(?=\d)/, 'V'), swaths };
+  const scanMode = SWATHS.find((swath) => swath === entry('ScanMode'));
+  return {
+    level,
+    name: name ?? level,
+    version: entry('ProductVersion')
+      .replace(/^V?(?=\d(?!\d))/i, 'V0')
+      .replace(/^V?(?=\d)/i, 'V'),
+    swaths: places.flatMap(({ swath }) => swath ?? []),
+    places: places.map((place) => ({ ...place, swath: place.swath ?? scanMode })),
+  };
 }
 
-/** The bands of a swath. With two, its profiles have a last axis for them. */
-export function bandsOf({ name, level, swaths }: Product, swath: string, bandCount: number): Band[] {
-  if (bandCount === 2) return ['ku', 'ka'];
-  const isKaProduct = name.endsWith('Ka') || (name === level && swath === 'FS' && swaths.includes('HS'));
-  return [isKaProduct || swath === 'MS' || swath === 'HS' ? 'ka' : 'ku'];
+/** The archive has one attribute of `key=value;` lines. OPeNDAP renames it, and gpm_api makes each line one. */
+function headerOf(file: VariableFile): (key: string) => string {
+  const names = file.attributeNames();
+  const named = (key: string): string => {
+    const name = names.find((each) => new RegExp(`(^|[._])${key}$`).test(each));
+    return name === undefined ? '' : `${file.attribute(name) ?? ''}`;
+  };
+  const header = named('FileHeader');
+  return (key) => (new RegExp(`\\b${key}\\s*=([^;\\n]*)`).exec(header)?.[1] ?? named(key)).trim();
+}
+
+function findProfiles(file: VariableFile, levels: Level[]): Pick<Product, 'level' | 'places'> | undefined {
+  for (const find of [usualPlaces, searchPlaces]) {
+    for (const level of levels) {
+      const path = PROFILE_PATHS[level];
+      const places = find(file, path);
+      // The archive's other swaths are looked into only if they are wanted.
+      if (places.some((place) => locate(file, place, path))) return { level, places };
+    }
+  }
+  return undefined;
+}
+
+function explainNoProfiles(file: VariableFile, level: Level | undefined): string {
+  const [place] = usualPlaces(file, PROFILE_PATHS['2A']);
+  if (file.list().includes('depthBlindZone')) return `this is an output of mainlobe; ${ACCEPTED}`;
+  if (level) {
+    return `it lacks the variable ${place ? `${place.swath}/` : ''}${PROFILE_PATHS[level]}; order a subset that includes it`;
+  }
+  const swaths = place ? '' : `none of the swaths ${SWATHS.join(', ')}, and `;
+  return `it has ${swaths}neither ${Object.values(PROFILE_PATHS).join(' nor ')}; ${ACCEPTED}`;
+}
+
+export function bandsOf({ name }: Product, swath: string, bandCount: number): Band[] {
+  return bandCount === 2
+    ? ['ku', 'ka']
+    : [name.endsWith('Ka') || swath === 'MS' || swath === 'HS' ? 'ka' : 'ku'];
 }

@@ -1,101 +1,82 @@
-import { FileError } from '../errors.js';
-import type { Hdf5File } from '../hdf5/file.js';
-import type { Variable } from '../hdf5/variable.js';
-import { type Field, fieldOf } from './field.js';
+import type { Variable, VariableFile } from '../hdf5/variable.js';
+import { type Ahead, type Field, fieldOf, readingAhead } from './field.js';
+import type { Per, StoredSwath } from './forms/stored-swath.js';
+import type { Band } from './product.js';
 
-/** Well above real use: an orbit has under 10,000 scans of 49 rays and 260 bins. */
-export const LIMITS = { scans: 200_000, rays: 256, bins: 1024 } as const;
-/** A DPR orbit has 137 million. */
-const MAX_VALUES = 4e9;
-/** Beyond two orbits, profiles must have been written: deflate packs at most 1,032 bytes into one. */
-const [MAX_UNWRITTEN_VALUES, MAX_VALUES_PER_BYTE] = [3e8, 1032];
+export { LIMITS } from './forms/stored-swath.js';
 
-/** Every fill and special code of the products is this or lower, and no real value is. */
+/** Every fill and special code of the profiles is this or lower, and no real reflectivity is. */
 export const HIGHEST_CODE = -9999;
 
-/** The variables of one swath and band, by their paths within the swath's group. */
+type Facts =
+  'name' | 'siblings' | 'band' | 'bandIndex' | 'profiles' | 'isClutterWeakened' | 'holdsData' | 'warnings';
+
+/** One swath and band in the archive's form, whatever the file's. Paths are the archive's, from the swath's group. */
 export class Swath {
+  readonly file: VariableFile;
+  readonly name: string;
+  /** The names of all of the file's swaths, in order of preference. */
+  readonly siblings: string[];
+  readonly band: Band;
+  /** Along the last axis of the profiles, where they have one for the bands. */
+  bandIndex: number;
+  /** Scans x rays x all bins [x 2 bands]: float32 dBZ or int16 0.01 dBm, with the archive's codes. */
   readonly profiles: Variable;
   readonly scanCount: number;
   readonly raysPerScan: number;
   readonly binCount: number;
   readonly bandCount: number;
-  /** Along the last axis of variables that have one for the bands. */
-  bandIndex = 0;
+  /** Whether the clutter is weaker than it was received, as in Level 2A from V07. */
+  readonly isClutterWeakened: boolean;
+  readonly holdsData: boolean;
+  /** Doubts about the file's values. */
+  readonly warnings: readonly string[];
+  /** The variables that have a field and whose first axis is the scans, by the archive's path. */
+  readonly opened: Map<string, Variable> = new Map();
+  /** See `expectScans`. */
+  readonly ahead: Ahead;
   private readonly fields = new Map<string, Field | undefined>();
 
   constructor(
-    readonly file: Hdf5File,
-    readonly name: string,
-    profilePath: string,
+    readonly stored: StoredSwath,
+    facts: Pick<Swath, Facts>,
   ) {
-    this.profiles = findVariable(file, name, profilePath) ?? this.lack(profilePath);
-    const { shape, path } = this.profiles;
-    [this.scanCount, this.raysPerScan, this.binCount, this.bandCount = 1] = shape;
-    if (shape.length < 3 || shape.length > 4 || this.bandCount > 2 || shape.slice(1).includes(0)) {
-      this.fail(`${path} has the shape ${shape.join(' x ')}, not scans x rays x bins; download it again`);
-    }
-    this.checkSize();
+    this.file = stored.file;
+    this.name = facts.name;
+    this.siblings = facts.siblings;
+    this.band = facts.band;
+    this.bandIndex = facts.bandIndex;
+    this.profiles = facts.profiles;
+    [this.scanCount, this.raysPerScan, this.binCount, this.bandCount = 1] = facts.profiles.shape;
+    this.isClutterWeakened = facts.isClutterWeakened;
+    this.holdsData = facts.holdsData;
+    this.warnings = facts.warnings;
+    this.ahead = { end: this.scanCount, scans: this.scanCount };
   }
 
   fail(reason: string): never {
-    throw new FileError(this.file.source.name, reason);
+    return this.stored.fail(reason);
   }
 
   /** A variable that the routine cannot do without. */
-  required(path: string, per: 'ray' | 'scan' = 'ray', lowestValid?: number): Field {
-    return this.optional(path, per, lowestValid) ?? this.lack(path);
+  required(path: string, per: Per = 'ray', lowestValid?: number): Field {
+    return this.optional(path, per, lowestValid) ?? this.stored.lack(path);
   }
 
-  optional(
-    path: string,
-    per: 'ray' | 'scan' = 'ray',
-    lowestValid: number = HIGHEST_CODE + 1,
-  ): Field | undefined {
+  optional(path: string, per: Per = 'ray', lowestValid?: number): Field | undefined {
     const key = [path, per, lowestValid, this.bandIndex].join();
     if (!this.fields.has(key)) this.fields.set(key, this.open(path, per, lowestValid));
     return this.fields.get(key);
   }
 
-  private open(path: string, per: 'ray' | 'scan', lowestValid: number): Field | undefined {
-    const variable = findVariable(this.file, this.name, path);
-    if (!variable) return undefined;
-    const expected = per === 'ray' ? [this.scanCount, this.raysPerScan] : [this.scanCount];
-    const { shape } = variable;
-    const bands = shape[expected.length] ?? 1;
-    if (
-      `${shape.slice(0, expected.length)}` !== `${expected}` ||
-      shape.length > expected.length + 1 ||
-      bands > 2
-    ) {
-      this.fail(
-        `${variable.path} has the shape ${shape.join(' x ')}, but the profiles need ${expected.join(' x ')}; ` +
-          'cut all variables to the same scans and rays',
-      );
-    }
-    return fieldOf(variable, expected[1] ?? 1, lowestValid, bands === 2 ? this.bandIndex : undefined);
+  private open(path: string, per: Per, lowestValid?: number): Field | undefined {
+    const stored = this.stored.stored(path, per);
+    if (!stored) return undefined;
+    if (stored.order[0] === 'scan') this.opened.set(path, stored.variable);
+    const perScan = per === 'ray' ? this.raysPerScan : 1;
+    const band = this.stored.bandIndexOf(
+      this.bandCount === 2 ? (['ku', 'ka'] as const)[this.bandIndex] : this.band,
+    );
+    return readingAhead(fieldOf(stored, perScan, band, lowestValid), stored, perScan, this.ahead);
   }
-
-  private checkSize(): void {
-    const { shape, path } = this.profiles;
-    const check = (count: number, what: string, limit: number): void => {
-      if (count > limit) this.fail(`it has ${count} ${what}, above the limit of ${limit}; cut it smaller`);
-    };
-    for (const [axis, [what, limit]] of Object.entries(LIMITS).entries()) check(shape[axis], what, limit);
-    const values = shape.reduce((product, length) => product * length);
-    check(values, 'profile values', MAX_VALUES);
-    if (values > Math.max(MAX_UNWRITTEN_VALUES, MAX_VALUES_PER_BYTE * this.file.source.size)) {
-      this.fail(`${path} declares ${values} values, far more than the file can hold; download it again`);
-    }
-  }
-
-  private lack(path: string): never {
-    return this.fail(`it lacks the variable ${this.name}/${path}; order a subset that includes it`);
-  }
-}
-
-/** OPeNDAP flattens paths with underscores. */
-export function findVariable(file: Hdf5File, swath: string, path: string): Variable | undefined {
-  const nested = `${swath}/${path}`;
-  return file.variable(nested) ?? file.variable(nested.replaceAll('/', '_'));
 }

@@ -27,7 +27,7 @@ export function valueReader(
     const isBlock =
       ranges.length <= 2 && ranges.every(([start, end], axis) => start >= 0 && end <= shape[axis]);
     const found = isBlock ? chunks() : undefined;
-    if (!found) return readByLibrary(dataset, ranges);
+    if (!found?.covers(ranges[0])) return readByLibrary(dataset, ranges);
     const [rows, columns = [0, 1]] = shape.map((length, axis): Range => ranges[axis] ?? [0, length]);
     return readBlock(found, rows, columns, fill);
   };

@@ -4,10 +4,10 @@ import type { ByteSource } from '../io/bytes.js';
 import { Chunks } from './chunks.js';
 import { addressOf, valueReader } from './dataset.js';
 import type { Inflater } from './inflater.js';
+import { fastestInflater } from './libdeflate.js';
 import { type Library, loadLibrary, type Mount, mount } from './library.js';
 import { explainCorruption, explainOtherFormat, findSuperblock } from './sniff.js';
-import type { Variable } from './variable.js';
-import { nativeInflater } from './zlib.js';
+import type { Variable, VariableFile } from './variable.js';
 
 interface Listing {
   group: H5.Group;
@@ -16,17 +16,20 @@ interface Listing {
 
 const INTEGER_CLASS = 0;
 const FLOAT_CLASS = 1;
+const STRING_CLASS = 3;
+const MAX_TEXT_BYTES = 4096;
 /** Deflate, shuffle, Fletcher-32, szip, n-bit and scale-offset. */
 const LAST_BUILT_IN_FILTER = 6;
 /** The library unpacks a chunk whole, in a heap of 2 GiB. A DPR orbit stored as one chunk is 521 MiB. */
 const MAX_CHUNK_MIB = 600;
 
-/** An HDF5 or netCDF-4 file open for reading. Every failure is a `FileError` that names the cause. */
-export class Hdf5File {
+/** An HDF5 or netCDF-4 file open for reading. */
+export class Hdf5File implements VariableFile {
   private readonly file: H5.File;
   private readonly mounted: Mount;
   /** By a group's path. Each listing is a slow call into the library. */
   private readonly listings = new Map<string, Listing | undefined>();
+  private readonly attributeListings = new Map<string, readonly string[]>();
 
   /**
    * Takes over `source`: it is closed with the file, or at once if it does not open. With no inflater the
@@ -34,7 +37,7 @@ export class Hdf5File {
    */
   static async open(
     source: ByteSource,
-    inflater: Inflater | null = nativeInflater ?? null,
+    inflater: Inflater | null = fastestInflater() ?? null,
   ): Promise<Hdf5File> {
     try {
       if (findSuperblock(source) === undefined) throw new FileError(source.name, explainOtherFormat(source));
@@ -59,14 +62,27 @@ export class Hdf5File {
     }
   }
 
-  /** The names directly under a group; none if there is no such group. */
   list(group = '/'): readonly string[] {
     return this.listing(group.split('/').filter(Boolean))?.names ?? [];
   }
 
-  /** A root attribute: its text, or its first number. */
+  attributeNames(): readonly string[] {
+    return this.attributeNamesOf(this.file);
+  }
+
   attribute(name: string): string | number | undefined {
-    return this.attributeOf(this.file, name);
+    return this.attributesOf(this.file, name)[0];
+  }
+
+  text(path: string): string | undefined {
+    const dataset = this.find(path.split('/').filter(Boolean));
+    if (!(dataset instanceof this.library.Dataset)) return undefined;
+    return this.attempt(path, () => {
+      const { type, total_size: count, size } = dataset.metadata;
+      return type === STRING_CLASS && count * size <= MAX_TEXT_BYTES
+        ? [dataset.value].flat().join('')
+        : undefined;
+    });
   }
 
   variable(path: string): Variable | undefined {
@@ -83,6 +99,11 @@ export class Hdf5File {
     const { source, inflater } = this;
     const chunks = once(() => (inflater ? Chunks.of(source, variable, inflater) : undefined));
     const read = valueReader(dataset, shape, chunks);
+    const dimensions = once(() =>
+      this.attributeNamesOf(dataset).includes('DIMENSION_LIST')
+        ? this.attempt(path, () => shape.map((_, axis) => dataset.get_attached_scales(axis)[0]))
+        : [],
+    );
     const variable: Variable = {
       path,
       shape,
@@ -96,12 +117,13 @@ export class Hdf5File {
       filters: filters.map(({ id }) => id),
       address: () => this.attempt(path, () => addressOf(dataset)),
       chunks,
-      dimension: (axis) => this.attempt(path, () => dataset.get_attached_scales(axis)[0]),
+      dimension: (axis) => dimensions()[axis],
       read: (...ranges) => {
         this.requireKnownFilters(path, filters);
         return this.attempt(path, () => read(ranges));
       },
-      attribute: (name) => this.attributeOf(dataset, name),
+      attribute: (name) => this.attributesOf(dataset, name)[0],
+      attributes: (name) => this.attributesOf(dataset, name),
     };
     return variable;
   }
@@ -136,14 +158,20 @@ export class Hdf5File {
     return this.listings.get(key);
   }
 
-  private attributeOf(owner: H5.Group | H5.Dataset, name: string): string | number | undefined {
-    const value = this.attempt(`attribute ${name}`, () =>
-      this.library.Module.get_attribute_names(owner.file_id, owner.path).includes(name)
-        ? owner.get_attribute(name, true)
-        : undefined,
-    );
-    const first = Array.isArray(value) ? value[0] : value;
-    return typeof first === 'string' || typeof first === 'number' ? first : undefined;
+  private attributeNamesOf({ file_id, path }: H5.Group | H5.Dataset): readonly string[] {
+    const names =
+      this.attributeListings.get(path) ??
+      this.attempt(path, () => this.library.Module.get_attribute_names(file_id, path));
+    this.attributeListings.set(path, names);
+    return names;
+  }
+
+  private attributesOf(owner: H5.Group | H5.Dataset, name: string): (string | number)[] {
+    if (!this.attributeNamesOf(owner).includes(name)) return [];
+    const values: unknown[] = [
+      this.attempt(`attribute ${name}`, () => owner.get_attribute(name, true)),
+    ].flat();
+    return values.filter((value) => typeof value === 'string' || typeof value === 'number');
   }
 
   private requireSmallChunks(path: string, { chunks, size }: H5.Metadata): void {

@@ -19,6 +19,18 @@ export function isGzip(source: ByteSource): boolean {
   return textAt(source, 0, 2) === '\x1f\x8b';
 }
 
+export function isClassicNetcdf(source: ByteSource): boolean {
+  return ['CDF\x01', 'CDF\x02'].includes(textAt(source, 0, 4));
+}
+
+/** Whether a second HDF5 file starts where the superblock says that the first ends, as `cat` leaves them. */
+export function isFollowedByAnother(source: ByteSource): boolean {
+  const superblock = readBytes(source, 0, 52);
+  if (superblock.length < 52 || textAt(source, 0, HDF5_SIGNATURE.length) !== HDF5_SIGNATURE) return false;
+  const end = Number(new DataView(superblock.buffer).getBigUint64([40, 44][superblock[8]] ?? 28, true));
+  return end > 0 && end < source.size && textAt(source, end, HDF5_SIGNATURE.length) === HDF5_SIGNATURE;
+}
+
 export function explainCorruption(what: string): string {
   return `the file is corrupt: cannot read ${what}; download it again`;
 }

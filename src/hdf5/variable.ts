@@ -1,3 +1,4 @@
+import type { ByteSource } from '../io/bytes.js';
 import type { Chunks } from './chunks.js';
 
 export type NumericArray =
@@ -22,5 +23,23 @@ export interface Variable {
   dimension(axis: number): string | undefined;
   /** Row-major values. Axes without a range are read whole. */
   read(...ranges: Range[]): NumericArray;
+  /** Its text, or its first number. */
   attribute(name: string): string | number | undefined;
+  /** All of an attribute's values; none if there is no such attribute. */
+  attributes(name: string): (string | number)[];
+}
+
+/** A file of variables open for reading. Every failure is a `FileError` that names the cause. */
+export interface VariableFile {
+  readonly source: ByteSource;
+  /** The names directly under a group, by default the root; none if there is no such group. */
+  list(group?: string): readonly string[];
+  /** Of the root. */
+  attributeNames(): readonly string[];
+  attribute(name: string): string | number | undefined;
+  /** Nothing unless it is there and numeric. */
+  variable(path: string): Variable | undefined;
+  /** The strings of a small variable of text, joined. */
+  text(path: string): string | undefined;
+  close(): void;
 }

@@ -5,7 +5,7 @@ import { beforeAll, expect, test } from 'vitest';
 import { FILL } from '../../src/routine/flags.js';
 import { scratchFolder } from '../support/command.js';
 import { describeWith, program, python, realData } from '../support/needs.js';
-import { arraysOf, realGranule, resultOf, rewrite, simulatedGranule, windowOf } from './samples.js';
+import { arraysIn, arraysOf, realGranule, resultOf, rewrite, simulatedGranule, windowOf } from './samples.js';
 
 const SAME = [
   ...['contiguous', 'odd-chunks', 'one-chunk', 'chunks-past-the-end', 'shuffle', 'checksums', 'h5repack'],
@@ -39,8 +39,8 @@ for (const [title, needs, find, choice] of SOURCES) {
     });
 
     test.each(SAME)('%s gives the same result', async (form) => {
-      const { record, ...arrays } = await resultAt(form);
-      expect(arrays).toEqual(cleanArrays);
+      const { record, ...result } = await resultAt(form);
+      expect(arraysIn(result)).toEqual(cleanArrays);
       const { level, swath, band, binSize, warnings } = clean.record.granule;
       expect(record.granule).toMatchObject({ level, swath, band, binSize, warnings });
     });

@@ -51,7 +51,7 @@ class Granule:
                     if axis not in file.dimensions:
                         file.createDimension(axis, length)
                 variable = file.createVariable(rename(name), array.dtype, axes, zlib=True, fill_value=self.fills[name])
-                variable.setncattr_string('units', 'as in the source')
+                variable.setncattr_string('comment', 'as in the source')
                 variable[:] = array
 
 

@@ -31,19 +31,20 @@ export function resultOf(path, choice = {}) {
   return withGranuleFile(path, choice, (granule) => collectResult(granule));
 }
 
-/** Every array of the result. */
+/** Every array of a result, but for those that depend on the archive's own answer. */
+export function arraysIn(result) {
+  const isKept = ([name, values]) => ArrayBuffer.isView(values) && !/Archive$|^heightGain$/.test(name);
+  return Object.fromEntries(Object.entries(result).filter(isKept));
+}
+
 export async function arraysOf(path, choice) {
-  const { record: _, warnings: __, ...arrays } = await resultOf(path, choice);
-  return arrays;
+  return arraysIn(await resultOf(path, choice));
 }
 
 /** The arrays of scans by rays, cut to the scans and rays from the first to before the second. */
-export function windowOf(
-  { record, time: _, scanIndex: __, warnings: ___, ...arrays },
-  scans,
-  rays = [0, record.granule.raysPerScan],
-) {
-  const { raysPerScan } = record.granule;
+export function windowOf(result, scans, rays = [0, result.record.granule.raysPerScan]) {
+  const { time: _, scanIndex: __, ...arrays } = arraysIn(result);
+  const { raysPerScan } = result.record.granule;
   const cut = (values) =>
     Array.from({ length: scans[1] - scans[0] }, (_, at) => [
       ...values.subarray((scans[0] + at) * raysPerScan).subarray(...rays),

@@ -1,0 +1,68 @@
+/** Tells Ku from Ka: by what the file says, and where a cut has lost that, by the echoes. */
+import type { Band, Product } from '../product.js';
+import { clearAirOf, median, peakOf, type Sample, type SampledRay } from './sample.js';
+import type { StoredSwath } from './stored-swath.js';
+
+/** In degrees. Only Ku looks further from nadir, but for Ka in Level 2A from V07. */
+const INNER_ZENITH = 9;
+const OUTER_ZENITH = 10;
+/** In dBZ, from V07. Beyond the inner swath the surface peaks near 46 in Ku and 30 in Ka. */
+const [MOST_KA_PEAK, LEAST_KU_PEAK] = [34, 41];
+/** Within it, the weakest value of clear air is 7 to 9 in Ku, and 10 to 13 in Ka. */
+const [MOST_KU_FLOOR, LEAST_KA_FLOOR] = [9.2, 9.8];
+
+/** In dB. Ka's surface echo is about 16 weaker than Ku's. */
+const MOST_KA_EXCESS = 5;
+
+/** The bands of a swath, if the file says. With two, its profiles have an axis for them. */
+export function statedBands(
+  stored: StoredSwath,
+  { name, level }: Product,
+  swath: string | undefined,
+): Band[] | undefined {
+  if (stored.lengths.band === 2) return ['ku', 'ka'];
+  if (name.endsWith('Ka') || swath === 'MS' || swath === 'HS') return ['ka'];
+  if (/Ku$|[12][AB]PR$/.test(name) || swath === 'NS' || (swath === 'FS' && level === '1B')) return ['ku'];
+  const labelled = stored.bandLabels();
+  return labelled.length === 1 ? labelled : undefined;
+}
+
+/** For profiles of one band that the file does not name. The echoes count for more than the user's `wanted`. */
+export function guessBand(
+  stored: StoredSwath,
+  product: Product,
+  { rays, isClutterWeakened, wanted }: { rays: SampledRay[]; isClutterWeakened: boolean; wanted?: Band },
+): { band: Band; warning?: string } {
+  const unnamed = 'the file does not say which band it holds';
+  const band = bandOfEchoes(rays, isClutterWeakened) ?? wanted;
+  if (band)
+    return { band, warning: band === 'ka' && !wanted ? `${unnamed}; its echoes are Ka's` : undefined };
+  if (product.name === '2ADPR')
+    stored.fail('it is one band of DPR, but does not say which; choose the band, ku or ka');
+  // Of the products of one band, only Ka has an HS swath.
+  if (product.places.some(({ swath }) => swath === 'HS')) return { band: 'ka' };
+  return { band: 'ku', warning: `${unnamed}; it is taken for Ku, unless you choose the band` };
+}
+
+/** Refuses two bands that were exchanged with no coordinate to say so. */
+export function requireKuFirst(stored: StoredSwath, { rays }: Sample, bandIndex: number): void {
+  const excess = median(rays.map((ray) => ray.otherPeak - peakOf(ray))) * (bandIndex === 0 ? 1 : -1);
+  if (excess > MOST_KA_EXCESS) {
+    stored.fail(
+      "its Ka echoes are stronger than its Ku's, so the bands seem exchanged; name them in `radar_frequency`",
+    );
+  }
+}
+
+/** Nothing if the rays do not show it. */
+function bandOfEchoes(rays: SampledRay[], isClutterWeakened: boolean): Band | undefined {
+  const outer = rays.filter(({ zenith }) => Math.abs(zenith) > OUTER_ZENITH);
+  if (!isClutterWeakened) return outer.length > 0 ? 'ku' : undefined;
+  const peak = median(outer.map(peakOf));
+  const floor = median(
+    rays.filter(({ zenith }) => Math.abs(zenith) < INNER_ZENITH).map((ray) => Math.min(...clearAirOf(ray))),
+  );
+  if (peak > LEAST_KU_PEAK || floor < MOST_KU_FLOOR) return 'ku';
+  // A calm sea is weak in Ku too, so weak peaks alone do not tell.
+  return floor > LEAST_KA_FLOOR && !(peak > MOST_KA_PEAK) ? 'ka' : undefined;
+}

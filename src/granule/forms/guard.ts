@@ -1,0 +1,127 @@
+/** Asks whether decoded values can be a radar's. It knows no format, so it also catches forms that nobody foresaw. */
+import { METRES_PER_DEGREE } from '../../terrain/grid.js';
+import type { Band } from '../product.js';
+import { RADIANS, wrapDegrees } from '../source.js';
+import { ownTerrain } from './own-terrain.js';
+import { median, peakBinOf, peakOf, type SampledRay, shareOf, valuesAt } from './sample.js';
+import type { StoredSwath } from './stored-swath.js';
+
+export interface Doubt {
+  reason: string;
+  /** Whether no radar could have measured this. */
+  isCertain: boolean;
+}
+
+/** An echo this strong can be the surface's: in dBZ, and in Level 1B in dB above the noise. */
+const SURFACE_ECHO = { ku: 30, ka: 20, aboveNoise: 8 };
+/** In metres. The routine itself finds the surface this far from terrain that is wrong. */
+const SURFACE_REACH = 3500;
+/** From one footprint to the next, the zenith angle changes by this many degrees a metre, to a factor of five. */
+const [ZENITH_SLOPE, SLOPE_FACTOR, MAX_SPACING, LEAST_PAIRS] = [1.5e-4, 5, 30_000, 8];
+const UNIT_OR_PACKING = 'check its units, scale_factor and add_offset';
+
+/** What is wrong with most of the rays, if anything. `band` is the weaker where it is not known. */
+export function doubtOf(stored: StoredSwath, rays: SampledRay[], band: Band): Doubt | undefined {
+  if (rays.length === 0) return undefined;
+  return impossibleValues(stored, rays) ?? absentSurface(stored, rays, band) ?? strayBeams(stored, rays);
+}
+
+function impossibleValues(stored: StoredSwath, rays: SampledRay[]): Doubt | undefined {
+  const at = (path: string): number[] => valuesAt(rays, stored.field(path, 'ray', 0, -20_000));
+  const peaks = rays.map(peakOf);
+  const heights = valuesAt(rays, ownTerrain(stored, rays[0].profile.length).readHeights);
+  type Check = [what: string, values: number[], least: number, most: number, unit: string];
+  const ofLevel: Check[] =
+    stored.level === '2A'
+      ? [['zFactorMeasured peaks at', peaks, -50, 150, 'dBZ']]
+      : [
+          ['echoPower peaks at', peaks, -140, -10, 'dBm'],
+          ['noisePower is', at('Receiver/noisePower').map((power) => power / 100), -140, -70, 'dBm'],
+          [
+            'scRangeEllipsoid is',
+            valuesAt(rays, stored.field('VertLocate/scRangeEllipsoid', 'ray', 0, 1)),
+            2e5,
+            8e5,
+            'm',
+          ],
+        ];
+  const checks: Check[] = [
+    ...ofLevel,
+    ['the zenith angle is', rays.map(({ zenith }) => zenith), -60, 60, 'degrees'],
+    ['the latitude is', valuesAt(rays, stored.field('Latitude', 'ray')), -90, 90, 'degrees'],
+    ['the longitude is', valuesAt(rays, stored.field('Longitude', 'ray')), -360, 360, 'degrees'],
+    ['ellipsoidBinOffset is', valuesAt(rays, stored.geometry('offset')), -500, 500, 'm'],
+    ['the height of its terrain is', heights, -5000, 14_000, 'm'],
+  ];
+  for (const [what, values, least, most, unit] of checks) {
+    const impossible = values.filter((value) => value < least || value > most);
+    if (2 * impossible.length <= values.length) continue;
+    const typical = Number(median(impossible).toPrecision(4));
+    return {
+      reason: `${what} ${typical} ${unit}, which no radar gives; ${UNIT_OR_PACKING}`,
+      isCertain: true,
+    };
+  }
+  return undefined;
+}
+
+function absentSurface(stored: StoredSwath, rays: SampledRay[], band: Band): Doubt | undefined {
+  const binCount = rays[0].profile.length;
+  const { readBins, binSize } = ownTerrain(stored, binCount);
+  const surfaces = valuesAt(rays, readBins);
+  const least =
+    stored.level === '2A'
+      ? rays.map(() => SURFACE_ECHO[band])
+      : valuesAt(rays, stored.field('Receiver/noisePower', 'ray', 0, -20_000)).map(
+          (noise) => noise / 100 + SURFACE_ECHO.aboveNoise,
+        );
+  const reach = SURFACE_REACH / binSize;
+  const hasEchoNear = (at: number, bin: number): boolean =>
+    rays[at].profile
+      .subarray(Math.max(0, bin - reach), Math.max(0, bin + reach))
+      .some((value) => value >= least[at]);
+  const absent = shareOf(surfaces, (bin, at) => !Number.isNaN(bin + least[at]) && !hasEchoNear(at, bin));
+  // Rain can pass for the surface's echo, but not put the strongest bin of most rays at the top of the profile.
+  const mirrored = shareOf(surfaces, (bin, at) => {
+    const [peak, mirror] = [peakBinOf(rays[at]), binCount + 1 - bin];
+    return Math.abs(peak - mirror) < Math.min(reach, Math.abs(peak - bin) - reach) && hasEchoNear(at, peak);
+  });
+  const lack = 'most rays have no surface echo where the geometry puts it';
+  if (mirrored > 0.5) {
+    return {
+      reason: `${lack}: the range bins seem reversed; turn them back, or number them in \`range\``,
+      isCertain: true,
+    };
+  }
+  if (absent <= 0.5) return undefined;
+  const causes = 'the clutter was masked, the bins were shifted, or the values have lost their unit';
+  const rain = band === 'ka' ? 'rain has absorbed it, ' : '';
+  return { reason: `${lack}: ${rain}${causes}; use the profiles as the archive has them`, isCertain: false };
+}
+
+function strayBeams(stored: StoredSwath, rays: SampledRay[]): Doubt | undefined {
+  const [latitude, longitude] = ['Latitude', 'Longitude'].map((path) =>
+    valuesAt(rays, stored.field(path, 'ray')),
+  );
+  let [pairs, metres, degrees] = [0, 0, 0];
+  for (let at = 1; at < rays.length; at++) {
+    const [{ index, scans, zenith }, before] = [rays[at], rays[at - 1]];
+    if (scans !== before.scans || index !== before.index + 1 || index % stored.lengths.ray === 0) continue;
+    const east = wrapDegrees(longitude[at] - longitude[at - 1]) * Math.cos(latitude[at] * RADIANS);
+    const spacing = METRES_PER_DEGREE * Math.hypot(east, latitude[at] - latitude[at - 1]);
+    if (spacing < MAX_SPACING)
+      [pairs, metres, degrees] = [pairs + 1, metres + spacing, degrees + Math.abs(zenith - before.zenith)];
+  }
+  const ratio = degrees / metres / ZENITH_SLOPE;
+  // Two rays may lie either side of nadir.
+  if (pairs < LEAST_PAIRS || stored.lengths.ray < 3 || (ratio > 1 / SLOPE_FACTOR && ratio < SLOPE_FACTOR))
+    return undefined;
+  const cause =
+    ratio > 1
+      ? 'the latitudes and longitudes seem to be in radians'
+      : 'the angles seem to be in radians, or the scans and rays exchanged';
+  return {
+    reason: `the zenith angles do not fit the footprints: ${cause}; state the units and name the dimensions`,
+    isCertain: false,
+  };
+}
