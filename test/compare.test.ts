@@ -1,8 +1,11 @@
 import { mkdirSync, readFileSync, symlinkSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, test } from 'vitest';
+import { withGranuleFile } from '../src/granule/open.node.js';
 import { heightGain } from '../src/output/gain.js';
+import { compareGranule } from '../src/validate/compare.js';
 import { ScoreSheet, score } from '../src/validate/scores.js';
+import { readSteps } from '../src/validate/steps.js';
 import { mainlobe, ROOT, scratchFolder } from './support/command.js';
 import { DATA, describeWith, realData } from './support/needs.js';
 import { radarFile } from './support/real-data.js';
@@ -91,6 +94,15 @@ describeWith([realData], 'compare', () => {
     const keys = [json, scores.all, alps].flatMap(Object.keys);
     expect(keys.filter((key) => !manual.includes(`\`${key}\``))).toEqual([]);
   });
+
+  test("finds the archive's bottom abrupt in 19 of the Alps' 141 raining rays, with or without a run", () =>
+    withGranuleFile(radarFile('ALPS'), {}, async (granule) => {
+      const comparison = await compareGranule(granule, {});
+      expect(score(comparison).abruptReference).toBeCloseTo((100 * 19) / 141);
+      expect(await readSteps(granule, comparison.reference, comparison.rain)).toEqual(
+        comparison.referenceStep,
+      );
+    }));
 
   test('takes a granule that misses the box for no error', () => {
     const { status, json } = compare(

@@ -67,13 +67,30 @@ say(float(abs(np.take_along_axis(raw['FS/PRE/height'][:], index, 2)[..., 0] - ou
     expect(inPython(body, processed(input, 'alps').output, input)[0]).toBeLessThan(0.05);
   });
 
+  test("holds the archive's answer, the gain over it, and what the routine worked with", () => {
+    const input = radarFile('ALPS');
+    const body = `pre = raw['FS/PRE']
+at = lambda values, bins: np.take_along_axis(values, np.asarray(bins).astype(int)[..., None] - 1, 2)[..., 0]
+z = at(pre['zFactorMeasured'][..., 0], out.binClutterFreeBottom)
+height = pre['height'][:]
+expected = {
+  'binClutterFreeBottomArchive': (pre['binClutterFreeBottom'], 0), 'flagPrecipArchive': (pre['flagPrecip'], 0),
+  'heightGain': (at(height, pre['binClutterFreeBottom']) - at(height, out.binClutterFreeBottom), 0.51),
+  'heightTerrain': (pre['elevation'], 1), 'zenithAngle': (pre['localZenithAngle'][..., 0], 0.0051),
+  'reflectivityAtBottom': (np.where(z > -9999, z, np.nan), 0.0051), 'scanIndex': (range(8), 0), 'noise': (19, 3)}
+say([name for name, (values, error) in expected.items() if not np.allclose(out[name], values, 0, error, True)],
+    'rain' in out.clutterCase.flag_meanings)`;
+    expect(inPython(body, processed(input, 'copies').output, input)).toEqual([[], false]);
+  });
+
   test('Level 1B keeps its own numbering, with that of Level 2A beside it', () => {
     const input = radarFile('KUR');
     const body = `bins = out.binClutterFreeBottom.values.astype(int)
 power = np.take_along_axis(raw['FS/Receiver/echoPower'][:], bins[..., None] - 1, 2)[..., 0] - raw['FS/Receiver/noisePower'][:]
 say(bool((out.binClutterFreeBottom2A.values == bins - raw['FS/VertLocate/binEllipsoid'][:] + 176).all()),
-    bool(np.allclose(out.powerAtBottom.values, power / 100, atol=1e-4)))`;
-    expect(inPython(body, processed(input, '1b').output, input)).toEqual([true, true]);
+    bool(np.allclose(out.powerAtBottom.values, power / 100, atol=1e-4)),
+    bool(np.allclose(out.noise, raw['FS/Receiver/noisePower'][:] / 100, 0, 1e-4)), 'heightGain' in out)`;
+    expect(inPython(body, processed(input, '1b').output, input)).toEqual([true, true, true, false]);
   });
 
   test.each(['1B.TRMM', '2A.TRMM'])('the empty %s granule gives all fill and a warning', (name) => {

@@ -49,6 +49,7 @@ export function compare(names: string[], flags: CompareFlags): Promise<void> {
       reportProgress(`backend: ${describeEngine(engine)}`);
       const pool = new Pool(inputs.length, { ...options, engine }, choice, archives);
       for (const input of inputs) await pool.add(input);
+      for (const warning of engine.warnings) reportWarning(warning);
       pool.print(flags);
     } finally {
       engine.close();

@@ -12,6 +12,7 @@ const GAIN: Column[] = [
   ['median', 'gainMedian', 'signed'],
   ['90th pct', 'gainP90', 'signed'],
   ['abrupt %', 'abrupt', 1],
+  ["archive's %", 'abruptReference', 1],
 ];
 const AGREEMENT: Column[] = [
   ['rays', 'rays', 0],
@@ -45,7 +46,9 @@ export function printScores(
   report(`${subject}, against the archive's bottom`);
   report('');
   report("Gain is the archive's bottom less ours, in metres of height: positive where mainlobe sees lower.");
-  report('Relief is in metres and zenith in degrees. Abrupt bottoms, in rain, may be clutter.');
+  report(
+    "Relief is in metres and zenith in degrees. An abrupt bottom in rain may be clutter: hold our share against the archive's.",
+  );
   printTable(GAIN, [...plain, ...groups.filter(([name]) => name.startsWith('rain,'))]);
   report('');
   report('Agreement, in range bins:');

@@ -1,3 +1,4 @@
+import type { Level } from '../granule/product.js';
 import type { Attributes } from '../hdf5/netcdf-writer.js';
 import { ClutterCase, QualityFlag } from '../routine/flags.js';
 import type { GranuleRays, RunRecord } from './result.js';
@@ -19,6 +20,11 @@ export interface OutputVariable {
 }
 
 const snakeCase = (name: string): string => name.replace(/[A-Z]/g, '_$&').toLowerCase();
+
+const isLevel =
+  (level: Level) =>
+  (record: RunRecord): boolean =>
+    record.granule.level === level;
 
 function bin(field: keyof GranuleRays, meaning: string, numbering = "the input's"): OutputVariable {
   const attributes = {
@@ -56,7 +62,7 @@ export const OUTPUT_VARIABLES: readonly OutputVariable[] = [
   bin('binClutterFreeBottom', 'lowest range bin free of mainlobe clutter'),
   {
     ...bin('binClutterFreeBottom2A', 'lowest range bin free of mainlobe clutter', "Level 2A's"),
-    isIn: ({ granule }) => granule.level === '1B',
+    isIn: isLevel('1B'),
   },
   {
     name: 'heightClutterFreeBottom',
@@ -117,5 +123,23 @@ export const OUTPUT_VARIABLES: readonly OutputVariable[] = [
     hasFill: true,
     attributes: { long_name: "the archive's flagPrecip, copied from the input: above 0 in rain", units: '1' },
   },
+  packed(
+    'heightTerrain',
+    1,
+    'm',
+    "height above the ellipsoid of the terrain used: the DEM's, or else the input's",
+  ),
+  {
+    ...packed(
+      'reflectivityAtBottom',
+      0.01,
+      'dBZ',
+      'measured reflectivity in the bottom bin; fill at noise level',
+    ),
+    isIn: isLevel('2A'),
+  },
+  { ...packed('noise', 0.01, 'dBZ', 'reflectivity equivalent to the noise'), isIn: isLevel('2A') },
+  // Without the offset, the noise would lie beyond the fill.
+  { ...packed('noise', 0.01, 'dBm', 'power of the noise'), offset: -100, isIn: isLevel('1B') },
   packed('zenithAngle', 0.01, 'degree', 'angle between the beam and the vertical'),
 ];

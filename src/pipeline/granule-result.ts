@@ -9,14 +9,13 @@ import { type Bottoms, emptyBottoms } from '../output/bottoms.js';
 import { heightGain } from '../output/gain.js';
 import { type GranuleResult, type ResultPart, type RunRecord, scanCountOf } from '../output/result.js';
 import { FILL } from '../routine/flags.js';
-import { runBatches } from './batches.js';
+import { type ReadBatch, runBatches, runWithProfiles, type SolvedBatch } from './batches.js';
+import { withFallback } from './fallback.js';
 import { type Run, type RunOptions, resolveRun } from './options.js';
 import { Review } from './review.js';
 
-export interface Batch {
-  stretch: GranuleStretch;
-  bottoms: Bottoms;
-}
+/** Is shown each batch of a run, while its profiles last. */
+type Inspector = (batch: ReadBatch<GranuleStretch> & SolvedBatch<GranuleStretch>) => void;
 
 /** One run over the selected scans of one granule. */
 export class GranuleRun {
@@ -53,16 +52,15 @@ export class GranuleRun {
   }
 
   /** The results in order, a batch at a time, so that memory does not grow with the granule. There is always one. */
-  async *parts(onBatch?: (batch: Batch) => unknown): AsyncGenerator<ResultPart> {
+  async *parts(inspect?: Inspector): AsyncGenerator<ResultPart> {
     const total = scanCountOf(this.record);
     if (total === 0) yield this.partOf(NO_SCANS, emptyBottoms(0));
     let done = 0;
     for (const scans of this.selected) {
       const [before, length] = [done, scans[1] - scans[0]];
       const onProgress = (share: number): void => this.run.onProgress?.((before + share * length) / total);
-      for await (const batch of runBatches(this.granule, { ...this.run, onProgress }, scans)) {
+      for await (const batch of this.batches({ ...this.run, onProgress }, scans, inspect)) {
         this.review.add(batch);
-        await onBatch?.(batch);
         yield this.partOf(batch.stretch, batch.bottoms);
       }
       done += length;
@@ -70,11 +68,11 @@ export class GranuleRun {
   }
 
   /** All the results, in memory. */
-  async collect(onBatch?: (batch: Batch) => unknown): Promise<GranuleResult> {
+  async collect(inspect?: Inspector): Promise<GranuleResult> {
     const { granule, record, review } = this;
     const whole: Record<string, NumericArray> = {};
     let scan = 0;
-    for await (const part of this.parts(onBatch)) {
+    for await (const part of this.parts(inspect)) {
       for (const [name, values] of Object.entries(part)) {
         const perScan = name === 'time' || name === 'scanIndex' ? 1 : granule.raysPerScan;
         whole[name] ??= new values.constructor(scanCountOf(record) * perScan);
@@ -83,6 +81,18 @@ export class GranuleRun {
       scan += part.time.length;
     }
     return { ...(whole as unknown as ResultPart), record, warnings: review.warnings };
+  }
+
+  private async *batches(
+    run: Run,
+    scans: Scans,
+    inspect?: Inspector,
+  ): AsyncGenerator<SolvedBatch<GranuleStretch>> {
+    if (!inspect) return yield* runBatches(this.granule, run, scans);
+    for await (const batch of runWithProfiles(this.granule, run, scans)) {
+      inspect(batch);
+      yield batch;
+    }
   }
 
   private partOf(stretch: Places, bottoms: Bottoms): ResultPart {
@@ -117,7 +127,9 @@ const NO_SCANS: Places = {
 };
 
 export async function collectResult(granule: Granule, options: RunOptions = {}): Promise<GranuleResult> {
-  return new GranuleRun(granule, resolveRun(options)).collect();
+  const run = resolveRun(options);
+  const result = await withFallback(run.engine, () => new GranuleRun(granule, run).collect());
+  return { ...result, warnings: [...result.warnings, ...run.engine.warnings] };
 }
 
 function toIntegers(values: Float32Array): Int16Array {

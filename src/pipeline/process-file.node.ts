@@ -5,9 +5,11 @@ import type { OpenOptions } from '../granule/open.js';
 import { withGranuleFile } from '../granule/open.node.js';
 import type { Attributes } from '../hdf5/netcdf-writer.js';
 import { isAddress, publicName } from '../io/address.js';
+import type { ByteSink } from '../io/bytes.js';
 import { onFile, writeWhole } from '../io/files.node.js';
 import type { ResultPart, RunRecord } from '../output/result.js';
 import { writeOutput } from '../output/write.js';
+import { withFallback } from './fallback.js';
 import { GranuleRun } from './granule-result.js';
 import { type RunOptions, resolveRun } from './options.js';
 import type { Tally } from './tally.js';
@@ -37,33 +39,35 @@ export async function processToFile(
 ): Promise<FileReport> {
   const run = resolveRun(options);
   const isRemote = isAddress(input);
-  const readsAhead = !run.selection && !isRemote;
-  return withGranuleFile(input, { ...options, readsAhead }, async (granule) => {
+  const attributes = { source_path: isRemote ? publicName(input) : resolve(input), ...options.attributes };
+  return withGranuleFile(input, options, async (granule) => {
     if (!isRemote) refuseToReplace(input, output);
-    const granuleRun = new GranuleRun(granule, run);
-    const { record, review } = granuleRun;
-    const parts = granuleRun.parts();
-    // Other threads inflate and compile while the output is set up, once the first part has given them work.
-    const first = await parts.next();
-    async function* all(): AsyncGenerator<ResultPart> {
-      for (let next = first; !next.done; next = await parts.next()) yield next.value;
-    }
-    const attributes = { source_path: isRemote ? publicName(input) : resolve(input), ...options.attributes };
-    await writeWhole(
-      output,
-      async (sink) => {
-        await writeOutput(sink, record, all(), { attributes, warnings: () => review.warnings });
-        await options.beforeRename?.();
-      },
-      options.partialPath,
+    const { record, review } = await withFallback(run.engine, () =>
+      write(new GranuleRun(granule, run), output, { ...options, attributes }),
     );
-    return {
-      record,
-      tally: review.tally,
-      warnings: review.warnings,
-      isMiss: record.selection?.scanCount === 0,
-    };
+    const warnings = [...review.warnings, ...run.engine.warnings];
+    return { record, tally: review.tally, warnings, isMiss: record.selection?.scanCount === 0 };
   });
+}
+
+async function write(
+  run: GranuleRun,
+  output: string,
+  { attributes, beforeRename, partialPath }: FileOptions,
+): Promise<GranuleRun> {
+  const parts = run.parts();
+  // Other threads inflate and compile while the output is set up, once the first part has given them work.
+  const first = await parts.next();
+  async function* all(): AsyncGenerator<ResultPart> {
+    for (let next = first; !next.done; next = await parts.next()) yield next.value;
+  }
+  const produce = async (sink: ByteSink): Promise<void> => {
+    await writeOutput(sink, run.record, all(), { attributes, warnings: () => run.review.warnings });
+    await beforeRename?.();
+  };
+  // If the disk fails, batches are still under way, and must end before the granule is closed.
+  await writeWhole(output, produce, partialPath).finally(() => parts.return(undefined));
+  return run;
 }
 
 function refuseToReplace(input: string, output: string): void {

@@ -3,13 +3,15 @@ import { readAnswers } from '../granule/answers.js';
 import type { Granule } from '../granule/granule.js';
 import { heightGain } from '../output/gain.js';
 import { type GranuleResult, scanCountOf } from '../output/result.js';
+import { withFallback } from '../pipeline/fallback.js';
 import { GranuleRun } from '../pipeline/granule-result.js';
 import { type RunOptions, resolveRun } from '../pipeline/options.js';
 import { ArchiveAnswers } from './archive-answers.js';
-import { type Scored, stepsOf } from './scores.js';
+import type { Scored } from './scores.js';
+import { stepsAt } from './steps.js';
 
 /** One value a ray of the selected scans, NaN where it is not known. */
-export interface Comparison extends Required<Omit<Scored, 'referenceStep'>> {
+export interface Comparison extends Required<Scored> {
   against: 'archive' | 'truth';
   bottoms: GranuleResult;
   /** An index into `SURFACE_TYPES`. */
@@ -25,8 +27,12 @@ export async function compareGranule(
   options: RunOptions,
   archive?: Granule,
 ): Promise<Comparison> {
+  const run = resolveRun(options);
+  return withFallback(run.engine, () => compareRun(new GranuleRun(granule, run), granule, archive));
+}
+
+async function compareRun(run: GranuleRun, granule: Granule, archive?: Granule): Promise<Comparison> {
   const { binSize, raysPerScan } = granule;
-  const run = new GranuleRun(granule, resolveRun(options));
   const rayCount = scanCountOf(run.record) * raysPerScan;
   const { trueBottom, archiveBottom } = readAnswers(archive ?? granule, [0, 0]);
   const against = trueBottom && !archive ? 'truth' : 'archive';
@@ -39,16 +45,18 @@ export async function compareGranule(
   }
 
   const partner = archive && new ArchiveAnswers(granule, archive);
-  const [reference, rain, surfaceType, relief] = [0, 1, 2, 3].map(() =>
-    new Float32Array(rayCount).fill(Number.NaN),
-  );
+  const unknown = (): Float32Array => new Float32Array(rayCount).fill(Number.NaN);
+  const [reference, rain, surfaceType, relief, step, referenceStep] = Array.from({ length: 6 }, unknown);
   let start = 0;
-  const bottoms = await run.collect(({ stretch }) => {
+  const bottoms = await run.collect(({ stretch, batch, bottoms: { binClutterFreeBottom } }) => {
     const answers = partner?.read(stretch) ?? readAnswers(granule, stretch.scans);
+    const theirs = answers.trueBottom ?? answers.archiveBottom ?? [];
     const { min, max } = stretch.terrain;
-    reference.set(answers.trueBottom ?? answers.archiveBottom ?? [], start);
+    reference.set(theirs, start);
     rain.set(answers.rain ?? [], start);
     surfaceType.set(answers.surfaceType ?? [], start);
+    step.set(stepsAt(batch, binClutterFreeBottom, answers.rain), start);
+    referenceStep.set(stepsAt(batch, theirs, answers.rain), start);
     for (let ray = 0; ray < max.length; ray++) relief[start + ray] = max[ray] - min[ray];
     start += max.length;
   });
@@ -56,6 +64,17 @@ export async function compareGranule(
 
   const zenith = bottoms.zenithAngle;
   const gain = heightGain(bottoms.binClutterFreeBottom, reference, zenith, binSize);
-  const step = stepsOf(bottoms.slopeAtBottom, binSize);
-  return { against, bottoms, reference, rain, gain, step, surfaceType, relief, zenith, binSize };
+  return {
+    against,
+    bottoms,
+    reference,
+    rain,
+    gain,
+    step,
+    referenceStep,
+    surfaceType,
+    relief,
+    zenith,
+    binSize,
+  };
 }
