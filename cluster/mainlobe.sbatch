@@ -2,6 +2,7 @@
 # Runs `mainlobe process` as a Slurm job array, one shard for each task:
 #
 #   sbatch --array=0-99 mainlobe.sbatch /data/gpm -o /scratch/cfb --dem terrain.nc
+#   sbatch --gpus=1 mainlobe.sbatch /data/gpm -o /scratch/cfb --backend gpu
 #
 # Options before the script's name go to sbatch and override those below. The rest go to `mainlobe process`.
 # Memory is left to you or your site, since sbatch refuses --mem beside --mem-per-cpu. Allow 700M a core.

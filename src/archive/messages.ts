@@ -3,7 +3,7 @@
 import type { Backend } from '../gpu/choose.js';
 import type { SwathChoice } from '../granule/open.js';
 import type { Tally } from '../pipeline/tally.js';
-import type { EngineInfo } from '../routine/engine.js';
+import type { EngineName } from '../routine/engine.js';
 import type { Method, Parameters } from '../routine/parameters.js';
 
 /** The same for every granule of a run. The worker checks them. */
@@ -25,13 +25,13 @@ export interface Settings {
   timeout: number;
 }
 
-export interface EngineName extends Pick<EngineInfo, 'backend' | 'adapter' | 'isSoftware'> {
-  /** Why `auto` gave a GPU up. */
-  warnings: string[];
+export interface EngineState extends EngineName {
+  /** Why `auto` gave a GPU up. The run says it once, and not for each granule. */
+  warnings: readonly string[];
 }
 
 export interface Ready {
-  engine: EngineName;
+  engine: EngineState;
   choice: SwathChoice;
   demFingerprint?: string;
 }
@@ -47,7 +47,7 @@ export interface Order {
 
 export interface Done {
   status: 'done';
-  engine: EngineName;
+  engine: EngineState;
   counts: Tally;
   warnings: string[];
   /** Whether no scan lies in the selection, so that the output has none. */

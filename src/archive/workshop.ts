@@ -2,13 +2,13 @@ import { existsSync } from 'node:fs';
 import { resolve } from 'node:path';
 import { createNodeEngine } from '../gpu/engine.node.js';
 import { checkChoice } from '../granule/open.js';
-import { libdeflateInflater } from '../hdf5/libdeflate.js';
-import { nativeInflater } from '../hdf5/zlib.js';
+import { fastestInflater } from '../hdf5/libdeflate.js';
 import { publicName } from '../io/address.js';
 import { checkMethod } from '../pipeline/options.js';
 import { processToFile } from '../pipeline/process-file.node.js';
+import type { EngineName } from '../routine/engine.js';
 import { inspectOutput, KEY_ATTRIBUTE, OutputTaken } from './existing.js';
-import type { EngineName, Finished, Order, Ready, Settings } from './messages.js';
+import type { EngineState, Finished, Order, Ready, Settings } from './messages.js';
 
 export interface Workshop {
   ready: Ready;
@@ -26,13 +26,13 @@ export async function openWorkshop(
   const dem = demPaths && (await (await import('../terrain/open.node.js')).openTerrainPaths(demPaths));
   const demAttribute = demPaths && { dem_paths: JSON.stringify(demPaths.map(demName)) };
   const engine = await createNodeEngine(settings);
-  const nameOf = ({ backend, adapter, isSoftware }: Omit<EngineName, 'warnings'>): EngineName => ({
+  const stateOf = ({ backend, adapter, isSoftware }: EngineName): EngineState => ({
     backend,
     adapter,
     isSoftware,
-    warnings: [],
+    warnings: engine.warnings,
   });
-  const inflater = libdeflateInflater() ?? nativeInflater;
+  const inflater = fastestInflater();
   const options = { ...choice, engine, dem, method, parameters, bbox, time, onProgress };
 
   async function fulfil(order: Order): Promise<Finished> {
@@ -51,9 +51,9 @@ export async function openWorkshop(
       });
       return {
         status: 'done',
-        engine: nameOf(record),
+        engine: stateOf(record),
         counts: tally,
-        warnings: [...found.warnings, ...warnings],
+        warnings: [...found.warnings, ...warnings.filter((text) => !engine.warnings.includes(text))],
         isMiss,
         replacesOtherSettings: found.hasOtherSettings,
       };
@@ -62,7 +62,7 @@ export async function openWorkshop(
       throw error;
     }
   }
-  return { ready: { engine: nameOf(engine), choice, demFingerprint: dem?.fingerprint() }, fulfil };
+  return { ready: { engine: stateOf(engine), choice, demFingerprint: dem?.fingerprint() }, fulfil };
 }
 
 /** As `--dem` would take it from any folder. */

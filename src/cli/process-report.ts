@@ -1,4 +1,4 @@
-import type { Done, EngineName } from '../archive/messages.js';
+import type { Done, EngineState } from '../archive/messages.js';
 import type { Shard } from '../archive/plan.js';
 import type { Outcome } from '../archive/run.js';
 import { describeTally } from '../pipeline/tally.js';
@@ -21,7 +21,7 @@ export class RunReport {
 
   constructor(
     private readonly total: number,
-    engine: EngineName,
+    engine: EngineState,
     private readonly flags: { json?: boolean; shard?: Shard },
   ) {
     this.progress = new Progress(total);
@@ -78,7 +78,7 @@ export class RunReport {
     if (!this.flags.json) report(`${output}: ${isMiss ? MISS : describeTally(counts)}`);
   }
 
-  private announce(engine: EngineName): void {
+  private announce(engine: EngineState): void {
     const lines = [
       ...engine.warnings.map((text) => `warning: ${text}`),
       `backend: ${describeEngine(engine)}`,

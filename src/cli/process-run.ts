@@ -1,6 +1,6 @@
 import { listInputs } from '../archive/inputs.js';
 import { defaultJobs } from '../archive/jobs.js';
-import type { EngineName, Settings } from '../archive/messages.js';
+import type { EngineState, Settings } from '../archive/messages.js';
 import { prepareFolder } from '../archive/partials.js';
 import { planOutputs, type Shard } from '../archive/plan.js';
 import type { Pool } from '../archive/pool.js';
@@ -88,7 +88,7 @@ function settingsOf(flags: ProcessFlags): Settings {
 }
 
 /** Says so when there are more workers than may open the GPU. */
-function jobsFor(wanted: number, { backend, gpuJobs }: ProcessFlags, engine: EngineName): number {
+function jobsFor(wanted: number, { backend, gpuJobs }: ProcessFlags, engine: EngineState): number {
   if (engine.backend === 'cpu' || wanted <= gpuJobs) return wanted;
   const others = backend === 'gpu' ? 'are not started' : 'use the CPU';
   reportProgress(`the GPU takes ${gpuJobs} of ${wanted} workers (see --gpu-jobs); the others ${others}`);

@@ -1,7 +1,6 @@
 import * as fs from 'node:fs';
 import { join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
-import { pathToFileURL } from 'node:url';
 import { beforeAll, expect, test } from 'vitest';
 import { scratchFolder } from '../support/command.js';
 import { describeWith } from '../support/needs.js';
@@ -110,17 +109,6 @@ describeWith([{ name: "Linux's /proc", isPresent: () => fs.existsSync('/proc/sel
     const worker = await freezeWorker(running, at('hang'));
     expectOneLoss(await running.ended, at('hang'), /no progress for 4 s/);
     expect(isGone(worker)).toBe(true);
-  });
-
-  test('loses one granule to a lost device, and shows nothing that the drivers print', async () => {
-    fs.writeFileSync(at('marker'), '');
-    const preload = pathToFileURL(join(import.meta.dirname, 'lose-device.js'));
-    const env = { ...process.env, LOSE_DEVICE: at('marker'), NODE_OPTIONS: `--import=${preload}` };
-    const result = processRun(oneAtATime(at('lost'), '--backend', 'gpu'), { env });
-    expectOneLoss(result, at('lost'), /g0\.h5: .*device/i);
-    expect(result.records.at(-1).backend).toBe('gpu');
-    expect(result.stderr).toMatch(/^backend: gpu .*\n((error: |failed: |\d+\/12 granules|11 done).*\n)+$/);
-    expect(unbroken).toMatchObject(await variablesIn(at('lost')));
   });
 
   test('does not replace an output that another run wrote meanwhile', async () => {

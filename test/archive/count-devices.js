@@ -1,0 +1,11 @@
+// Preloaded into a run: each process that opens a real device leaves a file, named by its id, in a folder.
+import { writeFileSync } from 'node:fs';
+import { join } from 'node:path';
+import { globals } from 'webgpu';
+
+const { prototype } = globals.GPUAdapter;
+const { requestDevice } = prototype;
+prototype.requestDevice = function (...args) {
+  writeFileSync(join(process.env.COUNT_DEVICES, String(process.pid)), '');
+  return requestDevice.apply(this, args);
+};
