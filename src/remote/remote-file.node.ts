@@ -60,9 +60,9 @@ export class RemoteFile {
         const pour = (take: (bytes: Uint8Array) => void): Promise<void> =>
           this.pour(response, take, keepAlive);
         const before = position;
-        if (response.status === 200) await this.copyWhole(response, pour);
-        else await pour(response.status === 206 ? keep : () => {});
-        if (response.status === 206 && position === before) throw new PassingError('the reply was empty');
+        if (statusOf(response) === 200) await this.copyWhole(response, pour);
+        else await pour(statusOf(response) === 206 ? keep : () => {});
+        if (statusOf(response) === 206 && position === before) throw new PassingError('the reply was empty');
       }
     };
     await withRetries(this.name, attempt, this.closing.signal);
@@ -84,7 +84,7 @@ export class RemoteFile {
       signal,
     });
     checkStatus(response);
-    const { status, headers } = response;
+    const [status, { headers }] = [statusOf(response), response];
     if (status === 404 || status === 410) this.fail(`${statusText(response)}; check the address`);
     if (![200, 206, 416].includes(status)) {
       this.fail(`${statusText(response)}; check the address and your right to read it`);
@@ -144,4 +144,9 @@ export class RemoteFile {
       unsung = 0;
     }
   }
+}
+
+/** rclone's S3 server sends a range as 200. */
+function statusOf({ status, headers }: Response): number {
+  return status === 200 && headers.has('content-range') ? 206 : status;
 }

@@ -28,7 +28,7 @@ beforeEach(() => void vi.stubEnv('MAINLOBE_STALL_SECONDS', '1'));
 afterEach(() => void vi.unstubAllEnvs());
 
 describe('a read survives', () => {
-  test.each(['502', 'reset', 'cut', 'short'])('some replies being %s', async (fault) => {
+  test.each(['502', 'reset', 'cut', 'short', 'mislabelled'])('some replies being %s', async (fault) => {
     await expectContent((await serveFile(path, { fault, every: 2, until: 7 })).address);
   });
 

@@ -33,6 +33,7 @@ const FAULTS = {
   },
   short: (reply) =>
     void Object.assign(reply, partOf(file, reply.start, reply.start + (reply.body.length >> 1))),
+  mislabelled: (reply) => void Object.assign(reply, { status: 200 }),
   shifted: (reply) => void Object.assign(reply, partOf(file, reply.start + 1, reply.start + 99)),
   whole: (reply) => void Object.assign(reply, { status: 200, headers: versioned(0), body: file }),
   zipped(reply) {

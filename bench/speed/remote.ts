@@ -1,0 +1,115 @@
+/** Granules by address, beside curl and the same files on disk. */
+import { spawnSync } from 'node:child_process';
+import { existsSync, renameSync, rmSync, statSync } from 'node:fs';
+import { devNull } from 'node:os';
+import { join } from 'node:path';
+import { withGranuleFile } from '../../src/granule/open.node.js';
+import { selectScans } from '../../src/granule/select-scans.js';
+import type { Bbox } from '../../src/granule/selection.js';
+import { type Link, openLink } from './link.js';
+import { peakMemory, race, runProgram, shown } from './measure.js';
+
+const DELAY_MS = 50;
+/** In megabits a second. The last is loopback's own rate, at which curl has nothing to wait for. */
+const RATES = [400, 1000, Number.POSITIVE_INFINITY];
+const BOX_SCANS = 80;
+/** How far along the orbit each box lies. The table gives the worst. */
+const BOX_SHARES = [0.03, 0.25, 0.41, 0.68, 0.9];
+
+type Column = Record<string, string>;
+
+/** A column for each simulated orbit, and one for it in the archive's layout if there is h5py to make that. */
+export async function remoteTable(orbits: Record<string, string>, scratch: string): Promise<string[][]> {
+  const columns: Record<string, Column> = {};
+  for (const [name, path] of Object.entries(orbits)) {
+    columns[name] = await measure(path, join(scratch, 'out'));
+    const laidOut = inArchiveLayout(path);
+    if (laidOut) columns[`${name}, archive's layout`] = await measure(laidOut, join(scratch, 'out'));
+  }
+  const all = Object.values(columns);
+  return [
+    [`By address, ${DELAY_MS} ms a request`, ...Object.keys(columns)],
+    ...Object.keys(all[0]).map((row) => [row, ...all.map((column) => column[row])]),
+  ];
+}
+
+function inArchiveLayout(path: string): string | undefined {
+  const target = path.replace(/\.h5$/, '-archive.h5');
+  const partial = `${target}.partial`;
+  if (existsSync(target)) return target;
+  const writes = (python: string): boolean =>
+    spawnSync(python, ['bench/speed/archive-layout.py', path, partial]).status === 0;
+  if (!['python3', '/usr/bin/python3'].some(writes)) return undefined;
+  renameSync(partial, target);
+  return target;
+}
+
+async function measure(path: string, output: string): Promise<Column> {
+  const { size } = statSync(path);
+  const command = (...args: string[]): string[] => {
+    rmSync(output, { recursive: true, force: true });
+    return [process.execPath, 'dist/cli.js', 'process', '-o', output, ...args];
+  };
+  const overLink = async <T>(
+    rate: number,
+    work: (link: Link) => Promise<T>,
+  ): Promise<Link['tally'] & { value: T }> => {
+    const link = await openLink(path, DELAY_MS, rate);
+    const value = await work(link).finally(link.close);
+    return { value, ...link.tally };
+  };
+
+  const boxes = [];
+  for (const bbox of await boxesOn(path)) {
+    boxes.push(await overLink(RATES[0], ({ address }) => runProgram(command(address, `--bbox=${bbox}`))));
+  }
+  const whole = await overLink(RATES[1], ({ address }) => peakMemory(command(address)));
+  const column: Column = {
+    'The file, MB': shown(size / 1e6, 0),
+    [`A box of ${BOX_SCANS} scans: % of the bytes`]: shown(
+      (100 * Math.max(...boxes.map(({ bytes }) => bytes))) / size,
+      1,
+    ),
+    [`A box of ${BOX_SCANS} scans: requests`]: shown(Math.max(...boxes.map(({ requests }) => requests)), 0),
+    'The orbit: % of the bytes': shown((100 * whole.bytes) / size, 1),
+    'The orbit: requests': shown(whole.requests, 0),
+    'Peak memory by address, MiB': shown(whole.value, 0),
+    'Peak memory from disk, MiB': shown(await peakMemory(command(path)), 0),
+  };
+  const hasCurl = spawnSync('curl', ['--version']).status === 0;
+  for (const rate of RATES) {
+    const { value } = await overLink(rate, ({ address }) =>
+      race(
+        hasCurl
+          ? () => runProgram(['curl', '--fail', '--noproxy', '*', '--output', devNull, address])
+          : undefined,
+        () => runProgram(command(address)),
+      ),
+    );
+    const [curl, ours] = value;
+    const label = Number.isFinite(rate) ? `At ${rate} Mbit/s` : 'With no limit on the rate';
+    column[`${label}: the orbit, s`] = shown(ours, 2);
+    column[`${label}: to curl`] = shown(ours / curl, 2);
+  }
+  return column;
+}
+
+/** Squares on the track, each grown until it keeps enough scans. */
+function boxesOn(path: string): Promise<Bbox[]> {
+  return withGranuleFile(path, {}, async (granule) =>
+    BOX_SHARES.map((share) => {
+      const scan = Math.floor(share * granule.scanCount);
+      const { latitude, longitude } = granule.read([scan, scan + 1]);
+      const [north, east] = [latitude, longitude].map((rays) => rays[Math.floor(rays.length / 2)]);
+      for (let half = 0.5; ; half += 0.02) {
+        const wrap = (degrees: number): number => ((degrees + 540) % 360) - 180;
+        const bbox: Bbox = [wrap(east - half), north - half, wrap(east + half), north + half];
+        const kept = selectScans(granule.variables, { bbox }).reduce(
+          (sum, [first, end]) => sum + end - first,
+          0,
+        );
+        if (kept >= Math.min(BOX_SCANS, granule.scanCount)) return bbox;
+      }
+    }),
+  );
+}
