@@ -11,9 +11,10 @@ Examples:
 export function addSimulateCommand(program: Command): void {
   program
     .command('simulate')
-    .description('write a simulated Level 1B granule whose true clutter-free bottom is known')
+    .description('write a simulated granule whose true clutter-free bottom is known')
     .requiredOption('-o, --output <file>', 'the granule to write')
     .option('--instrument <name>', 'gpm (default), trmm or trmm-boosted')
+    .option('--level <name>', '1B (default), or 2A with the weakened clutter of V07')
     .option('--dem <path>', 'real terrain to fly over: a DEM file or a folder of tiles')
     .addOption(
       new Option('--scene <name>', 'generated terrain: coast (default), mountains, plain or sea').conflicts(

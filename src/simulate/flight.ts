@@ -19,6 +19,8 @@ export interface Flight {
   /** They reach the granule's terrain fields, never its echoes. */
   demErrors?: DemErrors;
   rainShare: number;
+  /** As in Level 2A from V07. The truth then goes by the clutter that is left. */
+  isClutterWeakened?: boolean;
   seed: number;
 }
 
@@ -56,7 +58,7 @@ export async function* fly(flight: Flight): AsyncGenerator<Stretch> {
   const geoidAt = ({ latitude, longitude }: Place): number => meanSeaLevel(latitude, longitude);
   const weather = generateWeather(seed, flight.rainShare, flight.scans);
   const cover = generateLandCover(seed);
-  const receiver = new Receiver(instrument, new NormalDeviates(seed));
+  const receiver = new Receiver(instrument, new NormalDeviates(seed), flight.isClutterWeakened);
   const surface = new SurfaceProfile();
   const scratch = new SurfaceSum();
   // Open sea looks the same on every scan, so each angle's sum over it is made once.

@@ -73,8 +73,11 @@ export function scanField(
   };
 }
 
-export function timeOf({ instrument }: Flight, scan: number): Date {
-  return new Date(Date.parse(instrument.start) + Math.round(1000 * scan * instrument.scanPeriod));
+/** The seed chooses the day, so that an audit takes two passes for two overpasses. */
+export function timeOf({ instrument, seed }: Flight, scan: number): Date {
+  const start = new Date(instrument.start);
+  start.setUTCDate(start.getUTCDate() + ((seed + 364) % 365));
+  return new Date(start.getTime() + Math.round(1000 * scan * instrument.scanPeriod));
 }
 
 /** Flies and writes as it goes, so that memory does not grow with the flight's length. */

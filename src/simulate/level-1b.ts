@@ -2,9 +2,8 @@ import { binAtHeight, commonFields, strongestBin, surfaceTypeOf } from './common
 import { type Flight, type SimulatedRay, STRETCH_SCANS } from './flight.js';
 import { type Field, type Product, rayField, scanField } from './granule-writer.js';
 import { BINS } from './instruments.js';
-import { RAIN_TYPES } from './rain.js';
+import { BIN_UNITS, truthFields } from './truth-fields.js';
 
-const BIN_UNITS = 'range bin number';
 const POWER_ATTRIBUTES = { units: '0.01 dBm', _FillValue: Int16Array.of(-30000) };
 
 /** Level 1B in the layout of V07, with the truth beside it. */
@@ -46,28 +45,7 @@ export function level1B(flight: Flight): Product {
       bin('binEchoPeak', (ray) => strongestBin(ray, 1, ray.window.length)),
       rayField('VertLocate/DEMHmean', Int16Array, 'm', ({ box }) => Math.round(box.mean)),
       rayField('VertLocate/landOceanFlag', Int16Array, '', surfaceTypeOf),
-      ...truthFields(),
+      ...truthFields(({ truth }) => truth.binLowestClean),
     ],
   };
-}
-
-function truthFields(): Field[] {
-  const named = (field: Field, name: string): Field => ({
-    ...field,
-    attributes: { ...field.attributes, long_name: name },
-  });
-  return [
-    named(
-      rayField('Truth/binLowestClean', Int16Array, BIN_UNITS, ({ truth }) => truth.binLowestClean),
-      'lowest bin, 1-based, with clutter weaker than rain plus noise in it and in every bin above it',
-    ),
-    named(
-      rayField('Truth/flagRain', Int8Array, '', ({ truth }) => Number(truth.isRain)),
-      '1 where rain lifts a bin more than 1.1 dB above noise',
-    ),
-    named(
-      rayField('Truth/typeRain', Int8Array, '', ({ rainType }) => RAIN_TYPES.indexOf(rainType)),
-      RAIN_TYPES.map((type, value) => `${value} ${type}`).join(', '),
-    ),
-  ];
 }

@@ -5,7 +5,7 @@ import type { Flight } from './flight.js';
 import { type Storage, writeGranule } from './granule-writer.js';
 import { INSTRUMENTS } from './instruments.js';
 import { level1B } from './level-1b.js';
-import { level2A } from './orbit-2a.js';
+import { level2A } from './level-2a.js';
 import { latticeValue, levelExceededBy } from './random.js';
 import { type Coast, generatedGround } from './scenes.js';
 import { beamsOf, orbitTrack } from './track.js';
@@ -73,5 +73,5 @@ function orbitFlight({
     seed,
     cellsPerDegree: CELLS_PER_DEGREE,
   });
-  return { instrument, track, scans, ground, rainShare, seed };
+  return { instrument, track, scans, ground, rainShare, seed, isClutterWeakened: product === '2ADPR' };
 }

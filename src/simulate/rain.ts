@@ -40,7 +40,10 @@ export function generateWeather(seed: number, share: number, scans: number): Wea
     // Shallow rain is common where slopes lift the air, as long as they are below the snow line.
     const isLifted = ground > 200 && ground < melting - 500;
     if (field(7, scan, ray, 6) > (isLifted ? 0.1 : 0.6)) return shallow(melting, ground, strength, depth);
-    return stratiform(melting, ground, strength, depth);
+    // In cold air the bright band lies just above the ground, where it looks most like clutter.
+    const isCold = field(8, scan, ray, 9) > 0.15;
+    const lowBand = ground + 1100 + 700 * field(9, scan, ray, 5);
+    return stratiform(isCold ? Math.min(melting, lowBand) : melting, ground, strength, depth);
   };
 }
 

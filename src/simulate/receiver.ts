@@ -23,6 +23,8 @@ const CARRIED = 0.38;
 const NOISE_SAMPLES = 1000;
 /** A ray is in rain when rain lifts a bin more than 1.1 dB above noise. */
 const RAIN_THRESHOLD = fromDecibels(1.1) - 1;
+/** From V07, Level 2A keeps only this much of the clutter, in dB. */
+export const V07_CLUTTER_LEFT = -10;
 /** No precipitation is higher, in metres. */
 const RAIN_CEILING = 18_000;
 
@@ -67,6 +69,7 @@ export class Receiver {
   constructor(
     private readonly instrument: Instrument,
     private readonly deviates: NormalDeviates,
+    private readonly isClutterWeakened = false,
   ) {}
 
   /** Works out a ray's expected powers. */
@@ -81,7 +84,8 @@ export class Receiver {
     const { clutter, rain } = this;
     this.noise = noise + LAND_NOISE * landShare;
     const sensitivity = noiseReflectivity + LAND_NOISE * landShare;
-    const surfaceScale = fromDecibels(SURFACE_REFLECTIVITY - sensitivity);
+    const left = this.isClutterWeakened ? V07_CLUTTER_LEFT : 0;
+    const surfaceScale = fromDecibels(SURFACE_REFLECTIVITY + left - sensitivity);
     const truth = { binLowestClean: FILL, isRain: false };
     let loss = 0;
     let transmission = 1;

@@ -7,12 +7,17 @@ import { writeGranule } from './granule-writer.js';
 import type { Ground } from './ground.js';
 import { INSTRUMENTS, type InstrumentName } from './instruments.js';
 import { level1B } from './level-1b.js';
+import { level2AWithTruth } from './level-2a.js';
 import { FILL } from './receiver.js';
 import { SCENES, type SceneName, sceneGround } from './scenes.js';
 import { straightTrack } from './track.js';
 
+const LEVELS = { '1B': level1B, '2A': level2AWithTruth };
+
 export interface SimulationOptions {
   instrument?: InstrumentName;
+  /** `2A` is as from V07: its clutter is weakened and has holes. */
+  level?: keyof typeof LEVELS;
   /** Real terrain to fly over, in place of `scene`. */
   ground?: Ground;
   scene?: SceneName;
@@ -39,6 +44,7 @@ export interface Simulation extends FlightTerrain {
 
 const DEFAULTS = {
   instrument: 'gpm',
+  level: '1B',
   scene: 'coast',
   centre: { latitude: 20, longitude: -140 },
   heading: 90,
@@ -54,11 +60,11 @@ const SCENE_CELLS_PER_DEGREE = 1200;
 const MAX_SCANS = 2000;
 const MAX_LATITUDE = 70;
 
-/** Writes a Level 1B granule of one straight pass, with its truth. The same options give the same values. */
+/** Writes a granule of one straight pass, with its truth. The same options give the same values. */
 export async function simulate(sink: ByteSink, options: SimulationOptions = {}): Promise<Simulation> {
   const flight = planPass(options);
   const counts = { rays: 0, raysInRain: 0, raysWithoutTruth: 0 };
-  await writeGranule(sink, flight, level1B(flight), {
+  await writeGranule(sink, flight, LEVELS[options.level ?? DEFAULTS.level](flight), {
     onStretch({ rays }) {
       counts.rays += rays.length;
       counts.raysInRain += rays.filter(({ truth }) => truth.isRain).length;
@@ -78,6 +84,7 @@ export function planPass(options: SimulationOptions): Flight {
     ...given,
   };
   requireChoice('the instrument', rest.instrument, INSTRUMENTS);
+  requireChoice('the level', rest.level, LEVELS);
   requireChoice('the scene', scene, SCENES);
   requireWithin("the centre's latitude", centre.latitude, -MAX_LATITUDE, MAX_LATITUDE);
   requireWithin("the centre's longitude", centre.longitude, -180, 360);
@@ -101,6 +108,7 @@ export function planPass(options: SimulationOptions): Flight {
     ground: ground ?? sceneGround(scene, centre, seed, SCENE_CELLS_PER_DEGREE),
     demErrors: terrainError || terrainShift ? { height: terrainError, shift: terrainShift } : undefined,
     rainShare: rain,
+    isClutterWeakened: rest.level === '2A',
     seed,
   };
 }

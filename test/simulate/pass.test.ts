@@ -185,3 +185,33 @@ test.each([
   expect(() => planPass(options)).toThrow(message);
   expect(() => planPass(options)).toThrow(UsageError);
 });
+
+test('Level 2A has weaker clutter, with holes at its edge that cut into the rain', async () => {
+  const oneB = await passOver(() => 2000, { rain: 1 });
+  const twoA = await passOver(() => 2000, { rain: 1, level: '2A' });
+  const [ellipsoid, intact] = ['VertLocate/binEllipsoid', 'Truth/binLowestClean'].map(oneB.read);
+  const [truth, reflectivity] = ['Truth/binLowestClean', 'PRE/zFactorMeasured'].map(twoA.read);
+  const rays = Array.from(truth.keys()).filter((ray) => truth[ray] > 0);
+  const lowered = rays.map((ray) => truth[ray] - (intact[ray] - ellipsoid[ray] + 176));
+  expect(Math.min(...lowered)).toBeGreaterThanOrEqual(0);
+  expect(mean(lowered)).toBeGreaterThan(1);
+
+  const shareEmpty = (above) => mean(rays.map((ray) => reflectivity[ray * 176 + truth[ray] - above] < 16));
+  expect(shareEmpty(0)).toBeGreaterThan(0.25);
+  expect(shareEmpty(0)).toBeLessThan(0.45);
+  expect(shareEmpty(6)).toBeLessThan(0.05);
+});
+
+test('some stratiform rain has its bright band within 2 km of the ground', async () => {
+  const { read } = await passOver(() => 0, { scans: 40, rain: 1 });
+  const [power, ellipsoid, types] = ['Receiver/echoPower', 'VertLocate/binEllipsoid', 'Truth/typeRain'].map(
+    read,
+  );
+  const bandHeights = Array.from(read('Truth/binLowestClean')).flatMap((bin, ray) => {
+    if (types[ray] !== 1 || Math.abs((ray % 49) - 24) > 8) return [];
+    const clean = Array.from(power.subarray(ray * BINS, ray * BINS + bin - 1));
+    return (ellipsoid[ray] - clean.indexOf(Math.max(...clean))) * BIN_SIZE;
+  });
+  expect(mean(bandHeights.map((height) => height < 2000))).toBeGreaterThan(0.15);
+  expect(mean(bandHeights.map((height) => height > 4000))).toBeGreaterThan(0.3);
+});

@@ -1,17 +1,14 @@
 import { binAtHeight, commonFields, strongestBin, surfaceTypeOf } from './common-fields.js';
 import { type Flight, type SimulatedRay, STRETCH_SCANS } from './flight.js';
 import { type Field, type Product, rayField } from './granule-writer.js';
+import { cutHoles } from './holes.js';
 import { REFERENCE_RANGE } from './instruments.js';
-import { hash } from './random.js';
-import { OUTSIDE_WINDOW } from './receiver.js';
+import { FILL, OUTSIDE_WINDOW, V07_CLUTTER_LEFT } from './receiver.js';
+import { truthFields } from './truth-fields.js';
 
 /** The last of them is at the ellipsoid. */
 const BINS_2A = 176;
 const AT_NOISE_LEVEL = -28888;
-
-/** From V07 the archive's reflectivity inside the clutter is this much too weak, in dB, and has holes. */
-const V07_CLUTTER_LOSS = 10;
-const V07_BINS_PER_HOLE = 8;
 
 /** The signal's own share of a power that is so many 0.01 dB above noise, in dB. */
 const SIGNAL_OVER_NOISE = Float32Array.from(
@@ -19,10 +16,11 @@ const SIGNAL_OVER_NOISE = Float32Array.from(
   (_, excess) => 10 * Math.log10(10 ** (excess / 1000) - 1),
 );
 
-/** Level 2A Ku in the layout of V06, or DPR in that of V07. Ka is Ku again, a little less sensitive. */
-export function level2A(flight: Flight, algorithm: '2AKu' | '2ADPR'): Product {
+/** Level 2A: V07 if the flight's clutter is weakened, or else V06. Ka is Ku again, a little less sensitive. */
+export function level2A(flight: Flight, algorithm: '2AKu' | '2APR' | '2ADPR'): Product {
   const { binSize, noise, noiseReflectivity } = flight.instrument;
   const isDual = algorithm === '2ADPR';
+  const isV07 = flight.isClutterWeakened;
   const bands = isDual ? 2 : 1;
   const perBand = (field: Field): Field =>
     isDual
@@ -39,7 +37,8 @@ export function level2A(flight: Flight, algorithm: '2AKu' | '2ADPR'): Product {
   };
 
   function convert(ray: SimulatedRay, band: number, target: Float32Array): void {
-    const { beam, window, echoPower, truth } = ray;
+    const { beam, window } = ray;
+    const echoPower = isV07 ? cutHoles(ray) : ray.echoPower;
     const noisePower = ray.noisePower + 5 * band;
     const atEllipsoid =
       noiseReflectivity + noisePower / 100 - noise + 20 * Math.log10(beam.range / REFERENCE_RANGE);
@@ -47,11 +46,10 @@ export function level2A(flight: Flight, algorithm: '2AKu' | '2ADPR'): Product {
     for (let bin = 0; bin < BINS_2A; bin++) {
       const source = bin + window.binEllipsoid - BINS_2A;
       const excess = source < 0 ? 0 : echoPower[source] - noisePower;
-      const isSpoilt = isDual && truth.binLowestClean > 0 && source > truth.binLowestClean;
       let value = source < 0 ? OUTSIDE_WINDOW : AT_NOISE_LEVEL;
-      if (excess > 0 && !(isSpoilt && hash(excess, bin) % V07_BINS_PER_HOLE === 0)) {
+      if (excess > 0) {
         const level = SIGNAL_OVER_NOISE[excess] + atEllipsoid - (BINS_2A - 1 - bin) * perBin;
-        value = Math.floor(100 * (isSpoilt ? level - V07_CLUTTER_LOSS : level) + 0.5) / 100;
+        value = Math.floor(100 * level + 0.5) / 100;
       }
       target[bin * bands + band] = value;
     }
@@ -72,8 +70,8 @@ export function level2A(flight: Flight, algorithm: '2AKu' | '2ADPR'): Product {
   };
   return {
     algorithm,
-    version: isDual ? 'V07A' : 'V06A',
-    swath: isDual ? 'FS' : 'NS',
+    version: isV07 ? 'V07A' : 'V06A',
+    swath: isV07 ? 'FS' : 'NS',
     dimensions: isDual ? { nbin: BINS_2A, nfreq: bands } : { nbin: BINS_2A },
     chunkScans: STRETCH_SCANS / bands,
     fields: [
@@ -90,7 +88,10 @@ export function level2A(flight: Flight, algorithm: '2AKu' | '2ADPR'): Product {
           'PRE/snRatioAtRealSurface',
           Float32Array,
           'dB',
-          (ray) => SIGNAL_OVER_NOISE[Math.max(1, ray.echoPower[surfaceBin(ray) - 1] - ray.noisePower)],
+          // The archive takes it before the clutter is weakened.
+          (ray) =>
+            SIGNAL_OVER_NOISE[Math.max(1, ray.echoPower[surfaceBin(ray) - 1] - ray.noisePower)] -
+            (isV07 ? V07_CLUTTER_LEFT : 0),
         ),
         rayField('PRE/localZenithAngle', Float32Array, 'degree', ({ beam }) => beam.zenith),
       ].map(perBand),
@@ -100,4 +101,14 @@ export function level2A(flight: Flight, algorithm: '2AKu' | '2ADPR'): Product {
       rayField('PRE/flagPrecip', Int32Array, '', ({ truth }) => Number(truth.isRain)),
     ],
   };
+}
+
+/** Level 2A of one band, with the truth beside it. */
+export function level2AWithTruth(flight: Flight): Product {
+  const product = level2A(flight, flight.instrument.satellite === 'GPM' ? '2AKu' : '2APR');
+  const lowestClean = ({ truth, window }: SimulatedRay): number =>
+    truth.binLowestClean === FILL
+      ? FILL
+      : Math.min(BINS_2A, truth.binLowestClean - window.binEllipsoid + BINS_2A);
+  return { ...product, fields: [...product.fields, ...truthFields(lowestClean)] };
 }
