@@ -42,7 +42,7 @@ class Swath:
             self.name = name or next(each for each in ['FS', 'NS', 'MS'] if each in file)
             file[self.name].visititems(take)
             self.data = xr.Dataset(variables, attrs={'FileHeader': text(file.attrs['FileHeader'])})
-        self.layout, self.format, self.unlimited = 'groups', 'NETCDF4', []
+        self.layout, self.format, self.unlimited, self.joint = 'groups', 'NETCDF4', [], '_'
 
     def change(self, names, how, **attributes):
         for name in names:
@@ -58,9 +58,10 @@ class Swath:
             self.data.drop_vars(list(self.data)).to_netcdf(path)
             for group in {self.groups.get(name, '') for name in self.data}:
                 part = self.data[[name for name in self.data if self.groups.get(name, '') == group]]
-                part.drop_vars(list(part.coords)).assign_attrs({}).to_netcdf(path, 'a', group=f'{self.name}/{group}')
+                part.attrs = {}
+                part.drop_vars(list(part.coords)).to_netcdf(path, 'a', group=f'{self.name}/{group}')
             return
-        flat = {name: '_'.join(filter(None, [self.name, self.groups.get(name), name])) for name in self.data}
+        flat = {name: self.joint.join(filter(None, [self.name, self.groups.get(name), name])) for name in self.data}
         data = self.data.rename(flat) if self.layout == 'flattened' else self.data
         data.to_netcdf(path, format=self.format, unlimited_dims=[axis for axis in self.unlimited if axis in data.dims])
 
@@ -84,7 +85,8 @@ def mask_codes(swath):
 
 def in_units(names, how, units):
     def step(swath):
-        mask_codes(swath) if set(names) & set(PROFILES) else None
+        if set(names) & set(PROFILES):
+            mask_codes(swath)
         swath.change(names, lambda values: how(values.astype('f8')), units=units)
     return step
 
@@ -150,6 +152,15 @@ def gpm_api(swath):
     swath.layout = 'merged'
 
 
+def leap_second(swath):
+    """Scans 0.7 s apart from 2016-12-31 23:59:58.8, a minute of 61 seconds."""
+    elapsed = 58800 + 700 * np.arange(swath.data.sizes['nscan'])
+    is_after = elapsed >= 61000
+    elapsed[is_after] -= 61000
+    parts = [*np.where(is_after[:, None], [2017, 1, 1, 0, 0], [2016, 12, 31, 23, 59]).T, *divmod(elapsed, 1000)]
+    swath.data.update({name: ('nscan', values) for name, values in zip(TIME, parts)})
+
+
 def picking(**indexes):
     return on_data(lambda data: data.isel(indexes, missing_dims='ignore'))
 
@@ -177,8 +188,9 @@ STEPS = {
     'radians': in_units(ANGLES, np.radians, 'rad'),
     'kilometres': in_units(LENGTHS, lambda metres: metres / 1000, 'km'),
     'east-longitudes': lambda swath: swath.change(['Longitude'], lambda degrees: degrees.astype('f8') % 360),
-    'geometry-packed': stored_as(ANGLES[:2] + ['binRealSurface', 'binDEM'], dtype='i4', scale_factor=1e-6, add_offset=7, _FillValue=-2**31),
+    'geometry-packed': stored_as(ANGLES[:2] + ['binRealSurface', 'binDEM'], dtype='i4', scale_factor=1e-6, add_offset=7.0, _FillValue=-2**31),
     'time-coordinate': time_coordinate,
+    'leap-second': leap_second,
     'gpm-api': gpm_api,
     # Axes
     'bins-from-1': number_bins(1),
@@ -211,6 +223,8 @@ STEPS = {
     # Layout
     'merged': setting(layout='merged'),
     'flattened': setting(layout='flattened'),
+    'dotted': setting(layout='flattened', joint='.'),
+    'in-a-group': setting(name='orbit/data'),
     'classic': setting(format='NETCDF3_64BIT'),
     'records': setting(format='NETCDF3_CLASSIC', unlimited=['nscan'], layout='flattened'),
     'no-header': lambda swath: swath.data.attrs.clear(),

@@ -16,6 +16,8 @@ export interface Doubt {
 const SURFACE_ECHO = { ku: 30, ka: 20, aboveNoise: 8 };
 /** In metres. The routine itself finds the surface this far from terrain that is wrong. */
 const SURFACE_REACH = 3500;
+/** In metres. The strongest bin mostly lies this near to the terrain. */
+const PEAK_SLACK = 300;
 /** From one footprint to the next, the zenith angle changes by this many degrees a metre, to a factor of five. */
 const [ZENITH_SLOPE, SLOPE_FACTOR, MAX_SPACING, LEAST_PAIRS] = [1.5e-4, 5, 30_000, 8];
 const UNIT_OR_PACKING = 'check its units, scale_factor and add_offset';
@@ -23,7 +25,12 @@ const UNIT_OR_PACKING = 'check its units, scale_factor and add_offset';
 /** What is wrong with most of the rays, if anything. `band` is the weaker where it is not known. */
 export function doubtOf(stored: StoredSwath, rays: SampledRay[], band: Band): Doubt | undefined {
   if (rays.length === 0) return undefined;
-  return impossibleValues(stored, rays) ?? absentSurface(stored, rays, band) ?? strayBeams(stored, rays);
+  return (
+    impossibleValues(stored, rays) ??
+    absentSurface(stored, rays, band) ??
+    terrainInKilometres(stored, rays) ??
+    strayBeams(stored, rays)
+  );
 }
 
 function impossibleValues(stored: StoredSwath, rays: SampledRay[]): Doubt | undefined {
@@ -97,6 +104,16 @@ function absentSurface(stored: StoredSwath, rays: SampledRay[], band: Band): Dou
   const causes = 'the clutter was masked, the bins were shifted, or the values have lost their unit';
   const rain = band === 'ka' ? 'rain has absorbed it, ' : '';
   return { reason: `${lack}: ${rain}${causes}; use the profiles as the archive has them`, isCertain: false };
+}
+
+function terrainInKilometres(stored: StoredSwath, rays: SampledRay[]): Doubt | undefined {
+  const binCount = rays[0].profile.length;
+  const { readHeights, binSize } = ownTerrain(stored, binCount);
+  const fits = (height: number, at: number): boolean =>
+    height > 2 * PEAK_SLACK && Math.abs(height - (binCount - peakBinOf(rays[at])) * binSize) < PEAK_SLACK;
+  const heights = valuesAt(rays, readHeights).map((kilometres) => 1000 * kilometres);
+  if (stored.level === '1B' || shareOf(heights, fits) < 0.25) return undefined;
+  return { reason: 'its elevation seems to be in kilometres; state its units', isCertain: false };
 }
 
 function strayBeams(stored: StoredSwath, rays: SampledRay[]): Doubt | undefined {

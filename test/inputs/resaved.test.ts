@@ -1,0 +1,180 @@
+import { readFileSync, writeFileSync } from 'node:fs';
+import { basename, join } from 'node:path';
+import { gzipSync } from 'node:zlib';
+import { beforeAll, expect, test } from 'vitest';
+import { withGranuleFile } from '../../src/granule/open.node.js';
+import { run, scratchFolder } from '../support/command.js';
+import { DATA, describeWith, python, realData } from '../support/needs.js';
+import { realGranule, rewrite, simulatedGranule } from './samples.js';
+import { agreement, answerOf } from './twins.js';
+
+/** A recipe of resave.py gives the source's answer with no warning, unless it has a refusal or what else to expect. */
+const CASES = {
+  'simulated 1B': {
+    same: [
+      'codes-as-nan',
+      'dbm',
+      'dbm-unstated',
+      'dbm+no-attributes',
+      'watts',
+      'radians+kilometres',
+      'geometry-packed',
+      'gpm-api+track-names',
+      'gpm-api+top-cut',
+      'bins-from-0+bins-reversed',
+      'where+classic',
+      'records',
+      'extra-axis',
+      'merged+no-header',
+      'transposed+phony-names',
+      'in-a-group',
+      'dotted',
+    ],
+    refused: {
+      furlongs: /is in the unknown unit "furlong"; convert it to metres/,
+      'watts+no-attributes': /echoPower peaks at .* which no radar gives; check its units/,
+      'kilometres+no-attributes': /scRangeEllipsoid is 4\d\d.* m, which no radar gives/,
+      'radians+no-attributes': /do not fit the footprints: .* radians/,
+      'bins-reversed': /the range bins seem reversed/,
+      'clutter-masked': /no surface echo where the geometry puts it/,
+      'lower-half': /130 range bins, not 260, and no coordinate/,
+      'inner-rays+lower-half+merged+no-header': /130 range bins, not 260/,
+      'bins-from-1+upper-half': /cut to 1 to 130 of 260, which loses the surface echo/,
+      'two-granules': /not scans x rays x bins; save each granule by itself/,
+    },
+  },
+  '2A-CS-151E': {
+    dem: 'queensland',
+    same: [
+      'bins-from-1+lower-half',
+      'bins-from-0+lower-half',
+      'gpm-api+lower-half+bins-reversed',
+      'codes-as-zero',
+      'merged+no-header',
+      'one-scan',
+      'one-ray',
+    ],
+    refused: {
+      'bins-from-1+lowest-bins': /cut to 153 to 176 of 176, which is less than 5 km above the terrain/,
+      'bins-from-1+every-other-bin': /its coordinate nbin is not a run of bin numbers/,
+      'linear+no-attributes': /zFactorMeasured peaks at \d+ dBZ/,
+    },
+  },
+  '2A-CS-ALPS': {
+    dem: 'alps',
+    same: [
+      'codes-as-fill',
+      'codes-as-large-fill',
+      'codes-as-missing-value',
+      'codes-as-minus-99',
+      'rounded',
+      'packed',
+      'unsigned',
+      'linear',
+      'east-longitudes',
+      'time-coordinate',
+      'scans-reversed+rays-reversed',
+      'bands-named+bands-reversed',
+      'bands-named+bands-reversed+classic',
+      'ku-only',
+      'flattened',
+      'bins-first',
+      'gpm-api+top-cut',
+    ],
+    ka: ['gpm-api+ka-only', 'bands-in-ghz+ka-slice', 'bands-named+ka-only+outer-rays+classic'],
+    warned: {
+      'ka-only': /does not say which band it holds; its echoes are Ka's/,
+      'ka-slice+inner-rays+merged+no-header': /its echoes are Ka's/,
+      'coarsely-packed': /packed in steps of 0.46 dB/,
+    },
+    refused: {
+      'ka-only+outer-rays': /one band of DPR, but does not say which; choose the band/,
+      'bands-reversed': /the bands seem exchanged/,
+      'gpm-api+lower-half': /cut to start at 89, but its noise is told from bins 17 to 72/,
+      'weak-echoes-masked': /weak echoes seem to be masked/,
+      'kilometres+no-attributes': /elevation seems to be in kilometres/,
+    },
+  },
+};
+
+for (const [start, { dem: demName, same, ka = [], warned = {}, refused }] of Object.entries(CASES)) {
+  describeWith(demName ? [python, realData] : [python], `${start} saved again with xarray`, () => {
+    const folder = scratchFolder();
+    const dem = demName && join(DATA, 'dem', `${demName}_30s_approx.tif`);
+    const answerAt = (recipe) => answerOf(join(folder, recipe), { dem });
+    const harmless = ['first-scans-missing', 'wrong-terrain'];
+    let source;
+    beforeAll(() => {
+      source = demName ? realGranule(start) : simulatedGranule(folder);
+      rewrite('resave.py', source, folder, [
+        ...same,
+        ...ka,
+        ...harmless,
+        ...Object.keys({ ...warned, ...refused }),
+      ]);
+    });
+
+    test.each([...same, ...ka])('%s gives the same answer', async (recipe) => {
+      const twin = await answerOf(source, { dem, band: ka.includes(recipe) ? 'ka' : 'ku' });
+      const result = await answerAt(recipe);
+      expect(agreement(result, twin)).toBe(1);
+      const { swath, band, binCount } = twin.record.granule;
+      expect(result.record.granule).toMatchObject({ swath, band, binCount, warnings: [] });
+    });
+
+    test.each(Object.entries(warned))('%s is warned of', async (recipe, warning) => {
+      const { granule } = (await answerAt(recipe)).record;
+      expect(granule.warnings).toEqual([expect.stringMatching(warning)]);
+      expect(granule.band).toBe(recipe.startsWith('ka') ? 'ka' : 'ku');
+    });
+
+    test.each(Object.entries(refused))('%s is refused', (recipe, cause) =>
+      expect(answerAt(recipe)).rejects.toThrow(cause),
+    );
+
+    test.each(harmless)('%s does not trip the guard', async (recipe) => {
+      expect((await answerAt(recipe)).record.granule.warnings).toEqual([]);
+    });
+  });
+}
+
+describeWith([python], 'a simulated granule', () => {
+  const folder = scratchFolder();
+  const at = (name) => join(folder, name);
+  let source;
+  beforeAll(() => {
+    source = simulatedGranule(folder);
+    rewrite('resave.py', source, folder, ['leap-second']);
+  });
+
+  test('is read from its own chunks, with nothing converted', () =>
+    withGranuleFile(source, {}, async ({ variables }) => expect(variables.profiles.chunks()).toBeDefined()));
+
+  test('keeps its times in order through a leap second', async () => {
+    const times = [...(await answerOf(at('leap-second'))).time].map(
+      (time) => time - Date.UTC(2017, 0) / 1000,
+    );
+    expect(times.map((time) => time.toFixed(2))).toEqual([
+      '-1.20',
+      '-0.50',
+      '-0.00',
+      '-0.00',
+      '0.60',
+      '1.30',
+      '2.00',
+      '2.70',
+    ]);
+    expect(times[3]).toBeGreaterThan(times[2]);
+  });
+
+  test('is read from a tar archive that holds no other, and refused when joined to another', async () => {
+    const bytes = readFileSync(source);
+    writeFileSync(at('notes.txt'), 'ordered in March');
+    expect(run('tar', ['-czf', 'one.tgz', 'notes.txt', basename(source)], { cwd: folder }).status).toBe(0);
+    expect(agreement(await answerOf(at('one.tgz')), await answerOf(source))).toBe(1);
+    for (const part of [bytes, gzipSync(bytes)]) {
+      writeFileSync(at('joined'), Buffer.concat([part, part]));
+      await expect(answerOf(at('joined'))).rejects.toThrow('several files joined end to end');
+    }
+  });
+});
