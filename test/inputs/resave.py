@@ -19,7 +19,7 @@ ANGLES = ['localZenithAngle', 'scLocalZenith', 'Latitude', 'Longitude']
 LENGTHS = ['elevation', 'ellipsoidBinOffset', 'dprAlt', 'scRangeEllipsoid', 'rangeBinSize']
 POWERS = ['echoPower', 'noisePower']
 PROFILES = ['zFactorMeasured', 'echoPower']
-MAX_SCANS = 8
+MAX_SCANS = 10
 
 
 class Swath:
@@ -63,7 +63,8 @@ class Swath:
             return
         flat = {name: self.joint.join(filter(None, [self.name, self.groups.get(name), name])) for name in self.data}
         data = self.data.rename(flat) if self.layout == 'flattened' else self.data
-        data.to_netcdf(path, format=self.format, unlimited_dims=[axis for axis in self.unlimited if axis in data.dims])
+        records = [axis for axis in self.unlimited if axis in data.dims]
+        data.transpose(*records, ...).to_netcdf(path, format=self.format, unlimited_dims=records)
 
 
 def text(value):

@@ -103,7 +103,7 @@ for (const [start, { dem: demName, same, ka = [], warned = {}, refused }] of Obj
     const dem = demName && join(DATA, 'dem', `${demName}_30s_approx.tif`);
     const answerAt = (recipe) => answerOf(join(folder, recipe), { dem });
     const harmless = ['first-scans-missing', 'wrong-terrain'];
-    let source;
+    let source = '';
     beforeAll(() => {
       source = demName ? realGranule(start) : simulatedGranule(folder);
       rewrite('resave.py', source, folder, [
@@ -141,7 +141,7 @@ for (const [start, { dem: demName, same, ka = [], warned = {}, refused }] of Obj
 describeWith([python], 'a simulated granule', () => {
   const folder = scratchFolder();
   const at = (name) => join(folder, name);
-  let source;
+  let source = '';
   beforeAll(() => {
     source = simulatedGranule(folder);
     rewrite('resave.py', source, folder, ['leap-second']);
@@ -154,7 +154,7 @@ describeWith([python], 'a simulated granule', () => {
     const times = [...(await answerOf(at('leap-second'))).time].map(
       (time) => time - Date.UTC(2017, 0) / 1000,
     );
-    expect(times.map((time) => time.toFixed(2))).toEqual([
+    expect(times.slice(0, 8).map((time) => time.toFixed(2))).toEqual([
       '-1.20',
       '-0.50',
       '-0.00',

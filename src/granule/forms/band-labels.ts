@@ -5,11 +5,9 @@ const COORDINATES = ['radar_frequency', 'nfreq', 'frequency', 'freq', 'band'];
 
 /** From a coordinate of names, frequencies or indexes. None if there is none, or it does not tell. */
 export function readBandLabels(stored: StoredSwath): Band[] {
-  for (const name of [...stored.dimensionNames('band'), ...COORDINATES]) {
-    const path = stored.pathOf(name);
-    if (path === undefined) continue;
+  for (const path of stored.coordinates('band', COORDINATES)) {
     const names = stored.file.text(path)?.toLowerCase().match(/k[ua]/g);
-    const variable = stored.coordinate(name);
+    const variable = stored.file.variable(path);
     const numbers = variable?.shape.every((length) => length <= 2) ? [...variable.read()] : [];
     const bands = (names as Band[] | null | undefined) ?? bandsOfNumbers(numbers);
     if (bands.length > 0) return bands;

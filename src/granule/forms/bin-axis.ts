@@ -3,6 +3,7 @@ import type { Variable } from '../../hdf5/variable.js';
 import type { Level } from '../product.js';
 import type { Scans } from '../source.js';
 import { decode, encodingOf } from './encoding.js';
+import { leafOf } from './places.js';
 import type { StoredSwath } from './stored-swath.js';
 
 export interface BinAxis {
@@ -46,7 +47,7 @@ export function placeBins(stored: StoredSwath, isHs: boolean): BinAxis {
   const step = numbers[1] < numbers[0] ? -1 : 1;
   if (held === count) {
     // Heights fall along the archive's axis. Bin numbers and ranges rise.
-    const isHeight = /height|alt/i.test(coordinate?.path.split('/').at(-1) ?? '');
+    const isHeight = /height|alt/i.test(leafOf(coordinate?.path ?? ''));
     return coordinate && step < 0 !== isHeight
       ? { count, first: count, step: -1 }
       : { count, first: 1, step: 1 };
@@ -77,7 +78,8 @@ export function spanOf({ lengths }: StoredSwath, { first, step }: BinAxis): [top
 }
 
 function findCoordinate(stored: StoredSwath): Variable | undefined {
-  return [...stored.dimensionNames('bin'), ...COORDINATES]
-    .map((name) => stored.coordinate(name))
+  return stored
+    .coordinates('bin', COORDINATES)
+    .map((path) => stored.file.variable(path))
     .find((variable) => `${variable?.shape}` === `${stored.lengths.bin}`);
 }

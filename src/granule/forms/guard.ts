@@ -19,7 +19,10 @@ const SURFACE_REACH = 3500;
 /** In metres. The strongest bin mostly lies this near to the terrain. */
 const PEAK_SLACK = 300;
 /** From one footprint to the next, the zenith angle changes by this many degrees a metre, to a factor of five. */
-const [ZENITH_SLOPE, SLOPE_FACTOR, MAX_SPACING, LEAST_PAIRS] = [1.5e-4, 5, 30_000, 8];
+const [ZENITH_SLOPE, SLOPE_FACTOR] = [1.5e-4, 5];
+/** In metres. Footprints lie about 5 km apart, or a few times that if rays were skipped. */
+const [LEAST_SPACING, MAX_SPACING] = [500, 30_000];
+const LEAST_PAIRS = 8;
 const UNIT_OR_PACKING = 'check its units, scale_factor and add_offset';
 
 /** What is wrong with most of the rays, if anything. `band` is the weaker where it is not known. */
@@ -130,13 +133,13 @@ function strayBeams(stored: StoredSwath, rays: SampledRay[]): Doubt | undefined 
       [pairs, metres, degrees] = [pairs + 1, metres + spacing, degrees + Math.abs(zenith - before.zenith)];
   }
   const ratio = degrees / metres / ZENITH_SLOPE;
+  const isCrowded = metres / pairs < LEAST_SPACING;
+  const fits = !isCrowded && ratio > 1 / SLOPE_FACTOR && ratio < SLOPE_FACTOR;
   // Two rays may lie either side of nadir.
-  if (pairs < LEAST_PAIRS || stored.lengths.ray < 3 || (ratio > 1 / SLOPE_FACTOR && ratio < SLOPE_FACTOR))
-    return undefined;
-  const cause =
-    ratio > 1
-      ? 'the latitudes and longitudes seem to be in radians'
-      : 'the angles seem to be in radians, or the scans and rays exchanged';
+  if (pairs < LEAST_PAIRS || stored.lengths.ray < 3 || fits) return undefined;
+  const cause = isCrowded
+    ? 'the latitudes and longitudes seem to be in radians'
+    : 'the angles seem to be in radians, or the scans and rays exchanged';
   return {
     reason: `the zenith angles do not fit the footprints: ${cause}; state the units and name the dimensions`,
     isCertain: false,

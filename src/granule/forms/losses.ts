@@ -28,9 +28,9 @@ export function requireClearAir(stored: StoredSwath, bins: BinAxis, rays: Sample
   }
 }
 
-export function packingWarnings({ profiles: { encoding } }: StoredSwath): string[] {
+export function packingWarnings({ profiles: { encoding, variable } }: StoredSwath): string[] {
   const step = Math.abs(encoding.scale);
-  return step > COARSEST_STEP && encoding.conversion === 1
+  return !variable.element.isFloat && step > COARSEST_STEP && encoding.conversion === 1
     ? [`the reflectivity is packed in steps of ${step.toPrecision(2)} dB, which moves some bottoms`]
     : [];
 }

@@ -49,7 +49,15 @@ export function searchPlaces(file: VariableFile, path: string): Place[] {
 }
 
 /** Where the file has what the archive keeps at `path` in the swath's group. The nearest to the profiles wins. */
-export function locate(file: VariableFile, { swath, home }: Place, path: string): string | undefined {
+export function locate(file: VariableFile, place: Place, path: string): string | undefined {
+  return locations(file, place, path).next().value;
+}
+
+export function* locations(
+  file: VariableFile,
+  { swath, home }: Place,
+  path: string,
+): Generator<string, undefined> {
   const wanted = spellings(swath, path);
   const ownGroup = path.split('/').slice(0, -1);
   // The archive's own place comes first, which spares its files every other look.
@@ -57,16 +65,19 @@ export function locate(file: VariableFile, { swath, home }: Place, path: string)
   for (let depth = home.length; depth >= 0; depth--) {
     groups.push(home.slice(0, depth), [...home.slice(0, depth), ...ownGroup]);
   }
-  const leaf = path.slice(path.lastIndexOf('/') + 1);
-  for (const group of groups) {
-    const names = file.list(group.join('/'));
-    const name = names.includes(leaf) ? leaf : names.find((each) => wanted.includes(squeeze(each)));
-    if (name !== undefined) return [...group, name].join('/');
+  for (const group of new Set(groups.map((names) => names.join('/')))) {
+    const names = file.list(group);
+    const name =
+      names.find((each) => each === leafOf(path)) ?? names.find((each) => wanted.includes(squeeze(each)));
+    if (name !== undefined) yield group ? `${group}/${name}` : name;
   }
-  return undefined;
+}
+
+export function leafOf(path: string): string {
+  return path.slice(path.lastIndexOf('/') + 1);
 }
 
 function spellings(swath: string | undefined, path: string): string[] {
-  const leaf = path.slice(path.lastIndexOf('/') + 1);
+  const leaf = leafOf(path);
   return [path, leaf, ALIASES[leaf] ?? leaf].flatMap((name) => [name, `${swath ?? ''}${name}`]).map(squeeze);
 }

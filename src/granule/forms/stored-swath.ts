@@ -15,7 +15,7 @@ import {
 } from './axes.js';
 import { readBandLabels } from './band-labels.js';
 import { encodingOf } from './encoding.js';
-import { locate, type Place } from './places.js';
+import { leafOf, locate, locations, type Place } from './places.js';
 
 /** Well above real use: an orbit has under 10,000 scans of 49 rays and 260 bins. */
 export const LIMITS = { scans: 200_000, rays: 256, bins: 1024 } as const;
@@ -68,13 +68,9 @@ export class StoredSwath {
     );
   }
 
-  pathOf(path: string): string | undefined {
-    return locate(this.file, this.place, path);
-  }
-
   variable(path: string): Variable | undefined {
     if (!this.variables.has(path)) {
-      const found = this.pathOf(path);
+      const found = locate(this.file, this.place, path);
       this.variables.set(path, found === undefined ? undefined : this.file.variable(found));
     }
     return this.variables.get(path);
@@ -108,10 +104,14 @@ export class StoredSwath {
     return this.field(path, 'ray', band) ?? this.lack(path);
   }
 
-  /** A variable that labels an axis. netCDF stores a dimension without labels as a variable too. */
-  coordinate(name: string): Variable | undefined {
-    const variable = this.variable(name);
-    return `${variable?.attribute('NAME')}`.startsWith('This is a netCDF dimension') ? undefined : variable;
+  /** The paths of what may label an axis. netCDF stores a dimension without labels as a variable too. */
+  coordinates(axis: Axis, usualNames: string[]): string[] {
+    const isBare = (path: string): boolean =>
+      `${this.file.variable(path)?.attribute('NAME')}`.startsWith('This is a netCDF dimension');
+    const names = new Set([...this.dimensionNames(axis), ...usualNames]);
+    return [...names]
+      .flatMap((name) => [...locations(this.file, this.place, name)])
+      .filter((path) => !isBare(path));
   }
 
   /** The bands that a coordinate names, in its order. A band that was selected leaves one too. */
@@ -133,7 +133,7 @@ export class StoredSwath {
   }
 
   private withEncoding(arranged: Arranged, path: string): StoredField {
-    const name = path.slice(path.lastIndexOf('/') + 1);
+    const name = leafOf(path);
     return {
       ...arranged,
       name,
