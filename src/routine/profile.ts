@@ -18,6 +18,19 @@ export const AT_NOISE_LEVEL = -2_888_800;
 /** In 0.01 dBm. Level 1B reaches -12,000, and its codes are this or lower. */
 export const POWER_CODES = -20_000;
 
+/** Of a `stored` value, with `noise` in the same unit. */
+export function powerAboveNoise(value: number, noise: number, encoding: number): number {
+  if (encoding !== Encoding.reflectivity) {
+    const isMissing = encoding === Encoding.decibels ? value === NOT_A_NUMBER : value <= POWER_CODES;
+    return isMissing ? MISSING : clamp(value - noise, MIN_POWER, MAX_POWER);
+  }
+  // Half of clear air is at noise level, at random, and a branch on that would be mispredicted.
+  const isCode = ((value - REFLECTIVITY_CODES - 1) | (-REFLECTIVITY_CODES - 1 - value)) >> 31;
+  if (isCode & (value ^ AT_NOISE_LEVEL)) return MISSING;
+  const signal = (value - noise + FAINTEST) | 0;
+  return WITH_NOISE[min(signal & ~(signal >> 31), FAINTEST + MAX_POWER)];
+}
+
 /** One ray's stored profile. */
 export class Profile {
   readonly shape: Shape;
@@ -54,18 +67,15 @@ export class Profile {
     return this.shape.encoding === Encoding.receivedPower ? this.integers[at] : toFixed(this.floats[at], 100);
   }
 
-  /** Of a `stored` value, with `noise` in the same unit. */
-  powerAboveNoise(value: number, noise: number): number {
-    const { encoding } = this.shape;
-    if (encoding !== Encoding.reflectivity) {
-      const isMissing = encoding === Encoding.decibels ? value === NOT_A_NUMBER : value <= POWER_CODES;
-      return isMissing ? MISSING : clamp(value - noise, MIN_POWER, MAX_POWER);
+  /** Puts `powerAboveNoise` of the levels from `first` to `last` into `powers`. */
+  convert(powers: Int32Array, first: number, last: number, noise: number): void {
+    const { floats, integers } = this;
+    const { bandCount, encoding } = this.shape;
+    let at = (this.start + Math.imul(this.lowestBin - 1 - first, bandCount)) | 0;
+    for (let level = first; level <= last; level++, at = (at - bandCount) | 0) {
+      const value = encoding === Encoding.receivedPower ? integers[at] : toFixed(floats[at], 100);
+      powers[level] = powerAboveNoise(value, noise, encoding);
     }
-    // Half of clear air is at noise level, at random, and a branch on that would be mispredicted.
-    const isCode = ((value - REFLECTIVITY_CODES - 1) | (-REFLECTIVITY_CODES - 1 - value)) >> 31;
-    if (isCode & (value ^ AT_NOISE_LEVEL)) return MISSING;
-    const signal = value - noise + FAINTEST;
-    return WITH_NOISE[min(signal & ~(signal >> 31), FAINTEST + MAX_POWER)];
   }
 
   /** Of a `stored` value, in 0.01 dBZ. `MISSING` for a code, and in profiles of power. */

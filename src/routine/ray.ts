@@ -109,9 +109,7 @@ export class Ray {
   }
 
   private convertUpTo(last: number): void {
-    const { profile, powers, noise } = this;
-    for (let level = this.converted; level <= last; level++)
-      powers[level] = profile.powerAboveNoise(profile.stored(profile.lowestBin - level), noise);
+    this.profile.convert(this.powers, this.converted, last, this.noise);
     this.converted = last + 1;
   }
 }

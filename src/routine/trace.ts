@@ -2,7 +2,7 @@
 import type { Batch } from './batch.js';
 import { isKnown } from './integers.js';
 import { findNoise } from './noise.js';
-import { MISSING, Profile } from './profile.js';
+import { MISSING, Profile, powerAboveNoise } from './profile.js';
 import type { Reference } from './reference.js';
 
 export interface Trace {
@@ -24,7 +24,9 @@ export function traceProfile(batch: Batch, index: number): Trace {
     new Float32Array(batch.layout.binCount).map((_, at) => inDecibels(hundredths(profile.stored(at + 1))));
   return {
     noise: isKnown(noise) ? noise / 100 : Number.NaN,
-    power: byBin((value) => (isKnown(noise) ? profile.powerAboveNoise(value, noise) : MISSING)),
+    power: byBin((value) =>
+      isKnown(noise) ? powerAboveNoise(value, noise, batch.layout.encoding) : MISSING,
+    ),
     reflectivity: byBin((value) => profile.reflectivityOf(value)),
   };
 }

@@ -1,6 +1,8 @@
 import { FileError } from '../errors.js';
 import type { Hdf5File } from '../hdf5/file.js';
 import type { Range, Variable } from '../hdf5/variable.js';
+import { readBytes } from '../io/bytes.js';
+import { RecentCache } from './cache.js';
 import { hasCover, terrainFromTiles } from './from-heights.js';
 import { CELLS_PER_DEGREE, type Terrain, type TerrainTile } from './grid.js';
 import { TILE_COLUMNS, TILE_ROWS } from './tiles.js';
@@ -8,6 +10,10 @@ import { TILE_COLUMNS, TILE_ROWS } from './tiles.js';
 /** The root attribute that marks a file of `mainlobe terrain`, and its value. */
 export const FORMAT_ATTRIBUTE = 'terrain_format_version';
 export const FORMAT_VERSION = 1;
+
+/** A level grid deflates to fewer bytes than this. */
+const PLAIN_BYTES = 256;
+const CACHED_PLAIN_GRIDS = 64;
 
 export const VARIABLE_NAMES: Record<keyof TerrainTile, string> = {
   height: 'height',
@@ -41,13 +47,33 @@ export function storedTerrain(description: string, file: Hdf5File): Terrain | un
       ({ shape: found, element }) => String(found) === shape && element.bytes === 2 && element.isSigned,
     );
   if (variables.length < 3) return undefined;
+  const plain = new RecentCache<string, Int16Array>(CACHED_PLAIN_GRIDS);
   return terrainFromTiles(description, async (tileRow, tileColumn) => {
     if (tileRow < rows[0] || tileRow >= rows[1] || tileColumn < columns[0] || tileColumn >= columns[1])
       return undefined;
-    const ranges = tileRanges(tileRow - rows[0], tileColumn - columns[0]);
-    const [height, boxMin, boxMax] = variables.map((variable) => variable.read(...ranges) as Int16Array);
+    const [height, boxMin, boxMax] = variables.map((variable) =>
+      readGrid(variable, tileRow - rows[0], tileColumn - columns[0], plain),
+    );
     return hasCover(height) ? { height, boxMin, boxMax } : undefined;
   });
+}
+
+/** Grids that are stored alike in a few bytes, or not at all, as sea is, share one array: here and on a GPU. */
+function readGrid(
+  variable: Variable,
+  down: number,
+  across: number,
+  plain: RecentCache<string, Int16Array>,
+): Int16Array {
+  const ranges = tileRanges(down, across);
+  const read = (): Int16Array => variable.read(...ranges) as Int16Array;
+  const chunks = variable.chunks();
+  if (String(chunks?.shape) !== String([CELLS_PER_DEGREE, CELLS_PER_DEGREE]) || !chunks?.covers(ranges[0]))
+    return read();
+  const stored = chunks.stored.get(chunks.numbersOf(ranges[0])[0] + across);
+  if (stored && stored.size > PLAIN_BYTES) return read();
+  const bytes = stored ? String.fromCharCode(...readBytes(chunks.source, stored.position, stored.size)) : '';
+  return plain.get(`${variable.path} ${bytes}`, read);
 }
 
 /** The tiles that a coordinate runs through, if it is whole tiles of the global grid in the grid's order. */

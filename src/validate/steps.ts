@@ -3,7 +3,7 @@ import type { Granule } from '../granule/granule.js';
 import type { Scans } from '../granule/source.js';
 import type { Batch } from '../routine/batch.js';
 import { findNoise } from '../routine/noise.js';
-import { MISSING, Profile } from '../routine/profile.js';
+import { MISSING, Profile, powerAboveNoise } from '../routine/profile.js';
 
 const BINS_APART = 2;
 /** A whole number of the archive's chunks. */
@@ -18,8 +18,8 @@ export function stepsAt(batch: Batch, bins: ArrayLike<number>, rain?: Float32Arr
     if (!(rain[ray] > 0 && bin > BINS_APART && bin <= batch.layout.binCount)) continue;
     profile.loadProfile(ray);
     const noise = findNoise(profile);
-    const power = profile.powerAboveNoise(profile.stored(bin), noise);
-    const above = profile.powerAboveNoise(profile.stored(bin - BINS_APART), noise);
+    const power = powerAboveNoise(profile.stored(bin), noise, batch.layout.encoding);
+    const above = powerAboveNoise(profile.stored(bin - BINS_APART), noise, batch.layout.encoding);
     if (power !== MISSING && above !== MISSING) steps[ray] = (power - above) / 100;
   }
   return steps;

@@ -58,6 +58,8 @@ function layOnGrid(ray: Ray, { beam, grids }: Model, step: number, reach: number
   // Beyond about 80 degrees of latitude, a disc is wider than a tile.
   if (columnRim >= (CELLS_PER_DEGREE / 2) * ONE || top < 0 || (ground.east === 0 && ground.north === 0))
     return false;
+  beam.rowRim = rowRim;
+  beam.columnRim = columnRim;
   beam.northWest = tileAt(grids, top, left).height;
   beam.northEast = tileAt(grids, top, left + CELLS_PER_DEGREE).height;
   beam.southWest = tileAt(grids, top + CELLS_PER_DEGREE, left).height;

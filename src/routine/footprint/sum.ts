@@ -1,8 +1,8 @@
 /** Step 2: adds the beam's gain at each sample of the ground into the level of its range. Twin of `sum.wgsl`. */
 import { CELLS_PER_DEGREE } from '../grids.js';
-import { max, min, PLACES } from '../integers.js';
+import { max, min, ONE, PLACES } from '../integers.js';
 import { CHORDS, DISC_RADIUS, GAIN_STEPS, GAINS } from './disc.js';
-import { type Beam, type Model, SPAN } from './model.js';
+import { type Beam, MARGIN, type Model, SPAN } from './model.js';
 
 // `*` can give -0 or overflow, and V8 then does a whole loop in floats. This is WGSL's product of two i32.
 const imul = Math.imul;
@@ -16,7 +16,7 @@ export function sumGround(model: Model): boolean {
   model.base = (beam.level >> PLACES) - SPAN / 2;
   const centre = beam.level - (model.base << PLACES);
   sums.fill(0);
-  if (!beam.isLevel) return sumTerrain(beam, sums, centre);
+  if (!beam.isLevel) return sumTerrain(model, centre);
   // Over level ground every line toward the satellite has the same shape, so one is enough.
   for (let toward = -2 * DISC_RADIUS; toward <= 2 * DISC_RADIUS; toward++) {
     const offAxis = imul(toward, toward);
@@ -26,7 +26,9 @@ export function sumGround(model: Model): boolean {
   return true;
 }
 
-function sumTerrain(beam: Beam, sums: Int32Array, centre: number): boolean {
+function sumTerrain(model: Model, centre: number): boolean {
+  const { beam, sums } = model;
+  const heights = heightsUnder(model);
   const { rowToward, columnToward, levelToward, levelUp, acrossUp, sag, height: axisHeight } = beam;
   for (let aside = -DISC_RADIUS; aside <= DISC_RADIUS; aside++) {
     const chord = CHORDS[Math.abs(aside)];
@@ -36,7 +38,7 @@ function sumTerrain(beam: Beam, sums: Int32Array, centre: number): boolean {
     for (let toward = 0 - chord; toward <= chord; toward += 2) {
       const row = (lineRow + imul(toward, rowToward)) | 0;
       const column = (lineColumn + imul(toward, columnToward)) | 0;
-      const height = heightAt(beam, row, column);
+      const height = heightAt(heights, row, column);
       if (height < LOWEST_GROUND) return false;
       const rise = (height - axisHeight) | 0;
       // In sixteenths of a step. Ground that rises moves across the beam, away from the satellite's side.
@@ -50,15 +52,34 @@ function sumTerrain(beam: Beam, sums: Int32Array, centre: number): boolean {
   return true;
 }
 
+/**
+ * One array that holds the whole disc, which spares the loop the shader's choice among four. If that is the
+ * patch, the disc's centre is counted from its corner.
+ */
+function heightsUnder({ beam, patch }: Model): Int16Array {
+  const bottom = (beam.row + beam.rowRim) >> PLACES;
+  const right = (beam.column + beam.columnRim) >> PLACES;
+  if (bottom < CELLS_PER_DEGREE && right < CELLS_PER_DEGREE) return beam.northWest;
+  const top = (beam.row + ONE / 2 - beam.rowRim) >> PLACES;
+  const left = (beam.column + ONE / 2 - beam.columnRim) >> PLACES;
+  for (let row = top; row <= bottom; row++) {
+    const start = imul(row - top, CELLS_PER_DEGREE) - left;
+    for (let column = left; column <= right; column++) patch[start + column] = cellAt(beam, row, column);
+  }
+  beam.row -= top << PLACES;
+  beam.column -= left << PLACES;
+  return patch;
+}
+
 /** Bilinear, in metres. The fractions have 6 bits each, which keeps the sum within 31. */
-function heightAt(beam: Beam, row: number, column: number): number {
-  const top = row >> PLACES;
-  const left = column >> PLACES;
+function heightAt(heights: Int16Array, row: number, column: number): number {
+  const cell = (imul(row >> PLACES, CELLS_PER_DEGREE) + (column >> PLACES)) | 0;
+  const below = (cell + CELLS_PER_DEGREE) | 0;
   const south = (row >> (PLACES - 6)) & 63;
   const east = (column >> (PLACES - 6)) & 63;
-  const upper = imul(cellAt(beam, top, left), 64 - east) + imul(cellAt(beam, top, left + 1), east);
-  const lower = imul(cellAt(beam, top + 1, left), 64 - east) + imul(cellAt(beam, top + 1, left + 1), east);
-  return (imul(upper, 64 - south) + imul(lower, south)) >> 12;
+  const upper = (heights[cell] << 6) + imul(heights[(cell + 1) | 0] - heights[cell], east);
+  const lower = (heights[below] << 6) + imul(heights[(below + 1) | 0] - heights[below], east);
+  return ((upper << 6) + imul(lower - upper, south)) >> 12;
 }
 
 /** Of a cell in the beam's 2 x 2 tiles. */
@@ -73,6 +94,6 @@ function cellAt(beam: Beam, row: number, column: number): number {
 function deposit(sums: Int32Array, position: number, gain: number): void {
   const cell = max(0, min(SPAN - 2, position >> PLACES));
   const upper = imul(gain, (position >> (PLACES - 6)) & 63) >> 6;
-  sums[cell] += gain - upper;
-  sums[cell + 1] += upper;
+  sums[cell + MARGIN] += gain - upper;
+  sums[cell + MARGIN + 1] += upper;
 }
