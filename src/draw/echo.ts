@@ -1,13 +1,11 @@
 /** A ray's echo in the units that a user chose. */
 import { FileError } from '../errors.js';
-import type { Band } from '../granule/product.js';
 import type { FigureOptions } from './figure.js';
 import type { Span } from './frame.js';
 import type { Units } from './look.js';
 import type { DrawnRay } from './rays.js';
 
-export type Echo = Pick<DrawnRay, 'power' | 'noise'>;
-export type Coming = DrawnRay & { otherBand?: Echo & { band: Band }; predictedClutter?: Float32Array };
+export type Echo = Pick<DrawnRay, 'power' | 'noise' | 'reflectivity'>;
 
 export interface EchoUnit {
   /** For an axis, from the longest wording to the shortest. */
@@ -34,8 +32,7 @@ const ECHO_UNITS: Record<Units, EchoUnit> = {
     label: ['Measured reflectivity (dBZ)', 'Reflectivity (dBZ)'],
     rain: [10, 50],
     groundEnd: 110,
-    valuesOf: ({ power, noise }) =>
-      power.map((value) => (value > 0 ? noise + 10 * Math.log10(10 ** (value / 10) - 1) : Number.NaN)),
+    valuesOf: ({ reflectivity = new Float32Array(0) }) => reflectivity,
     noiseOf: ({ noise }) => noise,
   },
 };

@@ -1,9 +1,57 @@
-import type { RaySource } from '../granule/source.js';
-import { ClutterCase, QualityFlag } from '../routine/flags.js';
+/** Says why a ray got its bottom, from the step that the kernel reports. */
+import type { Granule } from '../granule/granule.js';
+import type { Run } from '../pipeline/options.js';
+import { QualityFlag, Step } from '../routine/flags.js';
+import { toSettings } from '../routine/settings.js';
 import type { DrawnRay } from './rays.js';
 
+/** What the reasons quote. */
+interface Facts {
+  /** The bin of h_10dB. */
+  start: number;
+  /** Where the search of Case A or B ended, and the guard from there to the bottom. */
+  rainEnd: string;
+  dryEnd: string;
+  /** `clutterMargin`, with its unit. */
+  margin: string;
+}
+
+// biome-ignore format: one step to two lines reads as a table
+const REASONS: Record<keyof typeof Step, (facts: Facts) => string> = {
+  none: () =>
+    'This ray holds no data, so it has no bottom.',
+  steepRise: ({ start, rainEnd }) =>
+    `Case A: the search started in rain at bin ${start}, and met a steep rise just under ${rainEnd}.`,
+  gap: ({ start, rainEnd }) =>
+    `Case A: the search started in rain at bin ${start}, and met a hole in the echo just under ${rainEnd}.`,
+  floor: ({ start, rainEnd }) =>
+    `Case A: the search started in rain at bin ${start} and met no edge. The terrain's reach ended it at ${rainEnd}.`,
+  noise: ({ start, dryEnd }) =>
+    `Case B: the search started at bin ${start}, and the echo levelled off at the noise at ${dryEnd}.`,
+  lightRain: ({ start, dryEnd }) =>
+    `Case B: the search started at bin ${start}, and the echo levelled off in light rain at ${dryEnd}.`,
+  upperBound: ({ start, dryEnd }) =>
+    `Case B: the search started at bin ${start} and met no edge. The upper bound ended it at ${dryEnd}.`,
+  weakenedGuard: ({ start }) =>
+    `Case B: the clutter shows up to just under bin ${start}. This product lacks its weak edge, so a fixed guard is kept above.`,
+  flatDepth: ({ start }) =>
+    `Case B: the clutter shows only under bin ${start}, but even level ground would spread it as far as the bottom.`,
+  missingBins: () =>
+    'The bin that the method chose was not measured, so the bottom is the next one up that was.',
+  prediction: ({ margin }) =>
+    `The predicted clutter placed it: lower down, the echo no longer stands the margin of ${margin} above that.`,
+  flank: () =>
+    'The predicted clutter allowed a lower bin, but the echo rises steeply there, so the bottom stands above that rise.',
+  sidelobe: () =>
+    "The predicted clutter allowed a lower bin, but a sidelobe's echo from nadir lies there, so the bottom stands above it.",
+  predictedEdge: () =>
+    "The predicted clutter reaches higher than this product's weakened clutter shows, so the bottom stands above that.",
+  shallowRain: () =>
+    'The echo under the clear air is far stronger than the predicted clutter, so it is shallow rain, and the bottom lies in it.',
+};
+
 const NOTES: [flag: number, note: string][] = [
-  [QualityFlag.footprintRejected, "The terrain's prediction did not fit, so the paper's method answered."],
+  [QualityFlag.footprintRejected, "The predicted clutter did not fit, so the paper's method answered."],
   [QualityFlag.demCorrected, 'The terrain was moved to the surface echo.'],
   [QualityFlag.surfaceLost, 'No surface echo was found, so the terrain stands in.'],
   [QualityFlag.noDemCover, 'The DEM does not cover this ray.'],
@@ -13,31 +61,36 @@ const NOTES: [flag: number, note: string][] = [
   [QualityFlag.saturated, 'The receiver was saturated.'],
 ];
 
-/** Says why a ray got its bottom. */
-export function explainRay(ray: DrawnRay, source: Pick<RaySource, 'isClutterWeakened'>): string {
-  if (ray.isMissing) return 'This ray holds no data, so it has no bottom.';
-  const depth = (ray.depthBlindZone / 1000).toFixed(2);
-  const notes = NOTES.filter(([flag]) => ray.qualityFlag & flag).map(([, note]) => note);
-  const answer = `The bottom is bin ${ray.binClutterFreeBottom}, ${depth} km above the surface peak.`;
-  return [answer, reasonOf(ray, source.isClutterWeakened), ...notes].join(' ');
+const STEP_NAMES = new Map<number, keyof typeof Step>(
+  Object.entries(Step).map(([name, step]) => [step, name as keyof typeof Step]),
+);
+
+export function explainRay(ray: DrawnRay, granule: Granule, run: Pick<Run, 'parameters'>): string {
+  const reason = REASONS[STEP_NAMES.get(ray.decidedBy) ?? 'none'](factsOf(ray, granule, run));
+  if (ray.isMissing) return reason;
+  const depth = `${(ray.depthBlindZone / 1000).toFixed(2)} km above the surface peak`;
+  return [
+    `The bottom is bin ${ray.binClutterFreeBottom}, ${depth}${describeGain(ray)}.`,
+    reason,
+    ...NOTES.filter(([flag]) => ray.qualityFlag & flag).map(([, note]) => note),
+  ].join(' ');
 }
 
-function reasonOf(ray: DrawnRay, isWeakened: boolean): string {
-  const isRain = ray.clutterCase === ClutterCase.rain;
-  const finding = `Bin ${ray.bin10dB} ${isRain ? 'is in rain (Case A)' : 'has weak echo or none (Case B)'}`;
-  const sawEdge = (ray.qualityFlag & QualityFlag.edgeNotSeen) === 0;
-  if (!Number.isNaN(ray.signalToClutter)) {
-    const ratio = `signal to clutter is ${ray.signalToClutter.toFixed(0)} dB there`;
-    const placed = isRain ? 'which hides the edge, so the' : 'so the profile and the';
-    return `${finding}, ${placed} clutter predicted from the terrain placed the bottom: ${ratio}.`;
-  }
-  if (isRain) {
-    const end = sawEdge
-      ? `until the power ${isWeakened ? 'rose steeply or broke off' : 'rose steeply'}, and kept a margin`
-      : 'without meeting a steep rise, and stopped where the terrain puts the clutter';
-    return `${finding}, so the search went down from there ${end}.`;
-  }
-  if (isWeakened) return `${finding}. This product lacks the clutter's weak edge, so a margin stands for it.`;
-  const end = sawEdge ? 'until the power levelled off, and kept a margin' : 'and stopped at the upper bound';
-  return `${finding}, so the search went up from there ${end}.`;
+function factsOf(ray: DrawnRay, granule: Granule, { parameters }: Pick<Run, 'parameters'>): Facts {
+  const { rainGuard, weakenedRainGuard, dryGuard, clutterLoss } = toSettings(parameters, granule);
+  const endOf = (guard: number): string =>
+    `bin ${ray.binClutterFreeBottom + guard}${guard > 0 ? `; a guard of ${guard} ${guard > 1 ? 'bins' : 'bin'} is kept above that` : ''}`;
+  return {
+    start: ray.bin10dB,
+    rainEnd: endOf(rainGuard + (clutterLoss > 0 ? weakenedRainGuard : 0)),
+    dryEnd: endOf(dryGuard),
+    margin: `${parameters.clutterMargin} dB`,
+  };
+}
+
+function describeGain({ archiveBottom, binClutterFreeBottom: bottom, heightOf }: DrawnRay): string {
+  if (Number.isNaN(archiveBottom)) return '';
+  if (archiveBottom === bottom) return ", the same as the archive's";
+  const gain = heightOf(archiveBottom) - heightOf(bottom);
+  return ` and ${Math.abs(gain).toFixed(0)} m ${gain > 0 ? 'lower' : 'higher'} than the archive's`;
 }

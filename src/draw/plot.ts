@@ -78,12 +78,11 @@ export async function plotGranule(granule: Granule, run: Run, choice: PlotChoice
   const stride = Math.ceil((end - first) / MAX_COLUMNS);
   const isWanted = (index: RayIndex): boolean =>
     index.ray === (ray ?? index.ray) && (index.scan - first) % stride === 0;
-  await readSwathResults(granule, run, [[first, end]], review);
-  const rays = longestIn(bbox, await readRays(granule, run, [first, end], isWanted));
+  const rays = longestIn(bbox, await readRays(granule, run, [first, end], { isWanted, review }));
   if (rays.length === 0)
     throw new UsageError(`ray ${ray} of ${granule.name} does not pass through the box ${bbox}`);
   if (kind === 'section') return plot(drawSection(rays, ray === undefined ? 'ray' : 'scan', options));
-  notes.push(explainRay(rays[0], granule));
+  notes.push(explainRay(rays[0], granule, run));
   return plot(drawProfile(rays[0], options));
 }
 

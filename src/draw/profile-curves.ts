@@ -1,8 +1,9 @@
 /** What a profile draws against height: the echo in each band, the noise, and the clutter that was predicted. */
-import type { Coming, EchoUnit } from './echo.js';
+import type { EchoUnit } from './echo.js';
 import { BAND_NAMES, type FigureOptions } from './figure.js';
 import type { Frame, Span } from './frame.js';
 import { drawLine, type LineKind, swatch } from './keys.js';
+import type { DrawnRay } from './rays.js';
 import { element, FAINT_INK, INK, type Point, polyline } from './svg.js';
 
 export interface Curve {
@@ -16,7 +17,12 @@ export interface Curve {
 const [OTHER_BAND, PREDICTED, MARGIN] = ['#0b7fc7', '#c96a00', '#f7c98b'];
 
 /** Of the bins from `first` to `last`, from the top layer down. */
-export function curvesOf(ray: Coming, unit: EchoUnit, [first, last]: Span, options: FigureOptions): Curve[] {
+export function curvesOf(
+  ray: DrawnRay,
+  unit: EchoUnit,
+  [first, last]: Span,
+  options: FigureOptions,
+): Curve[] {
   const { granule, run } = options;
   const pointsOf = (values: Float32Array, { x, y }: Frame, shift = 0): Point[] =>
     Array.from(values.subarray(first - 1, last), (value, step) => [x(value + shift), y(first + step)]);

@@ -6,6 +6,7 @@ import { heightOfBin, type Scans } from '../granule/source.js';
 import type { Bottoms } from '../output/bottoms.js';
 import { runWithProfiles } from '../pipeline/batches.js';
 import type { Run } from '../pipeline/options.js';
+import type { Review } from '../pipeline/review.js';
 import { Encoding } from '../routine/batch.js';
 import { ClutterCase } from '../routine/flags.js';
 import { Reference } from '../routine/reference.js';
@@ -42,18 +43,19 @@ export async function readRays(
   granule: Granule,
   run: Run,
   scans: Scans,
-  isWanted: (index: RayIndex) => boolean = () => true,
+  { isWanted, review }: { isWanted?: (index: RayIndex) => boolean; review?: Review } = {},
 ): Promise<DrawnRay[]> {
   const { raysPerScan, binSize } = granule;
   const rays: DrawnRay[] = [];
   for await (const { stretch, batch, task, bottoms } of runWithProfiles(granule, run, scans)) {
+    review?.add({ stretch, bottoms });
     const reference = new Reference(batch, task);
     const other = otherBandOf(batch);
     const { archiveBottom, trueBottom } = readAnswers(granule, stretch.scans);
     const columns = Object.entries(bottoms);
     for (let at = 0; at < batch.rayCount; at++) {
       const index = { scan: stretch.scans[0] + Math.floor(at / raysPerScan), ray: at % raysPerScan };
-      if (!isWanted(index)) continue;
+      if (isWanted?.(index) === false) continue;
       const results = Object.fromEntries(columns.map(([name, values]) => [name, values[at]]));
       const { power, reflectivity } = traceProfile(batch, at);
       rays.push({

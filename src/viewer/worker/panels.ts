@@ -29,7 +29,7 @@ export class Panels {
 
   async show(request: ViewRequest): Promise<View> {
     const { index, sizes } = request;
-    const { granule } = this.analysis;
+    const { granule, run } = this.analysis;
     const nearby = await this.analysis.around(index.scan);
     const plans = this.plans(nearby, request);
     const panels: View['panels'] = {};
@@ -43,7 +43,7 @@ export class Panels {
       panels[panel] = { svg: figure.svg, place: figure.placeOf?.(index) };
     }
     const ray = nearby.rays[(index.scan - nearby.scans[0]) * granule.raysPerScan + index.ray];
-    return { panels, explanation: explainRay(ray, granule) };
+    return { panels, explanation: explainRay(ray, granule, run) };
   }
 
   rayAt(panel: Panel, point: Point): RayIndex | undefined {
