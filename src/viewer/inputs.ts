@@ -41,7 +41,7 @@ export function connectInputs(receive: Receiver, loadParameters: (file: File) =>
 
 function sortOut(files: File[], receive: Receiver): Promise<void> {
   return withProgress(async () => {
-    const isDem = await Promise.all(files.map((file) => session.isDem(file)));
+    const isDem = await session.whichAreDems(files);
     const dem = files.filter((_, index) => isDem[index]);
     await receive(
       files.filter((_, index) => !isDem[index]),

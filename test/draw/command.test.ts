@@ -3,6 +3,7 @@ import { join } from 'node:path';
 import { beforeAll, expect, test } from 'vitest';
 import { saveFigure } from '../../src/draw/save.node.js';
 import { svgDocument, text } from '../../src/draw/svg.js';
+import { serveFile } from '../remote/faulty.js';
 import { mainlobe, runPython, scratchFolder } from '../support/command.js';
 import { describeWith, python, realData } from '../support/needs.js';
 import { radarFile } from '../support/real-data.js';
@@ -29,6 +30,16 @@ test('the flags choose the figure', () => {
   expect(plotted(granule, '--ray', '48', '--scans', '2-4')).toMatch(/^Along .* 48\n.*\n2\n3\n4\nScan number/);
   const flags = ['--scan', '5', '--ray', '0', '--dem', terrain, '--method', 'footprint'];
   expect(plotted(granule, ...flags)).toMatch(/^Scan 5, ray 0 .*Case [AB].*footprint method.*\(dBm\)/s);
+});
+
+test('an address gives the figure of its file, and its query is shown nowhere', async () => {
+  const { address } = await serveFile(granule);
+  const local = plotted(granule, '--scan', '2', '--ray', '3');
+  expect(plotted(`${address}?token=secret`, '--scan', '2', '--ray', '3')).toBe(
+    local.replace('pass.HDF5', 'file'),
+  );
+  const { stderr } = mainlobe('plot', `${address}?token=secret`, '--scan', '9', '-o', output);
+  expect(stderr).toBe(`error: ${address} has no scan 9; its scans are 0 to 5\n`);
 });
 
 test.each([

@@ -59,3 +59,27 @@ export async function download(page, name, folder) {
   await file.saveAs(path);
   return path;
 }
+
+/** Counts the bytes that the page's worker reads from files and uploads to the GPU. Each call gives those since the last. */
+export async function countBytes(page) {
+  await page.getByText('WebGPU on').waitFor();
+  const [worker] = page.workers();
+  await worker.evaluate(() => {
+    globalThis.counted = { read: 0, uploaded: 0 };
+    const count = (owner, method, kind, bytesOf) => {
+      const original = owner.prototype[method];
+      owner.prototype[method] = function (...args) {
+        counted[kind] += bytesOf(...args);
+        return original.apply(this, args);
+      };
+    };
+    count(FileReaderSync, 'readAsArrayBuffer', 'read', (blob) => blob.size);
+    count(GPUQueue, 'writeBuffer', 'uploaded', (...args) => args[4] ?? args[2].byteLength);
+  });
+  return () =>
+    worker.evaluate(() => {
+      const last = counted;
+      globalThis.counted = { read: 0, uploaded: 0 };
+      return last;
+    });
+}

@@ -4,7 +4,7 @@ import { preview } from 'vite';
 import { beforeAll, expect, onTestFinished, test } from 'vitest';
 import { mainlobe, ROOT, scratchFolder } from '../support/command.js';
 import { describeWith, program, python } from '../support/needs.js';
-import { download, finished, openPage, startViewer, titled } from './browser.js';
+import { countBytes, download, finished, openPage, startViewer, titled } from './browser.js';
 import { commandOutput, readOutput } from './outputs.js';
 
 const [folder, commandFolder] = [scratchFolder(), scratchFolder()];
@@ -85,10 +85,12 @@ describeWith([program('chromium'), python], 'the viewer', () => {
     expect((await page.innerHTML('#across')) === byPaper).toBe(false);
   });
 
-  test('a long granule is shown a part at a time, and the last change of a threshold wins', async () => {
+  test('a long granule is shown a part at a time, and changed thresholds neither read nor upload it again', async () => {
     const long = join(folder, 'long.HDF5');
     expect(mainlobe('simulate', '-o', long, '--scans', '200', '--scene', 'sea').status).toBe(0);
-    const page = await openPage(await startViewer(long));
+    const page = await openPage(await startViewer());
+    const newBytes = await countBytes(page);
+    await page.getByLabel('Open granules').setInputFiles(long);
     await finished(page);
     await page.fill('#scan', '199');
     await titled(page, 'Across the track at scan 199');
@@ -97,9 +99,15 @@ describeWith([program('chromium'), python], 'the viewer', () => {
     await expect
       .poll(async () => (await page.innerHTML('#map > svg')) === wholeMap, { timeout: 60_000 })
       .toBe(false);
+    const first = await newBytes();
+    expect(first.read).toBeGreaterThan(1e6);
+    expect(first.uploaded).toBeGreaterThan(200 * 49 * 260 * 2);
     await page.getByLabel('Clutter slope at nadir').clear();
     await page.keyboard.type('12.25');
     await finished(page);
+    const again = await newBytes();
+    expect(again.read).toBe(0);
+    expect(again.uploaded).toBeLessThan(first.uploaded / 4);
     expect(readOutput(await download(page, 'Download netCDF', folder)).parameters.nadirSlope).toBe(12.25);
   });
 });

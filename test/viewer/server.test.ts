@@ -4,6 +4,7 @@ import { request } from 'node:http';
 import { join } from 'node:path';
 import { text } from 'node:stream/consumers';
 import { expect, test } from 'vitest';
+import { serveFile } from '../remote/faulty.js';
 import { mainlobe, scratchFolder } from '../support/command.js';
 import { startViewer } from './browser.js';
 
@@ -43,6 +44,16 @@ test('it gives out the page, its assets and the one granule, and nothing else', 
   for (const path of others) expect((await ask(address, path)).status, path).toBe(404);
   expect((await ask(address, '/%')).status).toBe(400);
   expect((await ask(address, '/', { method: 'POST' })).status).toBe(405);
+});
+
+test("it fetches a granule's address itself, and the page learns nothing of it but the name", async () => {
+  const content = 'a long granule. '.repeat(600_000);
+  const remote = await serveFile(written('remote.h5', content));
+  const address = await startViewer(`${remote.address}?token=secret`);
+  const page = await ask(address, '/');
+  expect(page.body).toContain('name="granule" content="granule/file"');
+  expect(page.body).not.toMatch(/secret|127\.0\.0\.1/);
+  expect((await ask(address, '/granule/file')).body === content).toBe(true);
 });
 
 test('it answers to its own names only', async () => {

@@ -4,7 +4,7 @@ import { expect, test } from 'vitest';
 import { mainlobe, scratchFolder } from '../support/command.js';
 import { DATA, describeWith, program, realData } from '../support/needs.js';
 import { radarFile } from '../support/real-data.js';
-import { download, finished, openPage, startViewer, titled } from './browser.js';
+import { countBytes, download, finished, openPage, startViewer, titled } from './browser.js';
 
 const folder = scratchFolder();
 
@@ -23,6 +23,7 @@ describeWith([program('chromium'), realData], 'tuning the footprint method on th
   test('the page gives the scores, the parameter file and the figures of the commands', async () => {
     const [alps, dem] = [radarFile('2A-CS-ALPS'), join(DATA, 'dem/alps_30s_approx.tif')];
     const page = await openPage(await startViewer(alps));
+    const newBytes = await countBytes(page);
     await page.getByLabel('Open DEM').setInputFiles(dem);
     await finished(page);
     await page.selectOption('#method', 'footprint');
@@ -31,14 +32,17 @@ describeWith([program('chromium'), realData], 'tuning the footprint method on th
     expect(await first.getAttribute('name')).toBe('clutterMargin');
     const byDefault = await inRain(page, 'Gain (m)');
 
+    await newBytes();
     await first.fill('20');
     await finished(page);
+    expect((await newBytes()).read).toBe(0);
     expect(await inRain(page, 'Gain (m)')).toBeLessThan(byDefault - 50);
     const params = await download(page, 'Save parameters', folder);
     const flags = [alps, '--dem', dem, '--method', 'footprint', '--params', params];
     const { rain } = JSON.parse(mainlobe('compare', ...flags, '--json').stdout).scores;
     expect(await inRain(page, 'Gain (m)')).toBe(Math.round(rain.gain));
     expect(await inRain(page, 'Abrupt (%)')).toBeCloseTo(rain.abrupt, 1);
+    expect(await inRain(page, 'Abrupt, archive (%)')).toBeCloseTo(rain.abruptReference, 1);
 
     const expectAsPlotted = async (panel, ...choice) => {
       await page.getByLabel('Figure to save').selectOption(panel);

@@ -5,14 +5,20 @@ import type { GranuleResult } from '../../output/result.js';
 import { collectResult } from '../../pipeline/granule-result.js';
 import { type Run, type RunOptions, resolveRun } from '../../pipeline/options.js';
 import { checkParity, type Parity } from '../../validate/parity.js';
-import { NEARBY_SCANS } from '../protocol.js';
 import type { KeptOrbit } from './kept-orbit.js';
+import { isAmong, type KeptWindow } from './kept-window.js';
 import { inTurn } from './turns.js';
 
 /** Whole scans with their profiles. */
 export interface Nearby {
   scans: Scans;
   rays: DrawnRay[];
+}
+
+/** A granule, engine and DEM, as earlier runs left them. */
+export interface Kept {
+  orbit: KeptOrbit;
+  window: KeptWindow;
 }
 
 /** One granule under one choice of settings. Its results are computed when first asked for. */
@@ -26,8 +32,7 @@ export class Analysis {
   constructor(
     readonly granule: Granule,
     options: RunOptions,
-    /** The same granule, engine and DEM, as earlier runs left them. */
-    private readonly kept: KeptOrbit,
+    private readonly kept: Kept,
   ) {
     this.run = resolveRun({ ...options, signal: this.stopper.signal });
   }
@@ -39,7 +44,7 @@ export class Analysis {
 
   process(onProgress?: (share: number) => void): Promise<GranuleResult> {
     return inTurn(async () => {
-      const { granule, engine, dem } = this.kept;
+      const { granule, engine, dem } = this.kept.orbit;
       this.result ??= await collectResult(granule, { ...this.run, engine, dem, onProgress });
       this.stopper.signal.throwIfAborted();
       return this.result;
@@ -50,13 +55,14 @@ export class Analysis {
     return inTurn(() => checkParity(this.granule, { ...this.run, onProgress }));
   }
 
-  /** An orbit's profiles would not fit in memory, so only those around one scan are kept. */
   async around(scan: number): Promise<Nearby> {
-    if (this.nearby && scan >= this.nearby.scans[0] && scan < this.nearby.scans[1]) return this.nearby;
-    const { scanCount } = this.granule;
-    const first = Math.max(0, Math.min(scanCount - NEARBY_SCANS, scan - NEARBY_SCANS / 2));
-    const scans: Scans = [first, Math.min(scanCount, first + NEARBY_SCANS)];
-    this.nearby = { scans, rays: await inTurn(() => readRays(this.granule, this.run, scans)) };
+    if (this.nearby && isAmong(this.nearby.scans, scan)) return this.nearby;
+    this.nearby = await inTurn(async () => {
+      this.stopper.signal.throwIfAborted();
+      const { scans, kept } = this.kept.window.around(scan);
+      const { granule, engine, dem } = kept;
+      return { scans, rays: await readRays(granule, { ...this.run, engine, dem }, scans) };
+    });
     return this.nearby;
   }
 }

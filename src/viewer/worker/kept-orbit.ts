@@ -1,9 +1,17 @@
 import type { Granule, GranuleStretch } from '../../granule/granule.js';
 import type { Scans } from '../../granule/source.js';
+import type { Swath } from '../../granule/swath.js';
 import type { Batch } from '../../routine/batch.js';
 import type { Engine, LoadedBatch } from '../../routine/engine.js';
 import type { Terrain, TerrainTile } from '../../terrain/grid.js';
 import { tileKey } from '../../terrain/tiles.js';
+
+interface Keeping {
+  /** Whether the profiles stay in memory too, once they are on the device. */
+  holdsProfiles?: boolean;
+  /** Is shown each batch once, when it has been read. */
+  onRead?(scans: Scans, batch: Batch): void;
+}
 
 /**
  * Keeps a granule where its kernel runs: on the device, or in memory for the CPU. A run through these three
@@ -14,19 +22,26 @@ export class KeptOrbit {
   readonly engine: Engine;
   readonly dem?: Terrain;
   private readonly stretches = new Map<string, GranuleStretch>();
-  private readonly loaded = new Map<Batch, LoadedBatch>();
+  private readonly loaded = new Map<Batch['slabs'], LoadedBatch>();
+  private readonly held: Batch[] = [];
   private readonly tiles = new Map<number, Promise<TerrainTile | undefined>>();
 
-  constructor(granule: Granule, engine: Engine, dem?: Terrain) {
+  constructor(
+    granule: Granule,
+    engine: Engine,
+    dem?: Terrain,
+    private readonly keeping: Keeping = {},
+  ) {
     const { backend, adapter, isSoftware, warnings, batchBytes } = engine;
     this.granule = {
       ...granule,
+      variables: keptVariables(granule.variables),
       expect: (scans) => this.stretches.size === 0 && granule.expect(scans),
-      read: (scans) => once(this.stretches, String(scans), () => keptStretch(granule, scans)),
+      read: (scans) => once(this.stretches, String(scans), () => this.keptStretch(granule.read(scans))),
     };
     this.engine = {
       ...{ backend, adapter, isSoftware, warnings, batchBytes },
-      load: (batch) => attentive(once(this.loaded, batch, () => engine.load(batch))),
+      load: (batch) => attentive(once(this.loaded, batch.slabs, () => engine.load(batch))),
       close: () => this.close(),
     };
     this.dem = dem && {
@@ -37,14 +52,31 @@ export class KeptOrbit {
 
   close(): void {
     for (const loaded of this.loaded.values()) loaded.release();
-    for (const held of [this.loaded, this.stretches, this.tiles]) held.clear();
+    for (const batch of this.held.splice(0)) batch.release();
+    for (const known of [this.loaded, this.stretches, this.tiles]) known.clear();
+  }
+
+  private keptStretch(stretch: GranuleStretch): GranuleStretch {
+    const read = async (): Promise<Batch> => {
+      const batch = await stretch.readBatch();
+      this.keeping.onRead?.(stretch.scans, batch);
+      if (!this.keeping.holdsProfiles) return batch;
+      this.held.push(batch);
+      return { ...batch, release() {} };
+    };
+    let reading: Promise<Batch> | undefined;
+    return { ...stretch, readBatch: () => (reading ??= read()) };
   }
 }
 
-function keptStretch(granule: Granule, scans: Scans): GranuleStretch {
-  const stretch = granule.read(scans);
-  let batch: Promise<Batch> | undefined;
-  return { ...stretch, readBatch: () => (batch ??= stretch.readBatch()) };
+/** Each run asks for the archive's answers, to copy them beside its own. */
+function keptVariables(variables: Swath): Swath {
+  const values = new Map<string, Float32Array>();
+  const optional: Swath['optional'] = (...which) => {
+    const field = variables.optional(...which);
+    return field && ((scans) => once(values, `${which} ${scans}`, () => field(scans)));
+  };
+  return Object.assign(Object.create(variables), { optional });
 }
 
 /** The page's messages are heard between batches, so that it can stop a long run. */

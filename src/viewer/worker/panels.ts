@@ -7,9 +7,9 @@ import { drawSection } from '../../draw/section.js';
 import type { Point, Size } from '../../draw/svg.js';
 import { drawSwathMap } from '../../draw/swath-map.js';
 import type { SwathResults } from '../../draw/swath-results.js';
-import type { Answers } from '../../granule/answers.js';
 import { PANELS, type Panel, type View, type ViewRequest } from '../protocol.js';
 import type { Analysis, Nearby } from './analysis.js';
+import type { Scorer } from './scorer.js';
 import { inTurn } from './turns.js';
 
 /** `shows` tells apart the figures that one panel can have. */
@@ -24,7 +24,7 @@ export class Panels {
 
   constructor(
     readonly analysis: Analysis,
-    readonly answers: Answers,
+    readonly scorer: Scorer,
   ) {}
 
   async show(request: ViewRequest): Promise<View> {
@@ -94,7 +94,7 @@ export class Panels {
 
   private resultsOf({ scans, rays }: Nearby): SwathResults {
     const column = (pick: (ray: DrawnRay) => number): Float32Array => Float32Array.from(rays, pick);
-    const { archiveBottom, rain } = this.answers;
+    const { archiveBottom, rain } = this.scorer.answers;
     return {
       firstScan: scans[0],
       latitude: column((ray) => ray.latitude),

@@ -12,11 +12,12 @@ import { cpuEngine, type Engine, type EngineName } from '../../routine/engine.js
 import type { Terrain } from '../../terrain/grid.js';
 import type { Parity } from '../../validate/parity.js';
 import type { OpenedGranule, Outcome, Panel, Settings, Source, View, ViewRequest } from '../protocol.js';
-import { Analysis } from './analysis.js';
+import { Analysis, type Kept } from './analysis.js';
 import { KeptOrbit } from './kept-orbit.js';
+import { KeptWindow } from './kept-window.js';
 import { Panels } from './panels.js';
-import { scoreTable } from './score-table.js';
-import { describeGranule, isDemFile, type Opened, openSource } from './sources.js';
+import { whichAreDems } from './sort-files.js';
+import { describeGranule, type Opened, openSource } from './sources.js';
 import { inTurn } from './turns.js';
 
 /** All that the page asks of its worker. A file that fails to open leaves what was open before. */
@@ -24,7 +25,7 @@ export class Session {
   private engine: Engine = cpuEngine;
   private opened?: Opened;
   private dem?: Terrain;
-  private kept?: KeptOrbit;
+  private kept?: Kept;
   private panels?: Panels;
 
   /** Takes any adapter, even a software one, as the viewer is there to run the shader. */
@@ -39,8 +40,8 @@ export class Session {
     return { backend, adapter, isSoftware, gpuFailure };
   }
 
-  isDem(file: File): Promise<boolean> {
-    return isDemFile(file);
+  whichAreDems(files: File[]): Promise<boolean[]> {
+    return whichAreDems(files);
   }
 
   async open(source: Source, choice: SwathChoice): Promise<OpenedGranule> {
@@ -61,18 +62,21 @@ export class Session {
   /** Call it after `open` and `useDem` too. */
   configure(settings: Settings): void {
     if (!this.opened) throw new UsageError('open a granule first');
-    const { granule, answers, terrain = this.dem } = this.opened;
-    this.kept ??= new KeptOrbit(granule, this.engine, terrain);
+    const { granule, scorer, terrain = this.dem } = this.opened;
+    this.kept ??= {
+      orbit: new KeptOrbit(granule, this.engine, terrain, { onRead: scorer.look }),
+      window: new KeptWindow(granule, this.engine, terrain),
+    };
     const analysis = new Analysis(granule, { ...settings, engine: this.engine, dem: terrain }, this.kept);
     this.panels?.analysis.stop();
-    this.panels = new Panels(analysis, answers);
+    this.panels = new Panels(analysis, scorer);
   }
 
   async process(onProgress: (share: number) => void): Promise<Outcome> {
-    const { analysis, answers } = this.current;
+    const { analysis, scorer } = this.current;
     const result = await analysis.process(onProgress);
     const summary = describeTally(addToTally(emptyTally(), result));
-    return { summary, warnings: result.warnings, scores: scoreTable(result, answers) };
+    return { summary, warnings: result.warnings, scores: scorer.table(result) };
   }
 
   nearest(place: Place): Promise<RayIndex> {
@@ -110,7 +114,7 @@ export class Session {
   private retire(...files: ({ close(): void } | undefined)[]): void {
     this.panels?.analysis.stop();
     this.panels = undefined;
-    for (const file of [this.kept, ...files]) inTurn(() => file?.close());
+    for (const file of [this.kept?.orbit, this.kept?.window, ...files]) inTurn(() => file?.close());
     this.kept = undefined;
   }
 }

@@ -1,65 +1,48 @@
-import { FileError, MainlobeError } from '../../errors.js';
-import { type Answers, readAnswers } from '../../granule/answers.js';
+import { FileError } from '../../errors.js';
 import type { Granule } from '../../granule/granule.js';
 import { openGranuleSource, type SwathChoice } from '../../granule/open.js';
-import { bandsOf, identify } from '../../granule/product.js';
+import type { Band } from '../../granule/product.js';
 import { blobSource, MemorySink, memorySource } from '../../io/bytes.js';
-import { openDem } from '../../library.js';
 import type { Terrain } from '../../terrain/grid.js';
 import type { OpenedGranule, Source } from '../protocol.js';
+import { Scorer } from './scorer.js';
 
 /** A granule, and the terrain that comes with it if it is generated. */
 export interface Opened {
   granule: Granule;
   terrain?: Terrain;
-  /** For the scores. They are read once, as no setting changes them. */
-  answers: Answers;
+  scorer: Scorer;
 }
 
 const EXAMPLE_NAME = 'simulated-example.HDF5';
-const DEM_NAME = /\.(tiff?|hgt|dem|hdr|bil|zip|tar|tgz)(\.gz)?$/i;
-const NETCDF_NAME = /\.nc4?$/i;
 
 export async function openSource(source: Source, choice: SwathChoice): Promise<Opened> {
   if (source === 'example') {
     const { simulate } = await import('../../simulate/simulate.js');
     const sink = new MemorySink(EXAMPLE_NAME);
     const { terrain } = await simulate(sink);
-    return withAnswers(await openGranuleSource(memorySource(EXAMPLE_NAME, sink.bytes), choice), terrain);
+    return withScorer(await openGranuleSource(memorySource(EXAMPLE_NAME, sink.bytes), choice), terrain);
   }
-  return withAnswers(await openGranuleSource(await blobSource(source.name, source), choice));
+  return withScorer(await openGranuleSource(await blobSource(source.name, source), choice));
 }
 
-function withAnswers(granule: Granule, terrain?: Terrain): Opened {
+function withScorer(granule: Granule, terrain?: Terrain): Opened {
   try {
     if (granule.scanCount === 0)
       throw new FileError(granule.name, 'it has no scans, so there is nothing to show');
-    return { granule, terrain, answers: readAnswers(granule) };
+    return { granule, terrain, scorer: new Scorer(granule) };
   } catch (error) {
     granule.close();
     throw error;
   }
 }
 
-export function describeGranule({ granule, answers }: Opened): OpenedGranule {
+export function describeGranule({ granule, scorer }: Opened): OpenedGranule {
   const { name, scanCount, raysPerScan, swath, band, variables } = granule;
-  const product = identify(variables.file);
-  const bands = bandsOf(product, swath, variables.bandCount);
+  const bands: Band[] = variables.bandCount === 2 ? ['ku', 'ka'] : [band];
   const offers = {
     hasReflectivity: granule.powerUnit === 'dBZ',
-    hasGain: answers.archiveBottom !== undefined,
+    hasGain: scorer.answers.archiveBottom !== undefined,
   };
-  return { name, scanCount, raysPerScan, swath, band, swaths: product.swaths, bands, ...offers };
-}
-
-/** For dropped files. Granules and DEMs both come as netCDF, so there the content decides. */
-export async function isDemFile(file: File): Promise<boolean> {
-  if (!NETCDF_NAME.test(file.name)) return DEM_NAME.test(file.name);
-  try {
-    (await openDem([file])).close();
-    return true;
-  } catch (error) {
-    if (error instanceof MainlobeError) return false;
-    throw error;
-  }
+  return { name, scanCount, raysPerScan, swath, band, swaths: variables.siblings, bands, ...offers };
 }

@@ -1,0 +1,97 @@
+/** The scores of `mainlobe compare`, for the rays in rain and the dry ones. */
+import { type Answers, readAnswers } from '../../granule/answers.js';
+import type { Granule } from '../../granule/granule.js';
+import type { Scans } from '../../granule/source.js';
+import type { GranuleResult } from '../../output/result.js';
+import type { Batch } from '../../routine/batch.js';
+import { formatScore, formatSigned, type Scores, score, stepsOf } from '../../validate/scores.js';
+import { stepsAt } from '../../validate/steps.js';
+import type { ScoreTable } from '../protocol.js';
+
+type Row = [name: string, score: keyof Scores, digits: number, meaning: string];
+
+const RAYS: Row = [
+  'Rays',
+  'rays',
+  0,
+  "The rays that are scored. The file's own flag says which are in rain.",
+];
+
+// biome-ignore format: one row to two lines reads as a table
+const AGAINST_ARCHIVE: Row[] = [
+  ['Gain (m)', 'gain', 0,
+    "The mean height of the archive's bottom less ours: positive where we see lower."],
+  ['Abrupt (%)', 'abrupt', 1,
+    'The power changes by more than 6 dB in the last two bins above our bottom, a sign of clutter.'],
+  ['Abrupt, archive (%)', 'abruptReference', 1,
+    "The same at the archive's bottom."],
+  ['Echo at bottom (%)', 'contamination', 1,
+    'Dry rays with more than 3 dB above noise at our bottom, which is likely clutter.'],
+  ['Within 2 bins (%)', 'within2', 1,
+    "Our bottom is at most 2 bins from the archive's."],
+  ['Over 2 bins lower (%)', 'lower', 1,
+    "Our bottom is more than 2 bins nearer the ground than the archive's."],
+];
+
+// biome-ignore format: as above
+const AGAINST_TRUTH: Row[] = [
+  ['Clutter left in (%)', 'leak', 2,
+    'The "leak" of compare: our bottom lies below the true one, or the ray got none.'],
+  ['Clean range lost (m)', 'waste', 0,
+    'The "waste" of compare: the mean distance from our bottom down to the true one, of the other rays.'],
+];
+
+/** Holds what one granule is scored against. That is read once, as no setting changes it. */
+export class Scorer {
+  readonly answers: Answers;
+  private readonly referenceStep: Float32Array;
+
+  constructor(private readonly granule: Granule) {
+    this.answers = readAnswers(granule);
+    this.referenceStep = new Float32Array(granule.scanCount * granule.raysPerScan);
+  }
+
+  /** Every batch has to pass through this before there is a table. */
+  readonly look = (scans: Scans, batch: Batch): void => {
+    const { archiveBottom, rain } = this.answers;
+    const start = scans[0] * this.granule.raysPerScan;
+    if (archiveBottom)
+      this.referenceStep.set(stepsAt(batch, archiveBottom.subarray(start), rain?.subarray(start)), start);
+  };
+
+  table(result: GranuleResult): ScoreTable {
+    const {
+      answers,
+      referenceStep,
+      granule: { binSize },
+    } = this;
+    const { archiveBottom, trueBottom, rain } = answers;
+    const reference = trueBottom ?? archiveBottom;
+    if (!reference)
+      return { caption: "No scores: this file lacks the archive's bottom", columns: [], rows: [] };
+    const step = stepsOf(result.slopeAtBottom, binSize);
+    const scored = {
+      bottoms: result,
+      reference,
+      rain,
+      gain: result.heightGain,
+      step,
+      referenceStep,
+      binSize,
+    };
+    const groups = rain
+      ? { 'In rain': score(scored, (ray) => rain[ray] > 0), Dry: score(scored, (ray) => rain[ray] === 0) }
+      : { All: score(scored) };
+    return {
+      caption: trueBottom ? 'Scores against the simulated truth' : 'Scores against the archive',
+      columns: Object.keys(groups),
+      rows: [RAYS, ...(trueBottom ? AGAINST_TRUTH : AGAINST_ARCHIVE)].map(([name, key, digits, meaning]) => ({
+        name,
+        meaning,
+        values: Object.values(groups).map((scores) =>
+          key === 'gain' ? formatSigned(scores.gain) : formatScore(scores[key], digits),
+        ),
+      })),
+    };
+  }
+}
