@@ -15,6 +15,8 @@ export class Pool {
   private readonly idle: WorkerProcess[] = [];
   /** Those that hold a GPU device, or may be opening one. */
   private readonly onGpu = new Set<WorkerProcess>();
+  /** Why `auto` lets no more workers try. */
+  private warnings: string[] = [];
   private isOnline = false;
   private early?: WorkerProcess;
   private closing?: Promise<unknown>;
@@ -42,13 +44,18 @@ export class Pool {
       const answer = await worker.ask<Ready>(this.allot(worker, settings), settings.timeout);
       if ('value' in answer) {
         this.idle.push(worker);
-        return answer.value;
+        const { engine } = answer.value;
+        return { ...answer.value, engine: { ...engine, warnings: [...engine.warnings, ...this.warnings] } };
       }
       await this.dismiss(worker);
       const { kind, message } = answer.fault;
       if (kind !== 'crash') throw new (kind === 'usage' ? UsageError : MainlobeError)(message);
+      // A driver can take its process with it, and no engine is then left to fall back.
+      if (settings.backend === 'auto' && attempt === START_ATTEMPTS - 1) {
+        this.warnings = [`workers that may use a GPU do not start: ${message}; going on with the CPU`];
+      }
       if (attempt === START_ATTEMPTS) {
-        const remedy = settings.backend === 'cpu' ? 'fewer --jobs' : '--backend cpu, or fewer --jobs';
+        const remedy = settings.backend === 'gpu' ? '--backend cpu, or fewer --jobs' : 'fewer --jobs';
         throw new MainlobeError(`no worker starts: ${message}; try ${remedy}`);
       }
     }
@@ -79,7 +86,8 @@ export class Pool {
 
   /** Under `auto`, a worker that finds the GPU's places taken gets the CPU. */
   private allot(worker: WorkerProcess, settings: Settings): Settings {
-    if (settings.backend === 'auto' && this.onGpu.size >= settings.gpuJobs) {
+    const isClosed = this.onGpu.size >= settings.gpuJobs || this.warnings.length > 0;
+    if (settings.backend === 'auto' && isClosed) {
       return { ...settings, backend: 'cpu', adapter: undefined };
     }
     this.onGpu.add(worker);

@@ -3,9 +3,9 @@ import { join } from 'node:path';
 import { setImmediate as letEventsIn } from 'node:timers/promises';
 import { FileError, MainlobeError } from '../errors.js';
 import { isAddress, publicName } from '../io/address.js';
-import { serviceOf } from './identity.js';
+import { Faults } from './faults.js';
 import { usableCores } from './jobs.js';
-import type { Fault, Finished, Ready, Settings } from './messages.js';
+import type { Finished, Ready, Settings } from './messages.js';
 import { partialPathOf, removePartial } from './partials.js';
 import type { Pool } from './pool.js';
 import { isPlainlyCurrent, keyMaker } from './resume.js';
@@ -28,17 +28,14 @@ export interface ArchiveRun {
   onOutcome(outcome: Outcome): void;
 }
 
-/** Works through the plan, `jobs` granules at a time. Granules that a stop or a refused login cuts short have no outcome. */
+/** Works through the plan, `jobs` granules at a time. Those that a stop or a refusal cuts off have no outcome. */
 export async function runPlan(plan: Map<string, string[]>, run: ArchiveRun): Promise<void> {
   const { pool, settings, folder, stop } = run;
   const keyOf = keyMaker(settings, run.ready);
   const laneCount = Math.min(run.jobs, plan.size);
   const hasSpareCore = laneCount < usableCores();
-  const lastResort = run.ready.engine.backend === 'gpu' ? '--backend cpu' : 'fewer --jobs';
-  const crashRemedy = `run again, and if this file fails again, download it again or try ${lastResort}`;
+  const faults = new Faults(run.ready.engine);
   const partials = new Set<string>();
-  /** Hosts and buckets that have turned the user away. Their other granules are left, in silence. */
-  const refusing = new Set<string>();
   let endScouting = (): void => {};
   const scouted = new Promise<void>((resolve) => {
     endScouting = resolve;
@@ -68,7 +65,7 @@ export async function runPlan(plan: Map<string, string[]>, run: ArchiveRun): Pro
     const key = examine(input);
     if (key instanceof FileError) return { status: 'failed', error: key.message };
     if (!settings.overwrite && isPlainlyCurrent(output, key)) return { status: 'skipped' };
-    if (refusing.has(serviceOf(input))) return undefined;
+    if (faults.isRefused(input)) return undefined;
     const order = { input, output, key, partialPath: partialPathOf(folder, name), hasSpareCore };
     partials.add(order.partialPath);
     const answer = await pool.run(order, settings, (share) => {
@@ -78,18 +75,10 @@ export async function runPlan(plan: Map<string, string[]>, run: ArchiveRun): Pro
     partials.delete(order.partialPath);
     if ('value' in answer) return answer.value;
     removePartial(order.partialPath);
-    return stop.signal.aborted ? undefined : judge(input, answer.fault);
-  }
-
-  function judge(input: string, { kind, message }: Fault): Finished | undefined {
-    if (kind === 'access') {
-      if (refusing.has(serviceOf(input))) return undefined;
-      refusing.add(serviceOf(input));
-    }
-    if (kind === 'disk') stop.abort(new MainlobeError('the output folder takes no more'));
-    if (kind === 'file' || kind === 'disk') return { status: 'failed', error: message };
-    const remedy = kind === 'crash' || kind === 'other' ? `; ${crashRemedy}` : '';
-    return { status: 'failed', error: `${publicName(input)}: ${message}${remedy}` };
+    if (stop.signal.aborted) return undefined;
+    if (answer.fault.kind === 'disk') stop.abort(new MainlobeError('the output folder takes no more'));
+    const error = faults.describe(input, answer.fault);
+    return error === undefined ? undefined : { status: 'failed', error };
   }
 
   const queue = plan.entries();
@@ -106,13 +95,8 @@ export async function runPlan(plan: Map<string, string[]>, run: ArchiveRun): Pro
       }
       const start = performance.now();
       const finished = await settle(owner, output, name);
-      if (finished)
-        run.onOutcome({
-          ...finished,
-          input: publicName(owner),
-          output,
-          seconds: (performance.now() - start) / 1000,
-        });
+      const seconds = (performance.now() - start) / 1000;
+      if (finished) run.onOutcome({ ...finished, input: publicName(owner), output, seconds });
       // Skipping waits for nothing, and would keep signals and the workers' answers out.
       await letEventsIn();
     }

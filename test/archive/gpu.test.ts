@@ -2,13 +2,18 @@ import * as fs from 'node:fs';
 import { join } from 'node:path';
 import { pathToFileURL } from 'node:url';
 import { beforeAll, expect, test } from 'vitest';
-import { mainlobe, scratchFolder } from '../support/command.js';
+import { CLI, run, scratchFolder } from '../support/command.js';
 import { describeWith } from '../support/needs.js';
 import { outputsIn, processRun, series, simulate, variablesIn } from './support.js';
 
 const scratch = scratchFolder();
 const at = (...parts) => join(scratch, ...parts);
-const llvmpipe = { name: 'llvmpipe', isPresent: () => mainlobe('doctor').stdout.includes('llvmpipe: found') };
+const llvmpipe = {
+  name: 'llvmpipe',
+  isPresent: () =>
+    run(process.execPath, [CLI, 'doctor'], { env: { ...process.env, MAINLOBE_ADAPTER: 'llvmpipe' } })
+      .status === 0,
+};
 
 describeWith([llvmpipe], 'a run on a GPU', () => {
   let onCpu = {};
@@ -34,6 +39,13 @@ describeWith([llvmpipe], 'a run on a GPU', () => {
     expect(result.stderr).toContain(`the GPU takes 2 of 4 workers (see --gpu-jobs); the others ${fate}\n`);
     expect([fs.readdirSync(COUNT_DEVICES).length, backendsOf(result).sort()]).toEqual([2, backends]);
     expect(await variablesIn(at(backend))).toEqual(onCpu);
+  });
+
+  test('under auto goes on with the CPU when the driver kills its workers', () => {
+    const variables = { COUNT_DEVICES: fs.mkdtempSync(at('devices')), CRASH_DRIVER: 'yes' };
+    const result = runWith('count-devices.js', variables, 'crash', '--jobs', '2');
+    expect([result.status, backendsOf(result)]).toEqual([0, Array(4).fill('cpu')]);
+    expect(result.stderr).toMatch(/^warning: workers that may use a GPU do not start: .*\nbackend: cpu/);
   });
 
   function runLosingDevice(backend) {

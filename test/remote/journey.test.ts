@@ -39,8 +39,16 @@ const ROUTINE = [...BOX, '--method', 'footprint', '--backend', 'cpu'];
 const granule = (orbit) => at('store', BUCKET, granuleName(orbit));
 const [dem, OWN_KEYS] = [at('store/dem/etopo.tif'), ['AKIAOWN', 'own-secret']];
 
+function auditOf(folder) {
+  const report = at(`${folder}-audit`);
+  expect(mainlobe('audit', at(folder), '-o', report, '--step', '5', '--top', '1').status).toBe(0);
+  return withOutput(join(report, 'audit.nc'), (file) =>
+    file.list().map((name) => file.variable(name).read().join()),
+  );
+}
+
 describeWith([nginx, rclone, program('openssl'), program('gdal_translate')], 'the whole journey', () => {
-  let [web, s3, earthdata, catalogue, env, local] = [];
+  let [web, s3, earthdata, catalogue, env, local, localAudit] = [];
   /** Granules whose requests the data host leaves unanswered. */
   const held = new Set();
 
@@ -75,7 +83,7 @@ describeWith([nginx, rclone, program('openssl'), program('gdal_translate')], 'th
     expect(mainlobe('process', at('store', BUCKET), ...ROUTINE, '--dem', dem, '-o', at('local')).status).toBe(
       0,
     );
-    local = await variablesIn(at('local'));
+    [local, localAudit] = [await variablesIn(at('local')), await auditOf('local')];
 
     web = await startNginx(
       scratch,
@@ -152,16 +160,7 @@ describeWith([nginx, rclone, program('openssl'), program('gdal_translate')], 'th
     expectNoSecret(stdout, stderr, ...contentsOf(out));
     expect(web.log().filter(({ authorization }) => authorization !== '')).toEqual([]);
 
-    const audits = [out, 'local'].map((name) =>
-      mainlobe('audit', at(name), '-o', at(`${name}-audit`), '--top', '1'),
-    );
-    expect(audits.map((audit) => audit.status)).toEqual([0, 0]);
-    const grids = [out, 'local'].map((name) =>
-      withOutput(at(`${name}-audit/audit.nc`), (file) =>
-        file.list().map((each) => file.variable(each).read()),
-      ),
-    );
-    expect(await grids[0]).toEqual(await grids[1]);
+    expect(await auditOf(out)).toEqual(localAudit);
 
     const asked = [web.log().length, earthdata.requests.length];
     expect((await command(job)).stderr).toContain('0 done, 4 up to date');
