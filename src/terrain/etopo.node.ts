@@ -1,7 +1,6 @@
 /** The global 30" ETOPO 2022, fetched a block at a time into the user's cache. */
 import { createHash } from 'node:crypto';
 import { join } from 'node:path';
-import envPaths from 'env-paths';
 import { FileError, UsageError } from '../errors.js';
 import { isAddress, publicName } from '../io/address.js';
 import type { ByteSource } from '../io/bytes.js';
@@ -31,6 +30,8 @@ export async function openEtopo(): Promise<Etopo> {
   if (!isAddress(address))
     throw new UsageError('MAINLOBE_ETOPO_URL is not an https://, http:// or s3:// address');
   const name = publicName(address);
+  // The worker is CommonJS, where only a dynamic import finds the default export of an ES module.
+  const { default: envPaths } = await import('env-paths');
   const cache = new CacheFolder(join(envPaths('mainlobe', { suffix: '' }).cache, 'etopo', digest(name)));
   const server = new Server(address);
   const stored = await cache

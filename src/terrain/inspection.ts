@@ -2,7 +2,7 @@
 import { FileError } from '../errors.js';
 import { type Area, type Axis, areaOf, type Raster } from './raster.js';
 import { blankCanvas, paint, writeMeans } from './resample.js';
-import type { SurfaceReader } from './surface.js';
+import { SurfaceReader } from './surface.js';
 
 /** An overlap is sampled in a lattice of this many patches a side, each so many cells a side. */
 const PATCHES = 4;
@@ -18,15 +18,29 @@ const LEAST_CORRELATION = 0.3;
 /** Old DEMs are far off in places, so this share of the patches may disagree. */
 const ALLOWED_DISAGREEMENT = 1 / 3;
 
+/** Masks, counts, shades, angles, errors and the geoid stay below this. */
+const HIGHEST_OF_OTHER_LAYERS = 360;
+
+/** Whether a raster has hills, which no other usual layer has. Lowland cannot be told from those. */
+export async function looksLikeTerrain(raster: Raster): Promise<boolean> {
+  const patches = await new SurfaceReader().survey(raster);
+  const hills = patches.flatMap((patch) => [...patch.filter((metres) => metres > HIGHEST_OF_OTHER_LAYERS)]);
+  const samples = patches.reduce((count, { length }) => count + length, 0);
+  return hills.length > samples / 100 && new Set(hills).size > 4;
+}
+
 /** Looks at fixed places in the files, so that its verdict cannot depend on what was read before. */
 export class Inspection {
-  private readonly verdicts = new Map<Raster, Map<Raster, Promise<void>>>();
+  private readonly verdicts = new Map<Raster, Map<Raster, Promise<unknown>>>();
 
   constructor(private readonly reader: SurfaceReader) {}
 
   /** Each raster, and each pair of them, is looked at once. */
   async require(rasters: readonly Raster[]): Promise<void> {
-    for (const raster of rasters) await this.once(raster, raster, () => this.reader.survey(raster));
+    for (const raster of rasters)
+      await this.once(raster, raster, () =>
+        raster.skipsSurvey ? Promise.resolve() : this.reader.survey(raster),
+      );
     const areas = rasters.map((raster) => areaOf(raster));
     for (const [index, one] of rasters.entries()) {
       for (let later = index + 1; later < rasters.length; later++) {
@@ -37,8 +51,8 @@ export class Inspection {
     }
   }
 
-  private once(one: Raster, other: Raster, look: () => Promise<void>): Promise<void> {
-    const verdicts = this.verdicts.get(one) ?? new Map<Raster, Promise<void>>();
+  private once(one: Raster, other: Raster, look: () => Promise<unknown>): Promise<unknown> {
+    const verdicts = this.verdicts.get(one) ?? new Map<Raster, Promise<unknown>>();
     // A refusal is not kept, because its cause may be a server that is back later.
     const verdict =
       verdicts.get(other) ??

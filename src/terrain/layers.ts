@@ -51,6 +51,14 @@ export function otherLayer(name: string): string | undefined {
   return among(WORDS, last) ?? among(WORDS, first) ?? (last === parts[0] ? undefined : among(ENDINGS, last));
 }
 
+/** Whether it is named as a product's tiles are, so that its ending is no user's choice of words. */
+export function isProductLayer(name: string): boolean {
+  return (
+    /[ns]\d\d.*[ew]\d{3}|\d\d[ns]\d{3}[ew]|^(etopo|gebco|setsm)|_v\d\.\d_/.test(plainName(name)) &&
+    !/mask/i.test(plainName(name))
+  );
+}
+
 /** Whether one of `plainNames` is the layer of the same product that a radar sees: its mean, or its ice surface. */
 export function givesWay(name: string, plainNames: ReadonlySet<string>): boolean {
   const plain = plainName(name);

@@ -18,6 +18,7 @@ export interface Elevation {
 
 /** A raster whose place is known, though it may not have been opened yet. */
 export interface Piece {
+  readonly name: string;
   /** Where it has heights. */
   readonly area: Area;
   /** Where it has a say in the heights of its neighbours too. */
@@ -33,7 +34,7 @@ const COMPLETE = 1 - 1e-5;
 const MAX_INSPECTED_AT_ONCE = 8;
 
 export function pieceOf(raster: Raster): Piece {
-  return { area: areaOf(raster), reach: areaOf(raster, 0.5), raster: async () => raster };
+  return { name: raster.name, area: areaOf(raster), reach: areaOf(raster, 0.5), raster: async () => raster };
 }
 
 /** Many rasters as one. The finest wins where it has heights, and those of equal spacing are averaged. */

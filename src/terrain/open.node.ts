@@ -2,9 +2,10 @@ import { createHash } from 'node:crypto';
 import { fileNameOf, isAddress } from '../io/address.js';
 import type { ByteSource } from '../io/bytes.js';
 import { fileSource } from '../io/files.node.js';
-import type { DemSource, Extras } from './catalogue.js';
+import type { Extras } from './catalogue.js';
 import { type DemFile, findDemFiles, isEtopo } from './find.node.js';
 import { type Elevation, type FileTerrain, openElevation, openTerrain } from './open.js';
+import type { DemSource, Fallback } from './readers.js';
 
 const MAX_DESCRIPTORS = 16;
 
@@ -16,7 +17,7 @@ export interface NamedTerrain extends FileTerrain {
   fingerprint(): string;
 }
 
-const fallback: Extras['fallback'] = async (...request) =>
+const fallback: Fallback = async (...request) =>
   (await import('./gdal/grid.node.js')).openWithGdal(...request);
 
 /** Opens files, folders, patterns, addresses and `etopo` as one 30" terrain. */

@@ -1,9 +1,10 @@
 import { baseName } from '../io/text.js';
-import { Catalogue, type DemSource, type Extras } from './catalogue.js';
+import { Catalogue, type Extras } from './catalogue.js';
 import { isLevel, terrainFromHeights } from './from-heights.js';
 import { CELLS_PER_DEGREE, NO_COVER, type Terrain } from './grid.js';
 import { type Elevation, Mosaic, type Piece } from './mosaic.js';
 import { storedTerrain } from './precomputed.js';
+import type { DemSource } from './readers.js';
 import {
   TILE_CELLS,
   TILE_COLUMNS,
@@ -57,7 +58,7 @@ async function openWith<T>(
     const mosaic = new Mosaic(catalogue.pieces);
     await mosaic.inspect();
     const elevation: Elevation = {
-      description: describe(catalogue.names),
+      description: describe(catalogue.pieces.map(({ name }) => name)),
       readArea: (area, cellsPerDegree) => mosaic.readArea(area, cellsPerDegree),
       close() {
         mosaic.close();

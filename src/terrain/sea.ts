@@ -28,10 +28,25 @@ const DEPRESSIONS: Record<string, Depression> = {
   'Lake Eyre': { south: -29.6, north: -27.7, west: 136.7, east: 138.2, floor: -15 },
 };
 
-const ALL = Object.values(DEPRESSIONS);
+/** The large lakes above sea level whose beds ETOPO and GEBCO give. Little land around each is lower. */
+const LAKES: Record<string, Depression> = {
+  Superior: { south: 46.4, north: 49.05, west: -92.2, east: -84.4, floor: 183 },
+  Erie: { south: 41.35, north: 42.92, west: -83.5, east: -78.85, floor: 174 },
+  'Michigan and Huron': { south: 41.6, north: 46.4, west: -88.1, east: -81, floor: 176 },
+  'Georgian Bay': { south: 44.45, north: 46.1, west: -81, east: -79.65, floor: 176 },
+  Ontario: { south: 43.15, north: 44.25, west: -79.85, east: -76.05, floor: 75 },
+  'Baikal, south': { south: 51.4, north: 52.1, west: 103.7, east: 105.2, floor: 456 },
+  'Baikal, middle': { south: 51.4, north: 53.8, west: 105.2, east: 109.3, floor: 456 },
+  'Baikal, north': { south: 53.8, north: 55.9, west: 107.9, east: 110, floor: 456 },
+};
 
-export function depressionsAt(latitude: number): readonly Depression[] {
-  return ALL.filter(({ south, north }) => latitude >= south && latitude <= north);
+const ON_LAND = Object.values(DEPRESSIONS);
+const WITH_LAKES = [...ON_LAND, ...Object.values(LAKES)];
+
+export function depressionsAt(latitude: number, hasLakeBeds: boolean): readonly Depression[] {
+  return (hasLakeBeds ? WITH_LAKES : ON_LAND).filter(
+    ({ south, north }) => latitude >= south && latitude <= north,
+  );
 }
 
 /** The lowest surface that a radar can see at a longitude among `depressionsAt` its latitude. */

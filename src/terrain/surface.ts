@@ -25,20 +25,21 @@ export class SurfaceReader {
 
   async read(raster: Raster, rows: Range, columns: Range): Promise<Float32Array> {
     const metres = await this.readMetres(raster, rows, columns);
-    if (!hasNegative(metres)) return metres;
+    if (!raster.hasSeaFloor && !hasNegative(metres)) return metres;
     if (await this.hasSeaFloor(raster)) raiseSeaFloor(metres, raster, rows, columns);
     else removePits(metres);
     return metres;
   }
 
-  /** Refuses a raster whose heights cannot be metres, even if those that will be used could be. */
-  async survey(raster: Raster): Promise<void> {
-    if (raster.skipsSurvey) return;
+  /** Patches from all over a raster. It is refused if they cannot be metres, even if the part to be used could. */
+  async survey(raster: Raster): Promise<Float32Array[]> {
+    const patches: Float32Array[] = [];
     for (const rows of probeRanges(raster.latitude, SURVEY_PROBES, SURVEY_SIDE)) {
       for (const columns of probeRanges(raster.longitude, SURVEY_PROBES, SURVEY_SIDE)) {
-        await this.readMetres(raster, rows, columns);
+        patches.push(await this.readMetres(raster, rows, columns));
       }
     }
+    return patches;
   }
 
   clear(): void {
@@ -131,15 +132,16 @@ function removePits(metres: Float32Array): void {
 
 function raiseSeaFloor(
   metres: Float32Array,
-  { latitude, longitude }: Raster,
+  { latitude, longitude, hasSeaFloor }: Raster,
   rows: Range,
   columns: Range,
 ): void {
   let index = 0;
   for (let row = rows[0]; row < rows[1]; row++) {
-    const depressions = depressionsAt(latitude.first + row * latitude.step);
+    const depressions = depressionsAt(latitude.first + row * latitude.step, hasSeaFloor === true);
+    const highestFloor = Math.max(0, ...depressions.map(({ floor }) => floor));
     for (let column = columns[0]; column < columns[1]; column++, index++) {
-      if (!(metres[index] < 0)) continue;
+      if (!(metres[index] < highestFloor)) continue;
       const floor =
         depressions.length && lowestSurface(depressions, longitude.first + column * longitude.step);
       metres[index] = Math.max(metres[index], floor);

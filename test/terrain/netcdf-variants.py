@@ -15,18 +15,18 @@ def write(name, heights=SAMPLE, lat=LATITUDE, lon=LONGITUDE, names=("lat", "lon"
     with netCDF4.Dataset(f"{sys.argv[2]}/{name}.nc", "w", format=format) as file:
         if title:
             file.title = title
-        file.createDimension("time", None if record == "time" else 1)
+        file.createDimension("time", None if record == "time" else 2)
         for axis, values, units in zip(names, (lat, lon), axis_units or ("degrees_north", "degrees_east")):
             file.createDimension(axis, None if record == axis else len(values))
             file.createVariable(axis, axis_type, axis)[:] = values
             file[axis].units = units
         dimensions = [(*names[:2], "time")[axis] for axis in order]
         for other in others:
-            file.createVariable(other, "i2", dimensions)[:] = np.full((1, 100, 150)[-len(order):], 7)
+            file.createVariable(other, "i2", dimensions)[:] = np.full((2, 100, 150)[-len(order):], 7)
         variable = file.createVariable(names[2], datatype, dimensions, **storage)
         variable.setncatts(attributes)
         if heights is not None:
-            variable[:] = heights.T if order == (1, 0) else heights[None] if len(order) == 3 else heights
+            variable[:] = heights.T if order == (1, 0) else np.ma.stack([heights] * 2) if len(order) == 3 else heights
 
 
 write("north-first")

@@ -1,27 +1,11 @@
 import { FileError } from '../../errors.js';
-import type { NumericArray, Variable } from '../../hdf5/variable.js';
-import type { ByteSource } from '../../io/bytes.js';
+import type { NumericArray, Variable, VariableFile } from '../../hdf5/variable.js';
 import { checked, NotADemError, requireSide } from '../checks.js';
 import { otherLayer } from '../layers.js';
 import type { Axis, Raster } from '../raster.js';
 import { beyondGdal } from '../remedies.js';
 import { mentionsSeaFloor } from '../sea.js';
 import { toMetres } from '../units.js';
-
-export type GridVariable = Pick<
-  Variable,
-  'path' | 'shape' | 'chunkShape' | 'dimension' | 'read' | 'attribute'
-> & {
-  readonly element: { bytes: number };
-};
-
-/** What netCDF-4 and classic netCDF have in common. */
-export interface NetcdfFile {
-  readonly source: ByteSource;
-  list(): readonly string[];
-  variable(path: string): GridVariable | undefined;
-  attribute(name: string): string | number | undefined;
-}
 
 const LATITUDE = { name: /^lat(itude)?$/i, units: /^degrees?_?n(orth)?$/i, fallback: /^(y|rlat)$/i };
 const LONGITUDE = { name: /^lon(gitude)?$/i, units: /^degrees?_?e(ast)?$/i, fallback: /^(x|rlon)$/i };
@@ -39,7 +23,7 @@ const MIN_BLOCK_SAMPLES = 2 ** 16;
 const CONTIGUOUS_BLOCK = [32, 16_384];
 
 /** A netCDF grid of heights on evenly spaced latitudes and longitudes, such as ETOPO or GEBCO. */
-export function openNetcdfGrid(file: NetcdfFile): Raster {
+export function openNetcdfGrid(file: VariableFile): Raster {
   const { name } = file.source;
   const variables = file.list().flatMap((path) => file.variable(path) ?? []);
   const [latitudes, longitudes] = [LATITUDE, LONGITUDE].map((clues) => findCoordinate(variables, clues));
@@ -86,7 +70,7 @@ export function openNetcdfGrid(file: NetcdfFile): Raster {
 }
 
 /** Also a grid about a rotated pole, whose coordinates are degrees of another kind. */
-function isProjected(axis: GridVariable): boolean {
+function isProjected(axis: Variable): boolean {
   return (
     /^(k?m|met(er|re)s?)$/i.test(String(axis.attribute('units'))) ||
     /^(projection|grid)_/.test(String(axis.attribute('standard_name'))) ||
@@ -94,7 +78,7 @@ function isProjected(axis: GridVariable): boolean {
   );
 }
 
-function findCoordinate(variables: GridVariable[], clues: typeof LATITUDE): GridVariable | undefined {
+function findCoordinate(variables: Variable[], clues: typeof LATITUDE): Variable | undefined {
   // A dimension without values is stored as a variable too.
   const axes = variables.filter(
     (variable) =>
@@ -109,14 +93,18 @@ function findCoordinate(variables: GridVariable[], clues: typeof LATITUDE): Grid
 
 function findHeights(
   name: string,
-  variables: GridVariable[],
-  latitudes: GridVariable,
-  longitudes: GridVariable,
-): GridVariable {
+  variables: Variable[],
+  latitudes: Variable,
+  longitudes: Variable,
+): Variable {
   const sides = String([latitudes.shape[0], longitudes.shape[0]].sort());
+  // A model repeats its orography at each time.
+  const isRepeat = (grid: Variable, axis: number): boolean =>
+    grid.shape[axis] === 1 || /time/i.test(grid.dimension(axis) ?? '');
   const grids = variables.filter(
-    ({ shape }) =>
-      String(shape.slice(-2).sort()) === sides && shape.slice(0, -2).every((length) => length === 1),
+    (grid) =>
+      String(grid.shape.slice(-2).sort()) === sides &&
+      grid.shape.slice(0, -2).every((_, axis) => isRepeat(grid, axis)),
   );
   const candidates = grids.filter(
     (grid) =>
@@ -134,17 +122,13 @@ function findHeights(
   throw new NotADemError(name, `it has no grid of heights (found: ${found}); name that variable "elevation"`);
 }
 
-function runsAlongLongitudeFirst(
-  heights: GridVariable,
-  latitudes: GridVariable,
-  longitudes: GridVariable,
-): boolean {
+function runsAlongLongitudeFirst(heights: Variable, latitudes: Variable, longitudes: Variable): boolean {
   const [outer, inner] = heights.shape.slice(-2);
   if (outer !== inner) return outer !== latitudes.shape[0];
   return heights.dimension(heights.shape.length - 2) === `/${longitudes.path}`;
 }
 
-function readAxis(name: string, variable: GridVariable): Axis {
+function readAxis(name: string, variable: Variable): Axis {
   const [count] = variable.shape;
   requireSide(name, count);
   const [scale, offset] = [

@@ -1,15 +1,16 @@
 import { explainOtherFormat, findSuperblock } from '../../hdf5/sniff.js';
 import { type ByteSource, readBytes } from '../../io/bytes.js';
+import { isTar } from '../../io/tar.js';
 
-export type Format = 'tiff' | 'zip' | 'gzip' | 'classic' | 'tar' | 'hdf5';
+export type Format = 'tiff' | 'zip' | 'gzip' | 'classic' | 'cdf5' | 'tar' | 'hdf5';
 
 const SIGNATURES: [Format, string[]][] = [
   ['tiff', ['II*\0', 'MM\0*', 'II+\0', 'MM\0+']],
   ['zip', ['PK\x03\x04', 'PK\x05\x06']],
   ['gzip', ['\x1f\x8b\x08']],
-  ['classic', ['CDF\x01', 'CDF\x02', 'CDF\x05']],
+  ['classic', ['CDF\x01', 'CDF\x02']],
+  ['cdf5', ['CDF\x05']],
 ];
-const TAR_SIGNATURE_AT = 257;
 
 export function startOf(source: ByteSource): string {
   return String.fromCharCode(...readBytes(source, 0, 512));
@@ -22,7 +23,7 @@ export function sniffFormat(source: ByteSource): Format | undefined {
     signatures.some((signature) => start.startsWith(signature)),
   );
   if (known) return known[0];
-  if (start.startsWith('ustar', TAR_SIGNATURE_AT)) return 'tar';
+  if (isTar(source)) return 'tar';
   return findSuperblock(source) === undefined ? undefined : 'hdf5';
 }
 

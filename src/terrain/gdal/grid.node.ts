@@ -3,12 +3,12 @@ import { posix } from 'node:path';
 import { FileError } from '../../errors.js';
 import { type ByteSource, memorySource } from '../../io/bytes.js';
 import { baseName } from '../../io/text.js';
-import type { Fallback } from '../catalogue.js';
 import { checked, isTooFine, NotADemError, PICTURE, requireSide } from '../checks.js';
 import { truncated } from '../formats/bare.js';
 import { describesProjection, textOf } from '../formats/sidecar-text.js';
 import { isAmbiguous } from '../names.js';
 import { axesOf, type Blocks, type GeoTransform } from '../raster.js';
+import type { Fallback } from '../readers.js';
 import { beyondGdal, severalBands, unknownSystem, unplaced } from '../remedies.js';
 import { mentionsSeaFloor } from '../sea.js';
 import { toMetres } from '../units.js';
@@ -22,7 +22,7 @@ interface Info {
   size: [columns: number, rows: number];
   coordinateSystem?: { wkt: string };
   geoTransform?: GeoTransform;
-  gcps?: object;
+  gcps?: Pick<Info, 'coordinateSystem'>;
   metadata?: Record<string, Record<string, string> | undefined>;
   bands: Band[];
 }
@@ -81,20 +81,19 @@ export const openWithGdal: Fallback = async (refusal, { grid, sidecars, others }
   if (transform && !system && !(Math.abs(transform[3]) <= 90)) throw unknownSystem(grid);
   return checked({
     ...meaning,
-    ...warped(gdal, dataset, gcps && !transform ? undefined : (system ?? 'EPSG:4326')),
+    ...warped(gdal, dataset, system),
   });
 };
 
 function datasetOf(grid: ByteSource, sidecars: ByteSource[], others: readonly ByteSource[]): Dataset {
-  const path = mountPoint(grid.name);
-  if (isVrt(grid)) {
-    const mended = memorySource(grid.name, new TextEncoder().encode(withVoidGaps(textOf(grid))));
-    const parts = others.map((part): [string, ByteSource] => [mountPoint(part.name), part]);
-    return new Map([[path, grid], ...parts, [path, mended]]);
-  }
-  return new Map(
-    [grid, ...sidecars].map((file) => [posix.join(posix.dirname(path), baseName(file.name)), file]),
-  );
+  const folder = posix.dirname(mountPoint(grid.name));
+  if (!isVrt(grid))
+    return new Map([grid, ...sidecars].map((file) => [posix.join(folder, baseName(file.name)), file]));
+  const mended = (file: ByteSource): ByteSource =>
+    file === grid || /\.vrt$/i.test(file.name)
+      ? memorySource(file.name, new TextEncoder().encode(withVoidGaps(textOf(file))))
+      : file;
+  return new Map([grid, ...others].map((file) => [mountPoint(file.name), mended(file)]));
 }
 
 function describe(gdal: Gdal, dataset: Dataset, name: string): Info {
@@ -102,7 +101,7 @@ function describe(gdal: Gdal, dataset: Dataset, name: string): Info {
     const info = gdal.info<Info>(dataset, '-mdd', 'ENVI');
     if (info.bands?.length > 0) return info;
   } catch (error) {
-    if (!/not recognized as/.test(String(error))) throw error;
+    if (!String(error).includes(`${baseName(name)}' not recognized`)) throw error;
     throw new (isAmbiguous(name) ? NotADemError : FileError)(
       name,
       beyondGdal({ name }, 'this is not a GeoTIFF or another known grid'),
@@ -120,7 +119,8 @@ function requireWhole(grid: ByteSource, { driverShortName, size, bands, metadata
 }
 
 /** GDAL does not look for a `.prj` beside a TIFF. */
-function systemOf({ coordinateSystem }: Info, sidecars: ByteSource[]): string | undefined {
+function systemOf(info: Info, sidecars: ByteSource[]): string | undefined {
+  const coordinateSystem = info.coordinateSystem ?? info.gcps?.coordinateSystem;
   if (coordinateSystem?.wkt && !coordinateSystem.wkt.startsWith('ENGCRS')) return coordinateSystem.wkt;
   const file = sidecars.find(({ name }) => /\.prj$/i.test(name));
   return file && textOf(file).trim();
