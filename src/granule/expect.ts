@@ -2,11 +2,41 @@
 import { numbersIn } from '../hdf5/blocks.js';
 import type { Chunks } from '../hdf5/chunks.js';
 import type { Variable } from '../hdf5/variable.js';
+import type { StoredSwath } from './forms/stored-swath.js';
 import type { Scans } from './source.js';
 import type { Swath } from './swath.js';
 
 /** The archive interleaves its variables, so small ones that ran far ahead would hold back the profiles. */
 const REMOTE_SCANS_AHEAD = 256;
+
+/** Opening a swath checks the first scans of these. One that is left out here only costs a round trip. */
+const CHECKED = {
+  '1B': [
+    'Receiver/noisePower',
+    ...[
+      'scLocalZenith',
+      'ellipsoidBinOffset',
+      'scRangeEllipsoid',
+      'binDEM',
+      'binEllipsoid',
+      'rangeBinSize',
+    ].map((name) => `VertLocate/${name}`),
+  ],
+  '2A': ['localZenithAngle', 'ellipsoidBinOffset', 'elevation', 'binRealSurface', 'snRatioAtRealSurface'].map(
+    (name) => `PRE/${name}`,
+  ),
+};
+
+/** Fetches together what opening a swath would fetch one by one. */
+export function expectOpening(stored: StoredSwath): void {
+  if (!stored.file.source.expect || stored.profiles.order[0] !== 'scan') return;
+  const paths = ['Latitude', 'Longitude', 'scanStatus/dataQuality', ...CHECKED[stored.level]];
+  const variables = [stored.profiles.variable, ...paths.flatMap((path) => stored.variable(path) ?? [])];
+  expectReads(
+    stored,
+    variables.map((variable) => ({ variable, scans: [0, 1] })),
+  );
+}
 
 /** Says that these scans are read next, from first to last. Nothing beyond them is then read ahead. */
 export function expectScans(swath: Swath, scans: Scans): void {
@@ -30,7 +60,7 @@ interface Read {
 }
 
 /** A variable whose chunks only the HDF5 library can find is left out, and is fetched as it is read. */
-export function expectReads({ file: { source } }: Swath, reads: readonly Read[]): void {
+export function expectReads({ file: { source } }: Swath | StoredSwath, reads: readonly Read[]): void {
   const known = reads.flatMap(({ variable, scans, isReadOnce }) => {
     const chunks = variable.chunks();
     return chunks ? [{ chunks, numbers: chunks.numbersOf(scans), isReadOnce }] : [];

@@ -102,6 +102,7 @@ export class ChunkIndex {
       address,
       position: this.file.base + address,
       size: this.nodeBytes(USUAL_ENTRIES),
+      isMetadata: true,
       parentLevel,
       numbers,
     };

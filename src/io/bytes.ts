@@ -21,6 +21,8 @@ export interface Extent {
   size: number;
   /** They need not be kept once they are read. */
   isReadOnce?: boolean;
+  /** They lie among more of their kind, so the bytes around them are worth having too. */
+  isMetadata?: boolean;
 }
 
 /** A file being written. HDF5 reads back and rewrites what it wrote. */

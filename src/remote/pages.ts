@@ -1,3 +1,4 @@
+import type { Extent } from '../io/bytes.js';
 import type { Piece, Pieces } from './pieces.js';
 
 const PAGE_BYTES = 2 ** 15;
@@ -35,6 +36,12 @@ export class Pages {
     return true;
   }
 
+  expect(extents: readonly Extent[]): void {
+    this.pieces.order(
+      extents.flatMap(({ position, size }) => this.add(pageOf(position), pageOf(position + size - 1))),
+    );
+  }
+
   /** The bytes from `position` to the end of its page, for a read that goes on to `end`. */
   take(position: number, end: number): Uint8Array {
     if (position < FIRST_BYTES) return this.first.subarray(position);
@@ -46,15 +53,17 @@ export class Pages {
     );
     // Waiting until half of the lead is used up makes few large requests of many small ones.
     const isDue = !this.pages.has(index) || !this.pages.has(index + Math.floor(ahead / 2));
-    const page = isDue ? this.order(index, index + ahead) : (this.pages.get(index) as Page);
+    const added = isDue ? this.add(index, index + ahead) : [];
+    const page = this.pages.get(index) as Page;
+    this.pieces.order(added, page);
     page.streak = streak;
     return this.pieces.take(page).subarray(position - page.position);
   }
 
-  /** Orders the missing pages from `first` to `last`, and gives the first. */
-  private order(first: number, last: number): Page {
+  /** Enters the pages from `first` to `last` that are missing, and gives them. */
+  private add(first: number, last: number): Page[] {
     const missing: Page[] = [];
-    for (let index = first; index <= Math.min(last, pageOf(this.size - 1)); index++) {
+    for (let index = Math.max(first, FIRST_PAGES); index <= Math.min(last, pageOf(this.size - 1)); index++) {
       if (this.pages.has(index)) continue;
       const position = index * PAGE_BYTES;
       const size = Math.min(PAGE_BYTES, this.size - position);
@@ -62,9 +71,7 @@ export class Pages {
       this.pages.set(index, page);
       missing.push(page);
     }
-    const needed = this.pages.get(first) as Page;
-    this.pieces.order(missing, needed);
-    return needed;
+    return missing;
   }
 }
 

@@ -3,7 +3,7 @@ import { mergeExtents } from './merge.js';
 import type { Piece, Pieces } from './pieces.js';
 
 /** Enough to keep every connection busy. */
-const AHEAD_BYTES = 14 * 2 ** 20;
+const AHEAD_BYTES = 16 * 2 ** 20;
 /** Beyond this, a reader that runs far ahead in the small variables gets those alone. */
 const MAX_UNREAD_BYTES = 32 * 2 ** 20;
 

@@ -2,7 +2,7 @@ import { UsageError } from '../errors.js';
 
 const SETTINGS = {
   /** Other clients of the archive use 3 to 8. */
-  MAINLOBE_CONNECTIONS: { usual: 6, least: 1, most: 32, isWhole: true },
+  MAINLOBE_CONNECTIONS: { usual: 8, least: 1, most: 32, isWhole: true },
   MAINLOBE_RETRIES: { usual: 8, least: 0, most: 100, isWhole: true },
   MAINLOBE_STALL_SECONDS: { usual: 20, least: 0.1, most: 300, isWhole: false },
 };

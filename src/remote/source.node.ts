@@ -46,7 +46,12 @@ export async function openAddress(address: string): Promise<ByteSource> {
       }
       return length;
     },
-    expect: (extents) => plans.add(extents.filter(({ position, size }) => !pages.holds(position, size))),
+    expect(extents) {
+      pages.expect(extents.filter(({ isMetadata }) => isMetadata));
+      plans.add(
+        extents.filter(({ position, size, isMetadata }) => !isMetadata && !pages.holds(position, size)),
+      );
+    },
     async readLater(position, length) {
       const end = position + clip(position, length);
       if (end <= FIRST_BYTES || end === position) return parts[0].slice(position, end);

@@ -32,7 +32,12 @@ test('any mixture of plans and reads gives the bytes of the file', async () => {
     fc.nat(content.length),
     fc.nat(50).map((at) => content.length - at),
   );
-  const extent = fc.record({ position, size: fc.nat(300_000), isReadOnce: fc.boolean() });
+  const extent = fc.record({
+    position,
+    size: fc.nat(300_000),
+    isReadOnce: fc.boolean(),
+    isMetadata: fc.boolean(),
+  });
   await fc.assert(
     fc.asyncProperty(fc.array(extent), fc.array(extent, { minLength: 1 }), async (planned, others) => {
       source.expect(planned);
@@ -61,7 +66,7 @@ test('neighbours share a request, and the others go over a few connections with 
   const far = extents(21, MIB, 1000).slice(1);
   source.expect(far);
   readEach(source, far);
-  expect(await server.served()).toMatchObject({ requests: 20, bytes: 20_000, mostOpen: 6 });
+  expect(await server.served()).toMatchObject({ requests: 20, bytes: 20_000, mostOpen: 8 });
   await Promise.all(near.map(({ position, size }) => source.readLater(position, size)));
   expect((await server.served()).requests).toBe(1);
 });
