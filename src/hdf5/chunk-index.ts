@@ -19,19 +19,26 @@ export interface ChunkedDataset {
   maxSize: number;
 }
 
-/** A node of the B-tree that is not read yet, and the numbers of the chunks that may lie under it. */
-interface Branch extends Extent {
-  address: number;
+/** A node of the B-tree. It has no `starts` until it is read. */
+interface TreeNode extends Extent {
   parentLevel: number;
+  /** Of the chunks that may lie under it. */
   numbers: Range;
+  /** The number of each entry's first chunk. */
+  starts?: Float64Array;
+  children?: TreeNode[];
+  /** In a leaf, the position and then the size of each chunk. Objects would burden the collector. */
+  places?: Float64Array;
 }
 
 const NODE_HEADER_BYTES = 24;
 /** What a node has room for, unless its file says otherwise. */
 const USUAL_ENTRIES = 64;
+/** A local index of more chunks, such as a global DEM's, is read only as needed. */
+const MAX_CHUNKS_AT_ONCE = USUAL_ENTRIES ** 2;
 const ALL: Range = [0, Number.POSITIVE_INFINITY];
 
-/** A local file's index is read at once. A remote one's nodes cost a request each, and are read as needed. */
+/** A remote index costs a request a node, so it too is read only as needed. */
 export function findChunks(source: ByteSource, dataset: ChunkedDataset): ChunkIndex | undefined {
   const base = findSuperblock(source);
   if (base === undefined) return undefined;
@@ -39,13 +46,17 @@ export function findChunks(source: ByteSource, dataset: ChunkedDataset): ChunkIn
   const root = ifSound(() => (file.hasWideAddresses() ? findTree(file, dataset.address) : undefined));
   if (root === undefined) return undefined;
   const index = new ChunkIndex(file, dataset, root);
-  return source.expect || index.covers(ALL) ? index : undefined;
+  const count = dataset.shape.reduce(
+    (all, length, axis) => all * Math.ceil(length / dataset.chunkShape[axis]),
+    1,
+  );
+  return source.expect || count > MAX_CHUNKS_AT_ONCE || index.covers(ALL) ? index : undefined;
 }
 
 /** The chunks that were written, by their row-major number from 0. */
 export class ChunkIndex {
-  private readonly found = new Map<number, StoredChunk>();
-  private unread: Branch[];
+  private readonly root: TreeNode;
+  private unreadCount = 0;
   private isTrusted = true;
   private largestFound = 0;
   private readonly entryBytes: number;
@@ -53,27 +64,37 @@ export class ChunkIndex {
   constructor(
     private readonly file: FileView,
     private readonly dataset: ChunkedDataset,
-    root: number,
+    rootAddress: number,
   ) {
     // A size, a mask of filters, a start on each axis and one more, and a child's address.
     this.entryBytes = 8 + 8 * (dataset.shape.length + 1) + 8;
-    this.unread = [this.branch(root, Number.POSITIVE_INFINITY, ALL)];
+    this.root = this.nodeAt(rootAddress, Number.POSITIVE_INFINITY, ALL);
   }
 
   /** No chunk is stored in more bytes. */
   get largest(): number {
-    return this.unread.length > 0 ? this.dataset.maxSize : this.largestFound;
+    return this.unreadCount > 0 ? this.dataset.maxSize : this.largestFound;
   }
 
   /** Nothing if the chunk was never written, or the index does not cover it. */
   get(number: number): StoredChunk | undefined {
-    return this.found.get(number) ?? (this.covers([number, number + 1]) ? this.found.get(number) : undefined);
+    for (let node: TreeNode | undefined = this.root; node; ) {
+      if (!node.starts) this.read([node]);
+      if (!node.starts) return undefined;
+      const at = lastUpTo(node.starts, number);
+      if (node.places) return node.starts[at] === number ? chunkAt(node.places, at) : undefined;
+      node = node.children?.[at];
+    }
+    return undefined;
   }
 
   /** In the order of their numbers. */
   values(): StoredChunk[] {
-    if (!this.covers(ALL)) return [];
-    return [...this.found].sort(([one], [other]) => one - other).map(([, chunk]) => chunk);
+    const under = ({ children = [], places }: TreeNode): StoredChunk[] =>
+      places
+        ? Array.from({ length: places.length / 2 }, (_, at) => chunkAt(places, at))
+        : children.flatMap(under);
+    return this.covers(ALL) ? under(this.root) : [];
   }
 
   /** Whether the index can tell where all of these chunks lie. */
@@ -83,68 +104,94 @@ export class ChunkIndex {
     return this.isTrusted;
   }
 
-  /** The nodes that are next on the way to these chunks. None once they are all found. */
-  nextNodes(numbers: Range): Branch[] {
-    return this.unread.filter((branch) => overlap(branch.numbers, numbers));
-  }
-
-  read(nodes: readonly Branch[]): void {
-    const wanted = new Set(nodes);
-    const unread = ifSound(() =>
-      this.unread.flatMap((branch) => (wanted.has(branch) ? this.readNode(branch) : branch)),
-    );
-    this.unread = unread ?? [];
-    if (!unread) this.isTrusted = false;
-  }
-
-  private branch(address: number, parentLevel: number, numbers: Range): Branch {
-    return {
-      address,
-      position: this.file.base + address,
-      size: this.nodeBytes(USUAL_ENTRIES),
-      isMetadata: true,
-      parentLevel,
-      numbers,
+  /** The unread nodes that are next on the way to these chunks. */
+  nextNodes([first, end]: Range): TreeNode[] {
+    const unread: TreeNode[] = [];
+    const visit = (node: TreeNode): void => {
+      if (node.numbers[0] >= end || node.numbers[1] <= first) return;
+      if (!node.starts) unread.push(node);
+      node.children?.forEach(visit);
     };
+    if (this.isTrusted && this.unreadCount > 0) visit(this.root);
+    return unread;
+  }
+
+  read(nodes: readonly TreeNode[]): void {
+    for (const node of nodes) {
+      if (node.starts || !this.isTrusted) continue;
+      node.starts = ifSound(() => this.parse(node));
+      if (node.starts) this.unreadCount--;
+      else this.isTrusted = false;
+    }
+  }
+
+  private nodeAt(address: number, parentLevel: number, numbers: Range): TreeNode {
+    this.unreadCount++;
+    const size = this.nodeBytes(USUAL_ENTRIES);
+    return { position: this.file.base + address, size, isMetadata: true, parentLevel, numbers };
   }
 
   private nodeBytes(entries: number): number {
     return NODE_HEADER_BYTES + entries * this.entryBytes;
   }
 
-  /** A node must lie below its parent and share out its chunks in order, so no file can make this loop. */
-  private readNode({ address, parentLevel, numbers: [first, end] }: Branch): Branch[] {
-    const { file, dataset, entryBytes } = this;
-    const header = file.block(address, NODE_HEADER_BYTES);
+  /** A node must lie below its parent and share out its chunks in order, so no file can make a search loop. */
+  private parse(node: TreeNode): Float64Array {
+    const { file, dataset } = this;
+    const header = file.block(node.position - file.base, NODE_HEADER_BYTES);
     const [level, entries] = [header.getUint8(5), header.getUint16(6, true)];
-    if (!startsWith(header, 'TREE\x01') || level >= parentLevel || entries === 0)
+    if (!startsWith(header, 'TREE\x01') || level >= node.parentLevel || entries === 0) {
       throw new RangeError('no node');
-    const node = file.block(address, this.nodeBytes(entries));
-    const branches: Branch[] = [];
-    for (let entry = entries - 1, next = end; entry >= 0; entry--) {
-      const key = this.nodeBytes(entry);
-      const [number, child] = [numberAt(node, key + 8, dataset), wide(node, key + entryBytes - 8)];
-      if (!(number >= first && number < next)) throw new RangeError('out of order');
-      if (level > 0) branches.push(this.branch(child, level, [number, next]));
-      else this.addChunk(number, file.base + child, node, key);
-      next = number;
     }
-    return branches;
+    const block = file.block(node.position - file.base, this.nodeBytes(entries));
+    const starts = new Float64Array(entries);
+    for (let at = 0, least = node.numbers[0]; at < entries; least = starts[at++] + 1) {
+      starts[at] = numberAt(block, this.nodeBytes(at) + 8, dataset);
+      if (!(starts[at] >= least && starts[at] < node.numbers[1])) throw new RangeError('out of order');
+    }
+    if (level === 0) node.places = this.placesIn(block, entries);
+    else {
+      node.children = Array.from(starts, (start, at) =>
+        this.nodeAt(wide(block, this.nodeBytes(at + 1) - 8), level, [
+          start,
+          starts[at + 1] ?? node.numbers[1],
+        ]),
+      );
+    }
+    return starts;
   }
 
-  private addChunk(number: number, position: number, node: DataView, key: number): void {
-    const size = node.getUint32(key, true);
-    const skipsFilters = node.getUint32(key + 4, true) !== 0;
-    if (skipsFilters || size > this.dataset.maxSize || position + size > this.file.source.size) {
-      throw new RangeError('unusual');
+  private placesIn(leaf: DataView, entries: number): Float64Array {
+    const { file, dataset } = this;
+    const places = new Float64Array(2 * entries);
+    for (let at = 0; at < entries; at++) {
+      const position = file.base + wide(leaf, this.nodeBytes(at + 1) - 8);
+      const size = leaf.getUint32(this.nodeBytes(at), true);
+      const skipsFilters = leaf.getUint32(this.nodeBytes(at) + 4, true) !== 0;
+      if (skipsFilters || size > dataset.maxSize || position + size > file.source.size) {
+        throw new RangeError('unusual');
+      }
+      places[2 * at] = position;
+      places[2 * at + 1] = size;
+      this.largestFound = Math.max(this.largestFound, size);
     }
-    this.found.set(number, { position, size });
-    this.largestFound = Math.max(this.largestFound, size);
+    return places;
   }
 }
 
-function overlap([first, end]: Range, other: Range): boolean {
-  return first < other[1] && other[0] < end;
+function chunkAt(places: Float64Array, at: number): StoredChunk {
+  return { position: places[2 * at], size: places[2 * at + 1] };
+}
+
+/** The place of the last of some rising numbers that is `number` or less. -1 if none is. */
+function lastUpTo(rising: Float64Array, number: number): number {
+  let [low, high] = [0, rising.length];
+  while (low < high) {
+    const middle = (low + high) >> 1;
+    if (rising[middle] <= number) low = middle + 1;
+    else high = middle;
+  }
+  return low - 1;
 }
 
 function ifSound<T>(read: () => T): T | undefined {
