@@ -6,6 +6,7 @@ import { inflateAll, inflateAllWith, loadChunks } from './floor.js';
 import { peakMemory, race, runProgram, shown } from './measure.js';
 
 const RUN_LENGTH = 12;
+const METHOD_RUN_LENGTH = 4;
 const ZLIB_ONLY = { MAINLOBE_NO_LIBDEFLATE: '1' };
 const READ_WITH_H5PY = 'import sys, h5py; h5py.File(sys.argv[1])[sys.argv[2]][...]';
 
@@ -81,20 +82,22 @@ export async function commandTable(orbits: Record<string, string>, scratch: stri
   ];
 }
 
-/** Both methods on an orbit with its DEM, by default and, if there is an adapter, on that. */
+/** What a DEM and the footprint method cost the whole command, on the CPU, with one worker. */
 export async function methodTable(orbit: string, terrain: string, scratch: string): Promise<string[][]> {
-  const hasAdapter = spawnSync(process.execPath, ['dist/cli.js', 'doctor']).status === 0;
-  const runs = (hasAdapter ? ['auto', 'gpu'] : ['auto']).flatMap((backend) =>
-    ['paper', 'footprint'].map((method) => ['--method', method, '--backend', backend]),
+  const common = [repeated(scratch, orbit, METHOD_RUN_LENGTH), '-j', '1', '--backend', 'cpu'];
+  const jobs = {
+    Default: [],
+    'With a DEM': ['--dem', terrain],
+    Footprint: ['--dem', terrain, '--method', 'footprint'],
+  };
+  const seconds = await race(
+    ...Object.values(jobs).map((flags) => contestant(scratch, [...common, ...flags])),
   );
-  const commands = runs.map((flags) => [orbit, '--dem', terrain, ...flags]);
-  const seconds = await race(...commands.map((args) => contestant(scratch, args)));
-  const rows = [['With --dem', 'One orbit, s', 'to the first', 'Peak memory, MiB']];
-  for (const [index, flags] of runs.entries()) {
-    const memory = await memoryOf(scratch, ...commands[index]);
-    rows.push([flags.join(' '), shown(seconds[index], 2), shown(seconds[index] / seconds[0], 2), memory]);
-  }
-  return rows;
+  return [
+    [`${METHOD_RUN_LENGTH} orbits on the CPU, -j 1`, ...Object.keys(jobs)],
+    ['Start to exit, s', ...seconds.map((each) => shown(each, 2))],
+    ['To the default job', ...seconds.map((each) => shown(each / seconds[0], 2))],
+  ];
 }
 
 /** `runs` gives the arguments of each. */

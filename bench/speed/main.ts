@@ -7,10 +7,13 @@ import { withQuietDrivers } from '../../src/cli/quiet.js';
 import { report, reportTable } from '../../src/cli/report.js';
 import { openTerrainPaths } from '../../src/terrain/open.node.js';
 import { commandTable, memoryTable, methodTable } from './commands.js';
+import { hostTable } from './host.js';
 import { kernelTable, openEngines } from './kernels.js';
 import { orbitFile, terrainFile } from './orbits.js';
+import { remoteTable } from './remote.js';
+import { viewerTable } from './viewer.js';
 
-const PARTS = ['kernels', 'command', 'footprint', 'memory'];
+const PARTS = ['command', 'footprint', 'viewer', 'host', 'kernels', 'remote', 'memory'];
 const ORBIT_SCANS = 7934;
 const SHORT_SCANS = 60;
 
@@ -41,6 +44,9 @@ async function benchmark(scratch: string): Promise<void> {
   // The commands go first, while this process is small and has no drivers' threads.
   if (only.includes('command')) print(await commandTable(orbits, scratch));
   if (only.includes('footprint')) print(await methodTable(orbit, await terrain(), scratch));
+  if (only.includes('remote')) print(await remoteTable(orbits, scratch));
+  if (only.includes('viewer')) print(await viewerTable(orbit));
+  if (only.includes('host')) print(await hostTable(orbit, await terrain(), scratch));
   const engines = await openEngines();
   if (only.includes('kernels')) {
     print(await kernelTable(engines, orbit, { method: 'paper' }));
@@ -51,7 +57,12 @@ async function benchmark(scratch: string): Promise<void> {
   for (const engine of engines) engine.close();
   if (!only.includes('memory')) return;
   const runs: Record<string, string[]> = { '2A Ku orbit': [orbit], '1B Ku orbit': [orbits['1B Ku']] };
-  if (engines.length > 1) runs['2A Ku orbit, --backend gpu'] = [orbit, '--backend', 'gpu'];
+  const footprint = [orbit, '--dem', await terrain(), '--method', 'footprint'];
+  runs['2A Ku orbit, footprint'] = footprint;
+  if (engines.length > 1) {
+    runs['2A Ku orbit, --backend gpu'] = [orbit, '--backend', 'gpu'];
+    runs['2A Ku orbit, footprint, --backend gpu'] = [...footprint, '--backend', 'gpu'];
+  }
   if (long)
     runs['2A Ku, ten orbits long'] = [
       await orbitFile(folder, { product: '2AKu', scans: 10 * (scans ?? ORBIT_SCANS) }),

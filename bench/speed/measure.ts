@@ -5,18 +5,25 @@ import { existsSync, readFileSync } from 'node:fs';
 const REPEATS = 3;
 const POLL_MS = 10;
 
+type Contestant = (() => Promise<unknown>) | undefined;
+
 /**
  * Runs the contestants in turn, three times, so that all meet the same machine. Gives each one's best seconds.
  * A contestant may return a function that tidies up, which is not timed. One that is absent gets NaN.
  */
-export async function race(...contestants: ((() => Promise<unknown>) | undefined)[]): Promise<number[]> {
+export function race(...contestants: Contestant[]): Promise<number[]> {
+  return raceBy(() => performance.now() / 1000, ...contestants);
+}
+
+/** The same by another clock, which counts seconds. */
+export async function raceBy(clock: () => number, ...contestants: Contestant[]): Promise<number[]> {
   const best = contestants.map((run) => (run ? Number.POSITIVE_INFINITY : Number.NaN));
   for (let round = 0; round < REPEATS; round++) {
     for (const [index, run] of contestants.entries()) {
       if (!run) continue;
-      const start = performance.now();
+      const start = clock();
       const tidyUp = await run();
-      best[index] = Math.min(best[index], (performance.now() - start) / 1000);
+      best[index] = Math.min(best[index], clock() - start);
       if (typeof tidyUp === 'function') tidyUp();
     }
   }
