@@ -19,7 +19,6 @@ export interface Product {
   version: string;
   /** Of the swaths that the file holds, in order of preference. */
   places: Place[];
-  swaths: string[];
 }
 
 const RADAR_PRODUCT = /^(?:1B(?:Ku|Ka|PR)|2A(?:Ku|Ka|DPR|PR))(?!ENV)/;
@@ -51,7 +50,7 @@ export function identify(file: VariableFile): Product {
     version: entry('ProductVersion')
       .replace(/^V?(?=\d(?!\d))/i, 'V0')
       .replace(/^V?(?=\d)/i, 'V'),
-    swaths: places.flatMap(({ swath }) => swath ?? []),
+
     places: places.map((place) => ({ ...place, swath: place.swath ?? scanMode })),
   };
 }
@@ -87,10 +86,4 @@ function explainNoProfiles(file: VariableFile, level: Level | undefined): string
   }
   const swaths = place ? '' : `none of the swaths ${SWATHS.join(', ')}, and `;
   return `it has ${swaths}neither ${Object.values(PROFILE_PATHS).join(' nor ')}; ${ACCEPTED}`;
-}
-
-export function bandsOf({ name }: Product, swath: string, bandCount: number): Band[] {
-  return bandCount === 2
-    ? ['ku', 'ka']
-    : [name.endsWith('Ka') || swath === 'MS' || swath === 'HS' ? 'ka' : 'ku'];
 }

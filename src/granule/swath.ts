@@ -5,9 +5,6 @@ import type { Band } from './product.js';
 
 export { LIMITS } from './forms/stored-swath.js';
 
-/** Every fill and special code of the profiles is this or lower, and no real reflectivity is. */
-export const HIGHEST_CODE = -9999;
-
 type Facts =
   'name' | 'siblings' | 'band' | 'bandIndex' | 'profiles' | 'isClutterWeakened' | 'holdsData' | 'warnings';
 

@@ -120,6 +120,9 @@ export class Hdf5File implements VariableFile {
       dimension: (axis) => dimensions()[axis],
       read: (...ranges) => {
         this.requireKnownFilters(path, filters);
+        if (variable.element.isFloat && metadata.size < 4) {
+          throw new FileError(source.name, `${path} holds 16-bit floats; save it again as float32`);
+        }
         return this.attempt(path, () => read(ranges));
       },
       attribute: (name) => this.attributesOf(dataset, name)[0],

@@ -22,6 +22,7 @@ const REFLECTIVITY = [
   'linear',
 ];
 const POWER = [...CODES, 'dbm', 'dbm-unstated', 'watts'];
+const BINS = ['bins-reversed', 'top-cut', 'lower-half', 'upper-half', 'lowest-bins', 'every-other-bin'];
 const BANDS = ['bands-reversed', 'ku-only', 'ka-only', 'ka-slice'];
 /** Without a DEM, a ray's terrain depends on its neighbours. */
 const CUTS = ['inner-rays', 'outer-rays', 'one-scan', 'one-ray'];
@@ -32,8 +33,14 @@ const stages = (values, dem) => [
   ['radians', 'east-longitudes', 'geometry-packed'],
   ['kilometres'],
   ['bands-named', 'bands-in-ghz'],
-  ['bins-from-1', 'bins-from-0', 'time-coordinate', ...(values === POWER ? [] : ['gpm-api'])],
-  ['bins-reversed', 'top-cut', 'lower-half', 'upper-half', 'lowest-bins', 'every-other-bin'],
+  ['time-coordinate'],
+  [
+    ...BINS,
+    ...['bins-from-1', 'bins-from-0', 'gpm-api'].flatMap((labels) => [
+      labels,
+      ...BINS.map((step) => `${labels}+${step}`),
+    ]),
+  ],
   BANDS,
   ['scans-reversed', 'rays-reversed', ...(dem ? CUTS : [])],
   ['where', 'extra-axis'],
@@ -74,7 +81,7 @@ for (const [index, [title, needs, find, values, { swath, dem }]] of SOURCES.entr
         if (result instanceof Error) {
           expect.soft(result, recipe).toBeInstanceOf(FileError);
           expect.soft(result.reason, recipe).toMatch(/^.+; .+$/);
-          if (process.env.SHOW) console.log(recipe, result.reason);
+
           continue;
         }
         answered++;

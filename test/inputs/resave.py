@@ -43,6 +43,7 @@ class Swath:
             file[self.name].visititems(take)
             self.data = xr.Dataset(variables, attrs={'FileHeader': text(file.attrs['FileHeader'])})
         self.layout, self.format, self.unlimited, self.joint = 'groups', 'NETCDF4', [], '_'
+        self.finish = lambda swath: None
 
     def change(self, names, how, **attributes):
         for name in names:
@@ -51,6 +52,7 @@ class Swath:
                 self.data[name] = how(old).assign_attrs({**old.attrs, **attributes})
 
     def save(self, path):
+        self.finish(self)
         for name, encoding in self.encodings.items():
             if name in self.data.variables:
                 self.data[name].encoding.update(encoding)
@@ -100,8 +102,8 @@ def stored_as(names, masks_codes=False, **encoding):
     return step
 
 
-def unsigned(swath):
-    """Packed by hand, since xarray and classic netCDF have only signed integers for it."""
+def pack_unsigned(swath):
+    """By hand and last of all, since xarray would not pack it so."""
     mask_codes(swath)
     pack = lambda z: np.rint((z + 200) * 200).fillna(65535).astype('u2').astype('i2')
     swath.change(['zFactorMeasured'], pack, scale_factor=0.005, add_offset=-200.0, _Unsigned='true', _FillValue=np.int16(-1))
@@ -142,7 +144,9 @@ def rename_axes(*names):
 def gpm_api(swath):
     """As its source reads: the header's lines as attributes, coordinates, decoded values, and the rays first."""
     time_coordinate(swath)
-    in_units(POWERS, lambda power: power / 100, 'dBm')(swath)
+    if 'echoPower' in swath.data and swath.data['echoPower'].median() < -1000:
+        STEPS['dbm'](swath)
+    mask_codes(swath)
     header = dict(line.rstrip(';').split('=', 1) for line in swath.data.attrs['FileHeader'].split())
     bins = np.arange(swath.data.sizes['nbin'])
     data = name_bands(swath.data).assign_coords(nbin=bins + 1, gpm_range_id=('nbin', bins))
@@ -181,7 +185,7 @@ STEPS = {
     'codes-as-minus-99': fill_with(-99),
     'rounded': round_digits,
     'packed': stored_as(['zFactorMeasured'], True, dtype='i2', scale_factor=0.01, add_offset=10, _FillValue=32767),
-    'unsigned': unsigned,
+    'unsigned': setting(finish=pack_unsigned),
     'linear': in_units(['zFactorMeasured'], lambda z: 10 ** (z / 10), 'mm^6 m^-3'),
     'dbm': in_units(POWERS, lambda power: power / 100, 'dBm'),
     'dbm-unstated': in_units(POWERS, lambda power: power / 100, '0.01 dBm'),

@@ -72,6 +72,10 @@ export function arrangeProfiles(
       const witness = perScan()?.shape;
       return lengthOf(each, 'scan') === (witness?.[0] ?? 1) && (witness?.length ?? 2) < 2;
     },
+    (each) => {
+      const [witness, name] = [perScan(), dimensionsOf(variable)[each.order.indexOf('scan')]];
+      return Boolean(name && witness && dimensionsOf(witness).includes(name));
+    },
     (each) => lengthOf(each, 'ray') <= MAX_REAL_RAYS,
     (each) => agrees(each, archiveDimensionsOf(variable).map(axisNamed)),
   ]);

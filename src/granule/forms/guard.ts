@@ -8,8 +8,8 @@ import type { StoredSwath } from './stored-swath.js';
 
 export interface Doubt {
   reason: string;
-  /** Whether no radar could have measured this. */
-  isCertain: boolean;
+  /** What else than a wrong reading could explain it: the weather, or a fault of the archive's own. */
+  excuse?: 'weather' | 'archive';
 }
 
 /** An echo this strong can be the surface's: in dBZ, and in Level 1B in dB above the noise. */
@@ -25,8 +25,8 @@ const [LEAST_SPACING, MAX_SPACING] = [500, 30_000];
 const LEAST_PAIRS = 8;
 const UNIT_OR_PACKING = 'check its units, scale_factor and add_offset';
 
-/** What is wrong with most of the rays, if anything. `band` is the weaker where it is not known. */
-export function doubtOf(stored: StoredSwath, rays: SampledRay[], band: Band): Doubt | undefined {
+/** What is wrong with most of the rays, if anything. */
+export function doubtOf(stored: StoredSwath, rays: SampledRay[], band: Band | undefined): Doubt | undefined {
   if (rays.length === 0) return undefined;
   return (
     impossibleValues(stored, rays) ??
@@ -69,19 +69,18 @@ function impossibleValues(stored: StoredSwath, rays: SampledRay[]): Doubt | unde
     const typical = Number(median(impossible).toPrecision(4));
     return {
       reason: `${what} ${typical} ${unit}, which no radar gives; ${UNIT_OR_PACKING}`,
-      isCertain: true,
     };
   }
   return undefined;
 }
 
-function absentSurface(stored: StoredSwath, rays: SampledRay[], band: Band): Doubt | undefined {
+function absentSurface(stored: StoredSwath, rays: SampledRay[], band: Band | undefined): Doubt | undefined {
   const binCount = rays[0].profile.length;
   const { readBins, binSize } = ownTerrain(stored, binCount);
   const surfaces = valuesAt(rays, readBins);
   const least =
     stored.level === '2A'
-      ? rays.map(() => SURFACE_ECHO[band])
+      ? rays.map(() => SURFACE_ECHO[band ?? 'ka'])
       : valuesAt(rays, stored.field('Receiver/noisePower', 'ray', 0, -20_000)).map(
           (noise) => noise / 100 + SURFACE_ECHO.aboveNoise,
         );
@@ -100,13 +99,15 @@ function absentSurface(stored: StoredSwath, rays: SampledRay[], band: Band): Dou
   if (mirrored > 0.5) {
     return {
       reason: `${lack}: the range bins seem reversed; turn them back, or number them in \`range\``,
-      isCertain: true,
     };
   }
   if (absent <= 0.5) return undefined;
   const causes = 'the clutter was masked, the bins were shifted, or the values have lost their unit';
   const rain = band === 'ka' ? 'rain has absorbed it, ' : '';
-  return { reason: `${lack}: ${rain}${causes}; use the profiles as the archive has them`, isCertain: false };
+  return {
+    reason: `${lack}: ${rain}${causes}; use the profiles as the archive has them`,
+    excuse: band === 'ka' ? 'weather' : 'archive',
+  };
 }
 
 function terrainInKilometres(stored: StoredSwath, rays: SampledRay[]): Doubt | undefined {
@@ -116,7 +117,7 @@ function terrainInKilometres(stored: StoredSwath, rays: SampledRay[]): Doubt | u
     height > 2 * PEAK_SLACK && Math.abs(height - (binCount - peakBinOf(rays[at])) * binSize) < PEAK_SLACK;
   const heights = valuesAt(rays, readHeights).map((kilometres) => 1000 * kilometres);
   if (stored.level === '1B' || shareOf(heights, fits) < 0.25) return undefined;
-  return { reason: 'its elevation seems to be in kilometres; state its units', isCertain: false };
+  return { reason: 'its elevation seems to be in kilometres; state its units', excuse: 'archive' };
 }
 
 function strayBeams(stored: StoredSwath, rays: SampledRay[]): Doubt | undefined {
@@ -142,6 +143,6 @@ function strayBeams(stored: StoredSwath, rays: SampledRay[]): Doubt | undefined 
     : 'the angles seem to be in radians, or the scans and rays exchanged';
   return {
     reason: `the zenith angles do not fit the footprints: ${cause}; state the units and name the dimensions`,
-    isCertain: false,
+    excuse: 'archive',
   };
 }

@@ -5,11 +5,11 @@ import { Swath } from '../swath.js';
 import { guessBand, requireKuFirst, statedBands } from './bands.js';
 import { hasLongBins, placeBins } from './bin-axis.js';
 import { checkCut } from './bin-cut.js';
-import { doubtOf } from './guard.js';
+import { type Doubt, doubtOf } from './guard.js';
 import { packingWarnings, requireClearAir } from './losses.js';
 import type { Place } from './places.js';
 import { convertedProfiles, isPlain } from './profiles.js';
-import { takeSample } from './sample.js';
+import { type Sample, takeSample } from './sample.js';
 import { StoredSwath } from './stored-swath.js';
 import { isWeakened } from './weakened.js';
 
@@ -31,12 +31,9 @@ export function openSwath(
   const isConverted = !isPlain(stored, bins, sample);
 
   // The first scans alone may be odd, so a doubt is put to scans from all along the swath.
-  const weakest = stated?.[bandIndex] ?? 'ka';
-  const doubt =
-    doubtOf(stored, rays, weakest) &&
-    doubtOf(stored, takeSample(stored, bins, bandIndex, true).rays, weakest);
-  // A doubt may yet be the weather's doing in Ka, or the archive's in profiles that no tool has changed.
-  if (doubt?.isCertain || (doubt && isConverted && stated?.[bandIndex] !== 'ka')) stored.fail(doubt.reason);
+  const doubtIn = (each: Sample): Doubt | undefined => doubtOf(stored, each.rays, stated?.[bandIndex]);
+  const doubt = doubtIn(sample) && doubtIn(takeSample(stored, bins, bandIndex, true));
+  if (doubt && (!doubt.excuse || (doubt.excuse === 'archive' && isConverted))) stored.fail(doubt.reason);
   const warnings = doubt ? [`the bottoms may be wrong, since ${doubt.reason}`] : [];
   if (stated?.length === 2) requireKuFirst(stored, sample, bandIndex);
 
