@@ -31,7 +31,7 @@ export class Swath {
   /** The variables that have a field and whose first axis is the scans, by the archive's path. */
   readonly opened: Map<string, Variable> = new Map();
   /** See `expectScans`. */
-  readonly ahead: Ahead;
+  readonly ahead: Ahead = { end: 0, scans: 0 };
   private readonly fields = new Map<string, Field | undefined>();
 
   constructor(
@@ -48,7 +48,6 @@ export class Swath {
     this.isClutterWeakened = facts.isClutterWeakened;
     this.holdsData = facts.holdsData;
     this.warnings = facts.warnings;
-    this.ahead = { end: this.scanCount, scans: this.scanCount };
   }
 
   fail(reason: string): never {

@@ -1,5 +1,6 @@
 /** Works out what a file's swath is, and checks that it can be believed. */
 import type { VariableFile } from '../../hdf5/variable.js';
+import { expectOpening } from '../expect.js';
 import type { Band, Product } from '../product.js';
 import { Swath } from '../swath.js';
 import { guessBand, requireKuFirst, statedBands } from './bands.js';
@@ -25,6 +26,7 @@ export function openSwath(
   const stated = statedBands(stored, product, named);
   if (wanted && stated && !stated.includes(wanted)) return undefined;
   const bandIndex = stated?.length === 2 && wanted === 'ka' ? 1 : 0;
+  expectOpening(stored);
   const bins = checkCut(stored, placeBins(stored, named === 'HS'));
   const sample = takeSample(stored, bins, bandIndex);
   const { rays } = sample;
