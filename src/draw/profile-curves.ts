@@ -14,55 +14,81 @@ export interface Curve {
   draw(frame: Frame): string;
 }
 
-const [OTHER_BAND, PREDICTED, MARGIN] = ['#0b7fc7', '#c96a00', '#f7c98b'];
+const [OTHER_BAND, PREDICTED, MARGIN, NO_ECHO] = ['#0b7fc7', '#c96a00', '#f7c98b', '#8c959f'];
 
-/** Of the bins from `first` to `last`, from the top layer down. */
+/** Of the bins of `shown`, from the top layer down. */
 export function curvesOf(
   ray: DrawnRay,
   unit: EchoUnit,
-  [first, last]: Span,
-  options: FigureOptions,
+  shown: Span,
+  { granule, run }: FigureOptions,
 ): Curve[] {
-  const { granule, run } = options;
-  const pointsOf = (values: Float32Array, { x, y }: Frame, shift = 0): Point[] =>
-    Array.from(values.subarray(first - 1, last), (value, step) => [x(value + shift), y(first + step)]);
-  const measured = (label: string, values: Float32Array, stroke: string, width: number): Curve => {
-    const key = { label, strokes: [{ stroke, 'stroke-width': width }] };
-    const draw = (frame: Frame): string =>
-      drawLine(pointsOf(values, frame), key) +
-      dots(pointsOf(values, frame), stroke, Math.min(width, (frame.y(1) - frame.y(0)) / 3));
-    return { key, values, draw };
-  };
-  const noise = unit.noiseOf(ray);
-  const noiseKey = {
-    label: `Noise, ${ray.noise.toFixed(1).replace('-', '−')} ${granule.powerUnit}`,
-    strokes: [{ stroke: FAINT_INK, 'stroke-width': 0.8, 'stroke-dasharray': '4 2' }],
-  };
-  const curves = [measured(BAND_NAMES[granule.band], unit.valuesOf(ray), INK, 1.7)];
   const { otherBand, predictedClutter } = ray;
-  if (otherBand?.power.some(Number.isFinite))
-    curves.push(measured(BAND_NAMES[otherBand.band], unit.valuesOf(otherBand), OTHER_BAND, 1.1));
-  curves.push({
-    key: noiseKey,
+  const [band, values, noise] = [BAND_NAMES[granule.band], unit.valuesOf(ray), unit.noiseOf(ray)];
+  const other = otherBand?.power.some(Number.isFinite) ? otherBand : undefined;
+  const noiseLabel = `${other ? `${band} noise` : 'Noise'}, ${ray.noise.toFixed(1).replace('-', '−')} ${granule.powerUnit}`;
+  return [
+    measured(band, values, INK, 1.7),
+    ...(other ? [measured(BAND_NAMES[other.band], unit.valuesOf(other), OTHER_BAND, 1.1)] : []),
+    level(noiseLabel, noise),
+    ...noEcho(
+      binsOf(shown).filter((bin) => Number.isNaN(values[bin - 1]) && !Number.isNaN(ray.power[bin - 1])),
+    ),
+    ...(predictedClutter ? predicted(predictedClutter, noise, run.parameters.clutterMargin) : []),
+  ];
+}
+
+/** Its dots show the bins, and a value whose neighbours have none. */
+function measured(label: string, values: Float32Array, stroke: string, width: number): Curve {
+  const key = { label, strokes: [{ stroke, 'stroke-width': width }] };
+  return {
+    key,
+    values,
+    draw(frame) {
+      const points = pointsOf(values, frame);
+      const r = Math.min(width, (frame.y(1) - frame.y(0)) / 3);
+      const dots = points
+        .filter(([cx]) => Number.isFinite(cx))
+        .map(([cx, cy]) => element('circle', { cx, cy, r }));
+      return drawLine(points, key) + element('g', { fill: stroke }, ...dots);
+    },
+  };
+}
+
+function level(label: string, value: number): Curve {
+  const key = { label, strokes: [{ stroke: FAINT_INK, 'stroke-width': 0.8, 'stroke-dasharray': '4 2' }] };
+  return {
+    key,
     draw: ({ x, y }) =>
       drawLine(
-        y.range().map((end) => [x(noise), end]),
-        noiseKey,
+        y.range().map((end) => [x(value), end]),
+        key,
       ),
-  });
-  if (!predictedClutter) return curves;
+  };
+}
 
-  const clutter = predictedClutter.map((value) => value + noise);
-  const margin = run.parameters.clutterMargin;
+/** Bins at noise level have no reflectivity. A strip along the axis tells them from missing ones. */
+function noEcho(bins: number[]): Curve[] {
+  const key = { label: 'No echo', strokes: [{ stroke: NO_ECHO, 'stroke-width': 5 }] };
+  const draw = ({ box, y }: Frame): string =>
+    drawLine(
+      bins.flatMap((bin) => [bin - 0.5, bin + 0.5, Number.NaN].map((end): Point => [box.x + 2.5, y(end)])),
+      key,
+    );
+  return bins.length > 0 ? [{ key, draw }] : [];
+}
+
+function predicted(aboveNoise: Float32Array, noise: number, margin: number): Curve[] {
+  const clutter = aboveNoise.map((value) => value + noise);
   const key = { label: 'Predicted clutter', strokes: [{ stroke: PREDICTED, 'stroke-width': 1.4 }] };
   const band = (frame: Frame): Point[] =>
     [...pointsOf(clutter, frame), ...pointsOf(clutter, frame, margin).reverse()].filter(([x]) =>
       Number.isFinite(x),
     );
   return [
-    ...curves,
     {
       key,
+      // Its tails go far below the noise, and are left to run out of the frame.
       values: clutter.map((value) => (value > noise ? value + Math.max(0, margin) : Number.NaN)),
       draw: (frame) => drawLine(pointsOf(clutter, frame), key),
     },
@@ -70,10 +96,11 @@ export function curvesOf(
   ];
 }
 
-/** They show the bins, and a value whose neighbours have none. */
-function dots(points: Point[], fill: string, r: number): string {
-  const circles = points
-    .filter(([cx]) => Number.isFinite(cx))
-    .map(([cx, cy]) => element('circle', { cx, cy, r }));
-  return element('g', { fill }, ...circles);
+function pointsOf(values: Float32Array, { x, y }: Frame, shift = 0): Point[] {
+  const [bottom, top] = y.domain();
+  return binsOf([Math.ceil(top), Math.floor(bottom)]).map((bin) => [x(values[bin - 1] + shift), y(bin)]);
+}
+
+function binsOf([first, last]: Span): number[] {
+  return Array.from({ length: last + 1 - first }, (_, step) => first + step);
 }

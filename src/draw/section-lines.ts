@@ -20,7 +20,7 @@ const reference = [{ stroke: '#ff3b1f', 'stroke-width': 1.2 }];
 
 /** From the lowest layer up. */
 export const LINES: HeightLine[] = [
-  { label: 'Terrain', strokes: cased('#8c5a14', 1.3), heightOf: (ray) => ray.terrainHeight },
+  { label: 'Terrain', strokes: cased('#8c5a14', 1.3), heightOf: (ray) => ray.heightTerrain },
   {
     label: 'Clutter-free bottom',
     strokes: cased('#000', 2.4),

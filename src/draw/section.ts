@@ -80,7 +80,7 @@ export function drawSection(rays: DrawnRay[], along: keyof RayIndex, options: Fi
 /** In metres. Level 2A ends at the ellipsoid, and little of the void below that is shown. */
 function heightsShown(rays: DrawnRay[]): Span {
   const [lowest, highest] = spanOf(
-    rays.flatMap((ray) => [ray.terrainHeight, ray.heightClutterFreeBottom]),
+    rays.flatMap((ray) => [ray.heightTerrain, ray.heightClutterFreeBottom]),
   ) ?? [0, 0];
   const [, dataEnd] = spanOf(rays.map((ray) => ray.heightOf(ray.power.length + 0.5))) ?? [0, 0];
   const floor = Math.max(lowest - MOST_BELOW, Math.min(lowest - LEAST_BELOW, dataEnd));

@@ -1,9 +1,9 @@
 /** Gathers what a map shows. */
 import { readAnswers } from '../granule/answers.js';
 import type { Granule } from '../granule/granule.js';
-import type { Scans } from '../granule/source.js';
+import type { Scans, Stretch } from '../granule/source.js';
 import { heightGain } from '../output/gain.js';
-import { runBatches } from '../pipeline/batches.js';
+import { runBatches, type SolvedBatch } from '../pipeline/batches.js';
 import type { Run } from '../pipeline/options.js';
 import type { Review } from '../pipeline/review.js';
 
@@ -26,35 +26,43 @@ export async function readSwathResults(
   runs: Scans[],
   review: Review,
 ): Promise<SwathResults> {
-  const firstScan = runs[0][0];
-  const count = (runs[runs.length - 1][1] - firstScan) * granule.raysPerScan;
-  const floats = (): Float32Array => new Float32Array(count).fill(Number.NaN);
-  const swath: SwathResults = {
-    firstScan,
-    latitude: floats(),
-    longitude: floats(),
-    depthBlindZone: floats(),
-    qualityFlag: new Int16Array(count),
-  };
+  const swath = emptySwath(granule, [runs[0][0], runs[runs.length - 1][1]]);
   for (const scans of runs) {
-    for await (const batch of runBatches(granule, run, scans)) {
-      review.add(batch);
-      const { stretch, bottoms } = batch;
-      const start = (stretch.scans[0] - firstScan) * granule.raysPerScan;
-      swath.latitude.set(stretch.latitude, start);
-      swath.longitude.set(stretch.longitude, start);
-      swath.depthBlindZone.set(bottoms.depthBlindZone, start);
-      swath.qualityFlag.set(bottoms.qualityFlag, start);
-      const { archiveBottom, rain = [] } = readAnswers(granule, stretch.scans);
-      if (!archiveBottom) continue;
-      swath.heightGain ??= floats();
-      swath.heightGain.set(
-        heightGain(bottoms.binClutterFreeBottom, archiveBottom, stretch.zenith, granule.binSize),
-        start,
-      );
-      swath.flagPrecipArchive ??= floats();
-      swath.flagPrecipArchive.set(rain, start);
+    for await (const solved of runBatches(granule, run, scans)) {
+      review.add(solved);
+      addToSwath(swath, granule, solved);
     }
   }
   return swath;
+}
+
+export function emptySwath({ raysPerScan }: Granule, [firstScan, end]: Scans): SwathResults {
+  const count = (end - firstScan) * raysPerScan;
+  const [latitude, longitude, depthBlindZone] = [count, count, count].map(unknown);
+  return { firstScan, latitude, longitude, depthBlindZone, qualityFlag: new Int16Array(count) };
+}
+
+export function addToSwath(
+  swath: SwathResults,
+  granule: Granule,
+  { stretch, bottoms }: SolvedBatch<Stretch>,
+): void {
+  const start = (stretch.scans[0] - swath.firstScan) * granule.raysPerScan;
+  swath.latitude.set(stretch.latitude, start);
+  swath.longitude.set(stretch.longitude, start);
+  swath.depthBlindZone.set(bottoms.depthBlindZone, start);
+  swath.qualityFlag.set(bottoms.qualityFlag, start);
+  const { archiveBottom, rain = [] } = readAnswers(granule, stretch.scans);
+  if (!archiveBottom) return;
+  swath.heightGain ??= unknown(swath.latitude.length);
+  swath.heightGain.set(
+    heightGain(bottoms.binClutterFreeBottom, archiveBottom, stretch.zenith, granule.binSize),
+    start,
+  );
+  swath.flagPrecipArchive ??= unknown(swath.latitude.length);
+  swath.flagPrecipArchive.set(rain, start);
+}
+
+function unknown(count: number): Float32Array {
+  return new Float32Array(count).fill(Number.NaN);
 }

@@ -20,7 +20,7 @@ const WIDTH_OF = new Map(
 );
 
 /** Where a line may break, from the best place to the worst: a file's name is kept whole if it can be. */
-const BREAKS = [/(?<= )/, /(?<=[._-])/, /(?:)/u];
+const BREAKS = [/(?<=: )/, /(?<= )/, /(?<=[._-])/, /(?:)/u];
 
 export function textWidth(words: string, size: number = FONT_SIZE): number {
   return size * [...words].reduce((sum, character) => sum + (WIDTH_OF.get(character) ?? WIDEST), 0);

@@ -1,7 +1,9 @@
-import { type DrawnRay, readRays } from '../../draw/rays.js';
+import { type DrawnRay, type RayFilter, type RayIndex, rayPicker } from '../../draw/rays.js';
+import { addToSwath, emptySwath, type SwathResults } from '../../draw/swath-results.js';
 import type { Granule } from '../../granule/granule.js';
 import type { Scans } from '../../granule/source.js';
 import type { GranuleResult } from '../../output/result.js';
+import { runWithProfiles } from '../../pipeline/batches.js';
 import { collectResult } from '../../pipeline/granule-result.js';
 import { type Run, type RunOptions, resolveRun } from '../../pipeline/options.js';
 import { checkParity, type Parity } from '../../validate/parity.js';
@@ -9,10 +11,17 @@ import type { KeptOrbit } from './kept-orbit.js';
 import { isAmong, type KeptWindow } from './kept-window.js';
 import { inTurn } from './turns.js';
 
-/** Whole scans with their profiles. */
+/** What the figures show around one ray. */
 export interface Nearby {
   scans: Scans;
-  rays: DrawnRay[];
+  swath: SwathResults;
+  inScan: DrawnRay[];
+  inTrack: DrawnRay[];
+}
+
+/** The results of the scans that the window holds. */
+interface Solved extends Pick<Nearby, 'scans' | 'swath'> {
+  pickers: ((isWanted: RayFilter) => DrawnRay[])[];
 }
 
 /** A granule, engine and DEM, as earlier runs left them. */
@@ -27,7 +36,7 @@ export class Analysis {
   /** Once `process` has finished. */
   result?: GranuleResult;
   private readonly stopper = new AbortController();
-  private nearby?: Nearby;
+  private solved?: Solved;
 
   constructor(
     readonly granule: Granule,
@@ -55,14 +64,31 @@ export class Analysis {
     return inTurn(() => checkParity(this.granule, { ...this.run, onProgress }));
   }
 
-  async around(scan: number): Promise<Nearby> {
-    if (this.nearby && isAmong(this.nearby.scans, scan)) return this.nearby;
-    this.nearby = await inTurn(async () => {
-      this.stopper.signal.throwIfAborted();
-      const { scans, kept } = this.kept.window.around(scan);
-      const { granule, engine, dem } = kept;
-      return { scans, rays: await readRays(granule, { ...this.run, engine, dem }, scans) };
-    });
-    return this.nearby;
+  async around(index: RayIndex): Promise<Nearby> {
+    // A newer analysis may have moved the window.
+    this.stopper.signal.throwIfAborted();
+    if (this.solved && isAmong(this.solved.scans, index.scan)) return nearbyOf(this.solved, index);
+    return inTurn(async () => nearbyOf(await this.solveAround(index.scan), index));
   }
+
+  private async solveAround(scan: number): Promise<Solved> {
+    this.stopper.signal.throwIfAborted();
+    this.solved = undefined;
+    const { scans, kept } = this.kept.window.around(scan);
+    const { granule, engine, dem } = kept;
+    const swath = emptySwath(granule, scans);
+    const pickers: Solved['pickers'] = [];
+    for await (const solved of runWithProfiles(granule, { ...this.run, engine, dem }, scans)) {
+      addToSwath(swath, granule, solved);
+      pickers.push(rayPicker(granule, solved));
+    }
+    this.solved = { scans, swath, pickers };
+    return this.solved;
+  }
+}
+
+function nearbyOf({ scans, swath, pickers }: Solved, index: RayIndex): Nearby {
+  const sharing = (axis: keyof RayIndex): DrawnRay[] =>
+    pickers.flatMap((pick) => pick((other) => other[axis] === index[axis]));
+  return { scans, swath, inScan: sharing('scan'), inTrack: sharing('ray') };
 }

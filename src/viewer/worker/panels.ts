@@ -6,10 +6,8 @@ import type { DrawnRay, RayIndex } from '../../draw/rays.js';
 import { drawSection } from '../../draw/section.js';
 import type { Point, Size } from '../../draw/svg.js';
 import { drawSwathMap } from '../../draw/swath-map.js';
-import type { SwathResults } from '../../draw/swath-results.js';
 import { PANELS, type Panel, type View, type ViewRequest } from '../protocol.js';
 import type { Analysis, Nearby } from './analysis.js';
-import type { Scorer } from './scorer.js';
 import { inTurn } from './turns.js';
 
 /** `shows` tells apart the figures that one panel can have. */
@@ -22,15 +20,12 @@ interface Plan {
 export class Panels {
   private readonly drawn = new Map<Panel, { key: string; figure: Figure }>();
 
-  constructor(
-    readonly analysis: Analysis,
-    readonly scorer: Scorer,
-  ) {}
+  constructor(readonly analysis: Analysis) {}
 
   async show(request: ViewRequest): Promise<View> {
     const { index, sizes } = request;
     const { granule, run } = this.analysis;
-    const nearby = await this.analysis.around(index.scan);
+    const nearby = await this.analysis.around(index);
     const plans = this.plans(nearby, request);
     const panels: View['panels'] = {};
     for (const panel of PANELS) {
@@ -42,8 +37,7 @@ export class Panels {
       this.drawn.set(panel, { key, figure });
       panels[panel] = { svg: figure.svg, place: figure.placeOf?.(index) };
     }
-    const ray = nearby.rays[(index.scan - nearby.scans[0]) * granule.raysPerScan + index.ray];
-    return { panels, explanation: explainRay(ray, granule, run) };
+    return { panels, explanation: explainRay(nearby.inScan[index.ray], granule, run) };
   }
 
   rayAt(panel: Panel, point: Point): RayIndex | undefined {
@@ -53,7 +47,7 @@ export class Panels {
   /** At the size that `mainlobe plot` gives it, whatever the window's. */
   async forSaving(panel: Panel, request: ViewRequest): Promise<string> {
     const { granule, run } = this.analysis;
-    const nearby = await this.analysis.around(request.index.scan);
+    const nearby = await this.analysis.around(request.index);
     const plans = this.plans(nearby, request, sourceLine(granule, run));
     const size = FIGURE_SIZES[panel === 'along' || panel === 'across' ? 'section' : panel];
     return (await plans[panel].draw(size)).svg;
@@ -68,8 +62,7 @@ export class Panels {
     const { granule, run } = analysis;
     const { map, mapRange, ...echo } = look;
     const subject = { granule, run, subtitle };
-    const inScan = nearby.rays.filter(({ scan }) => scan === index.scan);
-    const inTrack = nearby.rays.filter(({ ray }) => ray === index.ray);
+    const { inScan, inTrack } = nearby;
     const section = (rays: DrawnRay[], along: keyof RayIndex, size: Size): Figure => {
       const inBox = longestIn(look.bbox, rays);
       return drawSection(inBox.length > 0 ? inBox : rays, along, { ...subject, ...echo, ...size });
@@ -78,7 +71,7 @@ export class Panels {
       map: {
         shows: [isZoomed && nearby.scans, map, mapRange, look.bbox],
         draw: async (size) => {
-          const swath = isZoomed ? this.resultsOf(nearby) : { ...(await analysis.process()), firstScan: 0 };
+          const swath = isZoomed ? nearby.swath : { ...(await analysis.process()), firstScan: 0 };
           // Its relief reads the DEM.
           return inTurn(() => drawSwathMap(swath, { ...subject, ...look, range: mapRange, ...size }));
         },
@@ -89,21 +82,6 @@ export class Panels {
       },
       along: { shows: [nearby.scans, index.ray, echo], draw: (size) => section(inTrack, 'scan', size) },
       across: { shows: [index.scan, echo], draw: (size) => section(inScan, 'ray', size) },
-    };
-  }
-
-  private resultsOf({ scans, rays }: Nearby): SwathResults {
-    const column = (pick: (ray: DrawnRay) => number): Float32Array => Float32Array.from(rays, pick);
-    const { archiveBottom, rain } = this.scorer.answers;
-    return {
-      firstScan: scans[0],
-      latitude: column((ray) => ray.latitude),
-      longitude: column((ray) => ray.longitude),
-      depthBlindZone: column((ray) => ray.depthBlindZone),
-      qualityFlag: Int16Array.from(rays, (ray) => ray.qualityFlag),
-      heightGain:
-        archiveBottom && column((ray) => ray.heightOf(ray.archiveBottom) - ray.heightClutterFreeBottom),
-      flagPrecipArchive: rain?.subarray(scans[0] * this.analysis.granule.raysPerScan),
     };
   }
 }

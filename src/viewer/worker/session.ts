@@ -61,20 +61,19 @@ export class Session {
 
   /** Call it after `open` and `useDem` too. */
   configure(settings: Settings): void {
-    if (!this.opened) throw new UsageError('open a granule first');
-    const { granule, scorer, terrain = this.dem } = this.opened;
+    const { granule, scorer, terrain = this.dem } = this.source;
     this.kept ??= {
       orbit: new KeptOrbit(granule, this.engine, terrain, { onRead: scorer.look }),
       window: new KeptWindow(granule, this.engine, terrain),
     };
     const analysis = new Analysis(granule, { ...settings, engine: this.engine, dem: terrain }, this.kept);
     this.panels?.analysis.stop();
-    this.panels = new Panels(analysis, scorer);
+    this.panels = new Panels(analysis);
   }
 
   async process(onProgress: (share: number) => void): Promise<Outcome> {
-    const { analysis, scorer } = this.current;
-    const result = await analysis.process(onProgress);
+    const { scorer } = this.source;
+    const result = await this.current.analysis.process(onProgress);
     const summary = describeTally(addToTally(emptyTally(), result));
     return { summary, warnings: result.warnings, scores: scorer.table(result) };
   }
@@ -103,6 +102,11 @@ export class Session {
   async netcdf(): Promise<Blob> {
     const bytes = await encodeNetcdf(await this.current.analysis.process());
     return new Blob([bytes], { type: 'application/x-netcdf' });
+  }
+
+  private get source(): Opened {
+    if (!this.opened) throw new UsageError('open a granule first');
+    return this.opened;
   }
 
   private get current(): Panels {
