@@ -14,9 +14,16 @@ export interface Login {
   password: string;
 }
 
-/** A comment, a macro up to its blank line, `default`, or a keyword with its quoted or bare value. */
-const ITEM =
-  /#.*|macdef\s[\s\S]*?(?:\n\r?\n|$)|(default)(?!\S)|(\S+)\s+(?:"((?:\\.|[^"\\\n])*)"(?!\S)|(\S+))/g;
+const COMMENT = /#.*/;
+const MACRO = /macdef\s[\s\S]*?(?:\n\r?\n|$)/;
+const DEFAULT = /(default)(?!\S)/;
+const KEYWORD_AND_VALUE = /(machine|login|user|password|account)\s+(?:"((?:\\.|[^"\\\n])*)"(?!\S)|(\S+))/;
+/** A stray word, as of an unquoted password in another entry, must not hide what follows. */
+const STRAY = /\S+/;
+const ITEM = new RegExp(
+  [COMMENT, MACRO, DEFAULT, KEYWORD_AND_VALUE, STRAY].map(({ source }) => source).join('|'),
+  'g',
+);
 
 export function netrcPath(): string {
   const usual = ['.netrc', '_netrc'].map((name) => join(homedir(), name));

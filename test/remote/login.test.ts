@@ -171,6 +171,7 @@ test.each([
   ['macdef init\nmachine h login x password y\n\nmachine h login a account z password machine', 'machine'],
   ['machine g login x password y machine h login a password default', 'default'],
   ['machine h login a\ndefault login x password y', undefined],
+  ['machine g login x password two words\nmachine h login a password b', 'b'],
   ['machine h.g login x password y', undefined],
 ])('.netrc: %j', (text, password) => {
   expect(findLogin(text, 'h')).toEqual(password && { name: 'a', password });
