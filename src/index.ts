@@ -4,7 +4,7 @@ import type { EngineOptions } from './gpu/choose.js';
 import { createWebEngine } from './gpu/engine.web.js';
 import type { EngineInfo } from './routine/engine.js';
 
-export { AccessError, FileError, GpuError, MainlobeError, UsageError } from './errors.js';
+export { FileError, GpuError, MainlobeError, UsageError } from './errors.js';
 export type { EngineOptions } from './gpu/choose.js';
 export type { SwathChoice } from './granule/open.js';
 export type { Dem, NamedFile, OpenGranule as Granule, Options } from './library.js';

@@ -78,7 +78,7 @@ onAdapters('commands', [], (_, kind) => {
   test('doctor runs the shader', () => {
     const { status, stdout, stderr } = onAdapter(kind, 'doctor');
     expect([status, stderr]).toEqual([0, '']);
-    expect(stdout).toMatch(new RegExp(`${kind}: found .* \\(software\\); the shader agrees`));
+    expect(stdout).toMatch(new RegExp(`${kind}: found .* \\(software\\).*; the shader agrees`));
   });
 });
 
