@@ -16,6 +16,10 @@ fn paperMethod() {
   answer.flatTop = within(surface + depth);
   answer.upperBound = raiseBound(upperBound(surface, depth));
   findBottom();
+  // The paper has no rule for a spike, so it is only flagged.
+  if answer.clutterCase != CASE_NONE {
+    passSpike(answer.bottom);
+  }
 }
 
 // From the surface and h_UB to the bottom.

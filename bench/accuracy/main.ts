@@ -2,11 +2,12 @@
 import { existsSync } from 'node:fs';
 import { report, reportError } from '../../src/cli/report.js';
 import { saveFigure } from '../../src/draw/save.node.js';
+import { headlineTable, witnessTable } from './footprint-tables.js';
 import { marginFigure } from './margin-figure.js';
 import { replaceTable } from './markdown.js';
-import { flyHimalaya, scoreAddedRain, scorePasses } from './runs.js';
+import { ALPS, addedRainTrial, BRISBANE, himalayaTrial, realTrial } from './runs.js';
 import { simulatorCheck } from './simulator-check.js';
-import { addedRainTable, departureTable, parameterTable, realTable, simulatedTable } from './tables.js';
+import { departureTable, parameterTable, realTable, simulatedTable } from './tables.js';
 
 const data = process.argv[2] ?? '../shared/data';
 
@@ -18,21 +19,28 @@ function write(page: string, name: string, rows: string[][]): void {
 write('algorithm', 'parameters', parameterTable());
 if (!existsSync(data)) {
   reportError(
-    `${data} does not exist; name the folder that holds radar/ and dem/, as docs/accuracy.md lists them`,
+    `${data} does not exist; name the folder that holds radar/, rain/ and dem/, as docs/accuracy.md lists them`,
   );
   process.exit(1);
 }
-const passes = await flyHimalaya(data);
+const trials = {
+  alps: realTrial(data, ALPS),
+  alpsWithRain: await addedRainTrial(data, ALPS, 40),
+  brisbane: realTrial(data, BRISBANE),
+  brisbaneWithRain: await addedRainTrial(data, BRISBANE, 2),
+  himalaya: await himalayaTrial(data),
+};
+write('accuracy', 'headline', await headlineTable(trials));
+write('accuracy', 'witnesses', await witnessTable(trials));
 write('accuracy', 'real', await realTable(data));
-write('accuracy', 'added rain', await addedRainTable(data));
 write('accuracy', 'simulated', await simulatedTable(data));
-write('accuracy', 'departures', await departureTable(data, passes));
+write('accuracy', 'departures', await departureTable(data, trials));
 write('accuracy', 'simulator', await simulatorCheck(data));
 const figure = await marginFigure([
-  { title: 'Real: Brisbane land with added rain', score: (options) => scoreAddedRain(data, options) },
+  { title: 'Real: Alps with added rain', score: async (options) => (await trials.alpsWithRain(options)).all },
   {
     title: 'Simulated: Himalaya, rays in rain',
-    score: async (options) => (await scorePasses(passes, options)).rain,
+    score: async (options) => (await trials.himalaya(options)).rain,
   },
 ]);
 await saveFigure('docs/margin.svg', figure);

@@ -13,17 +13,17 @@ import type { RunOptions } from '../../src/pipeline/options.js';
 import { defaultParameters } from '../../src/routine/parameters.js';
 
 /** What one panel scores, given the options of a run. */
-export interface Trial {
+export interface Panel {
   title: string;
   score(options: RunOptions): Promise<{ leak: number; waste: number }>;
 }
 
-const MARGINS = [-3, 0, 3, defaultParameters.clutterMargin, 9, 12, 15];
+const MARGINS = [-3, 0, defaultParameters.clutterMargin, 6, 9, 15];
 const SIZE = { width: 900, height: 380 };
 const [FOOTPRINT, PAPER] = ['#0b6bb8', '#c4500a'];
 
 /** Leak against waste as `clutterMargin` varies, with the paper's method as a point. One panel a trial. */
-export async function marginFigure(trials: Trial[]): Promise<string> {
+export async function marginFigure(trials: Panel[]): Promise<string> {
   const title = 'Leak against waste';
   const panels: string[] = [];
   for (const [index, trial] of trials.entries()) {
@@ -33,7 +33,7 @@ export async function marginFigure(trials: Trial[]): Promise<string> {
   return svgDocument(SIZE, title, heading(SIZE, title, subtitle), ...panels);
 }
 
-async function panel({ title, score }: Trial, left: number, width: number): Promise<string> {
+async function panel({ title, score }: Panel, left: number, width: number): Promise<string> {
   const paper = await score({});
   const curve = [];
   for (const clutterMargin of MARGINS)

@@ -14,3 +14,8 @@ export function replaceTable(path: string, name: string, rows: string[][]): void
     page.replace(place, () => `\n${markdownTable(rows)}\n`),
   );
 }
+
+export function describeParameters(parameters: object): string {
+  const settings = Object.entries(parameters).map(([name, value]) => `\`${name}\` ${value}`);
+  return settings.join(', ') || 'the defaults';
+}

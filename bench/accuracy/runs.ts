@@ -1,4 +1,4 @@
-/** The runs behind the accuracy page, which the accuracy tests also hold to their targets. */
+/** The trials behind the accuracy page, which the accuracy tests also hold to their targets. */
 import { readdirSync } from 'node:fs';
 import { join } from 'node:path';
 import type { Granule } from '../../src/granule/granule.js';
@@ -12,8 +12,8 @@ import { type SimulationOptions, simulate } from '../../src/simulate/simulate.js
 import type { Terrain } from '../../src/terrain/grid.js';
 import { openElevationPaths, openTerrainPaths } from '../../src/terrain/open.node.js';
 import { compareGranule } from '../../src/validate/compare.js';
-import { type Scored, type Scores, score } from '../../src/validate/scores.js';
-import { addRain } from './added-rain.js';
+import { type Scored, ScoreSheet, type Scores } from '../../src/validate/scores.js';
+import { addRain, type Rained } from './added-rain.js';
 import { readRainProfiles } from './rain-profiles.js';
 
 /** Parts of the names of files under `data`. */
@@ -32,7 +32,6 @@ const PASSES = [
   { heading: 35, seed: 202 },
   { heading: 150, seed: 203 },
 ];
-const PAIRINGS = [3, 4, 5];
 
 export interface Split {
   all: Scores;
@@ -40,89 +39,69 @@ export interface Split {
   rain: Scores;
 }
 
-/** A simulated pass, with the 30" terrain that the routine may be told. */
-export interface Pass {
-  granule: Granule;
-  dem: Terrain;
-}
+/** Scores a run, on the rays that `isIncluded` picks. It is told the terrain unless `options` sets `dem`. */
+export type Trial = (options?: RunOptions, isIncluded?: (ray: number) => boolean) => Promise<Split>;
 
-export async function scoreReal(data: string, real: RealCase, options: RunOptions = {}): Promise<Split> {
-  return onReal(data, real, async (granule, dem) => {
-    const archive = real.archive ? await openPartnerFile(radarFile(data, real.archive), granule) : undefined;
-    return split([
-      await compareGranule(granule, { ...options, dem }, archive).finally(() => archive?.close()),
-    ]);
+/** A real granule against the archive. */
+export function realTrial(data: string, real: RealCase): Trial {
+  return trialOf([real], async (_, options) => {
+    const dem = await demOf(data, real);
+    return withGranuleFile(radarFile(data, real.granule), real, async (granule) => {
+      const archive = real.archive
+        ? await openPartnerFile(radarFile(data, real.archive), granule)
+        : undefined;
+      return compareGranule(granule, { dem, ...options }, archive).finally(() => archive?.close());
+    }).finally(() => dem?.close());
   });
 }
 
-export async function scoreAddedRain(data: string, options: RunOptions): Promise<Scores> {
-  const profiles = await readRainProfiles(data);
-  return onReal(data, ALPS, async (dry, dem) => {
-    const runs: Scored[] = [];
-    for (const pairing of PAIRINGS) {
-      const { granule, trueBottom } = await addRain(dry, profiles, pairing);
-      const bottoms = await collectResult(granule, { ...options, dem }).finally(() => granule.close());
-      runs.push({ bottoms, reference: trueBottom, binSize: granule.binSize });
-    }
-    return split(runs).all;
+/** The dry rays of a real granule, each under `pairings` profiles of real rain in turn. */
+export async function addedRainTrial(data: string, real: RealCase, pairings: number): Promise<Trial> {
+  const [profiles, dem] = [await readRainProfiles(data), await demOf(data, real)];
+  const copies: Rained[] = [];
+  await withGranuleFile(radarFile(data, real.granule), real, async (dry) => {
+    for (let seed = 0; seed < pairings; seed++) copies.push(await addRain(dry, profiles, seed));
   });
+  return trialOf(copies, async ({ granule, trueBottom }, options) => ({
+    bottoms: await collectResult(granule, { dem, ...options }),
+    reference: trueBottom,
+    binSize: granule.binSize,
+  }));
 }
 
 /** Passes of 40 scans over the 3" Himalaya tiles, half of the rays in rain. They are held in memory. */
-export async function flyHimalaya(data: string, options: SimulationOptions = {}): Promise<Pass[]> {
+export async function himalayaTrial(data: string, simulation: SimulationOptions = {}): Promise<Trial> {
   const ground = groundOf(await openElevationPaths([join(data, 'dem/himalaya')]));
-  const passes: Pass[] = [];
+  const passes: { granule: Granule; dem: Terrain }[] = [];
   for (const pass of PASSES) {
     const sink = new MemorySink('pass');
     const centre = { latitude: 29, longitude: 82.5 };
-    const { terrain } = await simulate(sink, { ground, centre, scans: 40, ...pass, ...options });
+    const { terrain } = await simulate(sink, { ground, centre, scans: 40, ...pass, ...simulation });
     passes.push({ granule: await openGranuleSource(memorySource(sink.name, sink.bytes)), dem: terrain });
   }
-  return passes;
+  return trialOf(passes, ({ granule, dem }, options) => compareGranule(granule, { dem, ...options }));
 }
 
-/** Each pass is told its terrain unless `options` sets `dem`. */
-export async function scorePasses(passes: Pass[], options: RunOptions = {}): Promise<Split> {
-  const runs: Scored[] = [];
-  for (const { granule, dem } of passes) runs.push(await compareGranule(granule, { dem, ...options }));
-  return split(runs);
+/** Pools the rays of all `cases`. */
+function trialOf<Case>(cases: Case[], run: (each: Case, options: RunOptions) => Promise<Scored>): Trial {
+  return async (options = {}, isIncluded = () => true) => {
+    const [all, dry, rain] = [new ScoreSheet(), new ScoreSheet(), new ScoreSheet()];
+    for (const each of cases) {
+      const scored = await run(each, options);
+      all.add(scored, isIncluded);
+      dry.add(scored, (ray) => isIncluded(ray) && scored.rain?.[ray] === 0);
+      rain.add(scored, (ray) => isIncluded(ray) && (scored.rain?.[ray] ?? 0) > 0);
+    }
+    return { all: all.scores, dry: dry.scores, rain: rain.scores };
+  };
 }
 
-function radarFile(data: string, part: string): string {
+export function radarFile(data: string, part: string): string {
   const name = readdirSync(join(data, 'radar')).find((each) => each.includes(part));
   if (!name) throw new Error(`no granule named *${part}* in ${data}/radar`);
   return join(data, 'radar', name);
 }
 
-async function onReal<T>(
-  data: string,
-  real: RealCase,
-  work: (granule: Granule, dem?: Terrain) => Promise<T>,
-): Promise<T> {
-  const dem = real.dem ? await openTerrainPaths([join(data, 'dem', real.dem)]) : undefined;
-  return withGranuleFile(radarFile(data, real.granule), real, (granule) => work(granule, dem)).finally(() =>
-    dem?.close(),
-  );
-}
-
-/** Scores all the runs' rays together. */
-function split(runs: Scored[]): Split {
-  const joined = (pick: (run: Scored) => ArrayLike<number> | undefined): number[] =>
-    runs.flatMap((run) => Array.from(pick(run) ?? []));
-  const rain = Float32Array.from(joined((run) => run.rain));
-  const all: Scored = {
-    bottoms: {
-      binClutterFreeBottom: Int16Array.from(joined(({ bottoms }) => bottoms.binClutterFreeBottom)),
-      powerAtBottom: Float32Array.from(joined(({ bottoms }) => bottoms.powerAtBottom)),
-      qualityFlag: Int16Array.from(joined(({ bottoms }) => bottoms.qualityFlag)),
-    },
-    reference: Float32Array.from(joined((run) => run.reference)),
-    rain,
-    binSize: runs[0].binSize,
-  };
-  return {
-    all: score(all),
-    dry: score(all, (ray) => rain[ray] === 0),
-    rain: score(all, (ray) => rain[ray] > 0),
-  };
+export async function demOf(data: string, { dem }: RealCase): Promise<Terrain | undefined> {
+  return dem ? openTerrainPaths([join(data, 'dem', dem)]) : undefined;
 }

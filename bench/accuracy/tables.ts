@@ -3,16 +3,9 @@ import { PARAMETERS } from '../../src/routine/parameter-table.js';
 import type { Parameters } from '../../src/routine/parameters.js';
 import type { SimulationOptions } from '../../src/simulate/simulate.js';
 import { formatScore } from '../../src/validate/scores.js';
-import {
-  ALPS,
-  BRISBANE,
-  flyHimalaya,
-  type Pass,
-  type RealCase,
-  scoreAddedRain,
-  scorePasses,
-  scoreReal,
-} from './runs.js';
+import type { Trials } from './footprint-tables.js';
+import { describeParameters } from './markdown.js';
+import { ALPS, BRISBANE, himalayaTrial, type RealCase, realTrial } from './runs.js';
 
 const FOOTPRINT: RunOptions = { method: 'footprint' };
 
@@ -43,7 +36,7 @@ export async function realTable(data: string): Promise<string[][]> {
     ],
   ];
   for (const [name, real, options] of REAL_ROWS) {
-    const { all, dry } = await scoreReal(data, real, options);
+    const { all, dry } = await realTrial(data, real)(options);
     const shares = [all.within1, all.within2, all.lower, dry.within2, dry.lower].map((share) =>
       formatScore(share, 1),
     );
@@ -54,8 +47,10 @@ export async function realTable(data: string): Promise<string[][]> {
 
 const SIMULATED_ROWS: [name: string, SimulationOptions][] = [
   ['GPM', {}],
+  ['GPM, Level 2A V07', { level: '2A' }],
   ['TRMM at 350 km', { instrument: 'trmm' }],
   ['TRMM at 402.5 km', { instrument: 'trmm-boosted' }],
+  ['GPM, DEM 300 m too low', { terrainError: -300 }],
   ['GPM, DEM 1.5 km too low', { terrainError: -1500 }],
   ['GPM, DEM 1.5 km too high', { terrainError: 1500 }],
   ['GPM, DEM 2 km displaced', { terrainShift: 2000 }],
@@ -66,14 +61,14 @@ export async function simulatedTable(data: string): Promise<string[][]> {
     ['Passes', 'Method', 'Rays', 'Leak, %', 'Waste dry, m', 'Waste in rain, m', 'DEM corrected, %'],
   ];
   for (const [name, simulation] of SIMULATED_ROWS) {
-    const passes = await flyHimalaya(data, simulation);
+    const trial = await himalayaTrial(data, simulation);
     const methods: [string, RunOptions][] = [
       ['paper', {}],
       ['footprint', FOOTPRINT],
     ];
     if (!name.includes('DEM')) methods.push(['paper, no `--dem`', { dem: undefined }]);
     for (const [method, options] of methods) {
-      const { all, dry, rain } = await scorePasses(passes, options);
+      const { all, dry, rain } = await trial(options);
       const wastes = [dry.waste, rain.waste].map((metres) => formatScore(metres, 0));
       rows.push([
         name,
@@ -103,8 +98,11 @@ const UNDONE: Partial<Parameters>[] = [
   { clutterLoss: 0 },
 ];
 
-export async function departureTable(data: string, passes: Pass[]): Promise<string[][]> {
-  const tooLow = await flyHimalaya(data, { terrainError: -1500 });
+export async function departureTable(
+  data: string,
+  { alps, brisbane, himalaya }: Trials,
+): Promise<string[][]> {
+  const tooLow = await himalayaTrial(data, { terrainError: -1500 });
   const rows = [
     [
       'Parameters',
@@ -116,26 +114,15 @@ export async function departureTable(data: string, passes: Pass[]): Promise<stri
     ],
   ];
   for (const parameters of UNDONE) {
-    const { all, rain } = await scorePasses(passes, { parameters });
+    const { all, rain } = await himalaya({ parameters });
     rows.push([
-      Object.entries(parameters)
-        .map(([name, value]) => `\`${name}\` ${value}`)
-        .join(', ') || 'the defaults',
+      describeParameters(parameters),
       formatScore(all.leak, 2),
       formatScore(rain.waste, 0),
-      formatScore((await scorePasses(tooLow, { parameters })).all.leak, 2),
-      formatScore((await scoreReal(data, BRISBANE, { parameters })).all.within1, 1),
-      formatScore((await scoreReal(data, ALPS, { parameters })).all.lower, 1),
+      formatScore((await tooLow({ parameters })).all.leak, 2),
+      formatScore((await brisbane({ parameters })).all.within1, 1),
+      formatScore((await alps({ parameters })).all.lower, 1),
     ]);
-  }
-  return rows;
-}
-
-export async function addedRainTable(data: string): Promise<string[][]> {
-  const rows = [['Method', 'Rays', 'Leak, %', 'Waste, m']];
-  for (const method of ['paper', 'footprint'] as const) {
-    const { rays, leak, waste } = await scoreAddedRain(data, { method });
-    rows.push([method, `${rays}`, formatScore(leak, 2), formatScore(waste, 0)]);
   }
   return rows;
 }

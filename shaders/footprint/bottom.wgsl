@@ -5,49 +5,71 @@ fn signalToClutter(level: i32) -> i32 {
   return max(0, min(power(level), power(level + settings.signalDepth))) - clutter(level) - model.doubt;
 }
 
-// The lowest level from which the predicted ratio is at least `clutterMargin` all the way up.
-fn predictedBottom() -> i32 {
-  var level = within(model.base + model.last + 1);
-  while level > answer.surface + 1 && signalToClutter(level - 1) >= settings.clutterMargin {
-    level--;
+fn placeBottom() -> i32 {
+  let bottom = answer.bottom;
+  let decidedBy = ray.decidedBy;
+  // Intact clutter that falls to the noise is plain evidence, unless what falls is the top of shallow rain.
+  let isDry = settings.clutterLoss == 0 && answer.clutterCase == CASE_NO_RAIN && power(bottom) < settings.noisePower;
+  if isDry && (beam.isLevel || signalToClutter(bottom - settings.slopeBaseline) < settings.shallowRainRatio) {
+    return bottom;
+  }
+
+  let level = climbFlanks(walkDown());
+  if isDry {
+    return decide(select(decidedBy, STEP_SHALLOW_RAIN, level < bottom), min(level, bottom));
+  }
+  if settings.clutterLoss > 0 && !hasEcho(level) {
+    return weakenedDryBottom();
   }
   return level;
 }
 
-// Rain hides the edge, so the prediction places it. The profile can only move it up, along a steep flank.
-fn rainBottom() -> i32 {
-  var level = decide(STEP_PREDICTION, predictedBottom());
+// Down from above the predicted clutter, while the signal stays `clutterMargin` over it. Where the profile rises
+// it must stay further: a bright band rises far above the prediction, and the clutter's flank close to it.
+fn walkDown() -> i32 {
+  ray.decidedBy = STEP_PREDICTION;
+  var level = within(model.base + model.last + 1);
+  for (; level > answer.surface + 1; level--) {
+    let spare = signalToClutter(level - 1) - settings.clutterMargin;
+    if spare < 0 {
+      break;
+    }
+    if spare < part(riseInto(level - 1), settings.riseWeight) {
+      ray.decidedBy = STEP_RISE;
+      break;
+    }
+  }
+  // The DEM's errors move the edge the more, the more the ground and the beam's tilt stretch the echo.
+  return level + select(0, settings.roughGuard, relief() + 2 * ray.spread >= settings.roughDepth * FINE);
+}
+
+// How much stronger a level is than the weakest within the slope's baseline above it.
+fn riseInto(level: i32) -> i32 {
+  let own = power(level);
+  var weakest = own;
+  for (var above = level + 1; above <= level + settings.slopeBaseline; above++) {
+    weakest = min(weakest, power(above));
+  }
+  return own - weakest;
+}
+
+// Ground that the DEM lacks leaves `start` on a steep flank. The paper's bottom bounds the climb.
+fn climbFlanks(start: i32) -> i32 {
+  var level = start;
   for (var above = level; above < answer.bottom && above <= level + settings.flankReach; above++) {
     if slope(above) > settings.flankSlope {
       level = decide(STEP_FLANK, above + 1);
     }
   }
-  // A few degrees off nadir, the nadir's own echo stands just above the clutter.
+  // A few degrees off nadir, the nadir's own echo stands just above the clutter. V07 has a hole there.
+  if settings.clutterLoss > 0 {
+    return level;
+  }
   let spot = beam.nadirLevel;
   for (var above = max(level, spot - 1); above <= min(spot + 1, level + settings.sidelobeReach); above++) {
     if slope(above) > settings.flankSlope {
       level = decide(STEP_SIDELOBE, above + 1);
     }
   }
-  return level + select(0, settings.weakenedRainGuard, settings.clutterLoss > 0);
-}
-
-// The profile reaches the noise, which is plain evidence. Only where it misleads does the prediction count.
-fn dryBottom() -> i32 {
-  if settings.clutterLoss > 0 {
-    // The edge may lie in a hole.
-    var level = within(model.base + model.last + 1);
-    while level > answer.bottom && clutter(level - 1) < settings.visiblePower {
-      level--;
-    }
-    return decide(select(ray.decidedBy, STEP_PREDICTED_EDGE, level > answer.bottom), max(level, answer.bottom));
-  }
-  // An echo far above the predicted clutter is the top of shallow rain.
-  let isShallowRain = signalToClutter(answer.bottom - settings.slopeBaseline) >= settings.shallowRainRatio;
-  if !isShallowRain || beam.isLevel {
-    return answer.bottom;
-  }
-  let decidedBy = ray.decidedBy;
-  let level = rainBottom();
-  return decide(select(decidedBy, STEP_SHALLOW_RAIN, level < answer.bottom), min(level, answer.bottom));
+  return level;
 }

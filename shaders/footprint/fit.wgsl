@@ -2,7 +2,8 @@
 
 // Scales the prediction to the measured echo. Returns whether their shapes agree.
 fn fitModel() -> bool {
-  let strength = surfaceStrength(answer.surface);
+  // Only the clutter that the file still holds can spoil its rain.
+  let strength = surfaceStrength(answer.surface) - settings.clutterLoss;
   let floor = strength - settings.fitDepth;
   // Above the surface, whatever is within 3 dB of the rain may be rain.
   let rainFloor = max(floor, power(answer.bottom) + 300);
@@ -18,31 +19,33 @@ fn fitModel() -> bool {
   var predictedFoot = ray.top;
   let last = within(max(answer.bottom, model.base + model.last));
   for (var level = 0; level <= last; level++) {
-    let stored = sample(level);
-    if stored == MISSING {
+    let measured = sample(level);
+    if measured == MISSING {
       continue;
     }
     let least = select(floor, rainFloor, level > answer.surface);
-    let received = stored + settings.clutterLoss;
     let expected = clutter(level);
-    measuredFoot = min(measuredFoot, select(measuredFoot, level, received > floor));
+    measuredFoot = min(measuredFoot, select(measuredFoot, level, measured > floor));
     predictedFoot = min(predictedFoot, select(predictedFoot, level, expected > floor));
-    let isHole = settings.clutterLoss > 0 && stored < settings.visiblePower;
-    if isHole || (expected <= least && (received <= least || level >= answer.bottom)) {
+    let isHole = settings.clutterLoss > 0 && measured < settings.visiblePower;
+    if isHole || (expected <= least && (measured <= least || level >= answer.bottom)) {
       continue;
     }
-    let residual = max(least, received) - max(least, expected);
+    let residual = max(least, measured) - max(least, expected);
     sum += residual;
     misfit += abs(residual);
     count++;
   }
+  let isCorrected = (ray.flags & FLAG_DEM_CORRECTED) != 0;
+  // Holes spoil the shape of an echo that the DEM has right.
+  let slack = select(WHOLE, settings.weakenedSlack, settings.clutterLoss > 0 && !isCorrected);
   // No rain hides the echo's lower end, so that is where a wrong DEM shows best.
-  let isDisplaced = abs(measuredFoot - predictedFoot) > settings.edgeTolerance;
-  if count == 0 || misfit > settings.fitTolerance * count || isDisplaced {
+  let isDisplaced = abs(measuredFoot - predictedFoot) > part(settings.edgeTolerance, slack);
+  if count == 0 || misfit > part(settings.fitTolerance, slack) * count || isDisplaced {
     return false;
   }
   // Over level ground no valley can explain a peak in the wrong place.
-  if (ray.flags & FLAG_DEM_CORRECTED) != 0 && beam.isLevel {
+  if isCorrected && beam.isLevel {
     return false;
   }
   let mean = misfit / count;

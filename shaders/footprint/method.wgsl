@@ -5,16 +5,27 @@ fn footprintMethod() {
   if answer.clutterCase == CASE_NONE {
     return;
   }
-  if !predict() || !fitModel() {
-    ray.flags |= FLAG_FOOTPRINT_REJECTED;
-    return;
-  }
-  if answer.clutterCase == CASE_NO_RAIN && power(answer.bottom) < settings.noisePower {
-    settleBottom(dryBottom());
+  let isFitted = predict() && fitModel();
+  var placed = answer.bottom;
+  if isFitted {
+    placed = placeBottom();
   } else {
-    settleBottom(rainBottom());
+    ray.flags |= FLAG_FOOTPRINT_REJECTED;
   }
-  if answer.clutterCase != CASE_NONE {
+  // The walk may have passed the spike that the paper's bottom met, or ended at another.
+  var least = 0;
+  if (ray.flags & FLAG_SPIKE) != 0 {
+    least = passSpike(answer.bottom);
+  }
+  var level = passSpike(max(placed, least));
+  if level > placed {
+    ray.decidedBy = STEP_SPIKE;
+  }
+  if isFitted && settings.clutterLoss > 0 {
+    level = leaveHole(level);
+  }
+  settleBottom(level);
+  if isFitted && answer.clutterCase != CASE_NONE {
     answer.signalToClutter = clamp(signalToClutter(answer.bottom), -MAX_RATIO, MAX_RATIO);
   }
 }

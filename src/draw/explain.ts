@@ -48,6 +48,14 @@ const REASONS: Record<keyof typeof Step, (facts: Facts) => string> = {
     "The predicted clutter reaches higher than this product's weakened clutter shows, so the bottom stands above that.",
   shallowRain: () =>
     'The echo under the clear air is far stronger than the predicted clutter, so it is shallow rain, and the bottom lies in it.',
+  shownEdge: () =>
+    "The air above is clear, and this product's weakened clutter shows as high as predicted, so the bottom stands a little above it.",
+  rise: () =>
+    'Just below, the echo rises, and the predicted clutter is near enough to be the cause.',
+  hole: () =>
+    'The predicted clutter allowed a lower bin, but this product has a hole in the rain there, so the bottom stands above it.',
+  spike: () =>
+    'A lone echo under clear air lay at the bin that the method chose, or just above, so the bottom stands above it.',
 };
 
 const NOTES: [flag: number, note: string][] = [
@@ -59,6 +67,7 @@ const NOTES: [flag: number, note: string][] = [
   [QualityFlag.boundRaised, 'The upper bound lay in clutter and was raised.'],
   [QualityFlag.missingBins, 'Some bins are missing.'],
   [QualityFlag.saturated, 'The receiver was saturated.'],
+  [QualityFlag.spike, 'A lone echo under clear air, probably from a sidelobe, lies near the bottom.'],
 ];
 
 const STEP_NAMES = new Map<number, keyof typeof Step>(

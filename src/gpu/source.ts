@@ -18,7 +18,7 @@ import {
   NO_COVER,
 } from '../routine/grids.js';
 import { LookUp } from '../routine/ground.js';
-import { FINE, LIMIT, NOT_A_NUMBER, ONE, PLACES } from '../routine/integers.js';
+import { FINE, LIMIT, NOT_A_NUMBER, ONE, PLACES, WHOLE } from '../routine/integers.js';
 import { Noise } from '../routine/noise.js';
 import { PARAMETER_NAMES } from '../routine/parameters.js';
 import { MAX_FINE, MAX_HEIGHT, MAX_RANGE, MAX_ZENITH } from '../routine/place.js';
@@ -79,7 +79,7 @@ function prefixed(prefix: string, values: Record<string, number>): Record<string
 /** The hand-written shader, after declarations of the constants and the uniforms. */
 export function shaderSource(): string {
   const constants = {
-    ...{ WORKGROUP, SLOTS, FINE, PLACES, ONE, LIMIT, NOT_A_NUMBER, RIGHT_ANGLE, GAUSSIAN_FALL },
+    ...{ WORKGROUP, SLOTS, FINE, WHOLE, PLACES, ONE, LIMIT, NOT_A_NUMBER, RIGHT_ANGLE, GAUSSIAN_FALL },
     ...{
       MISSING,
       AT_NOISE_LEVEL,

@@ -20,6 +20,8 @@ export const QualityFlag = {
   edgeNotSeen: 256,
   /** The footprint model did not fit the echo, so the paper's method answered. */
   footprintRejected: 512,
+  /** A lone echo under clear air lies at the paper's bottom or near it. The footprint method ends above it. */
+  spike: 1024,
 } as const;
 
 /** Values of `clutterCase`. */
@@ -64,6 +66,14 @@ export const Step = {
   predictedEdge: 13,
   /** The echo under a dry bottom is far above the predicted clutter, so it is rain, and the bottom lies in it. */
   shallowRain: 14,
+  /** The walk down met a rise of the profile, near enough to the predicted clutter to be its flank. */
+  rise: 15,
+  /** The bin that a step chose lay in a hole of weakened clutter, so the bottom is the rain above it. */
+  hole: 16,
+  /** Or it lay in or under a spike, so the bottom is the clear air above that. */
+  spike: 17,
+  /** A dry ray whose weakened clutter shows as high as predicted: `shownGuard` above that. */
+  shownEdge: 18,
 } as const;
 
 /** Stands for a bin number in a missing ray, as in the archive. */

@@ -6,6 +6,7 @@ import { ClutterCase, QualityFlag, Step } from './flags.js';
 import { max, part, toLevel } from './integers.js';
 import { MISSING } from './profile.js';
 import type { Ray } from './ray.js';
+import { passSpike } from './spike.js';
 import { findSurface } from './surface.js';
 
 export function paperMethod(ray: Ray, answer: Answer): void {
@@ -20,6 +21,8 @@ export function paperMethod(ray: Ray, answer: Answer): void {
   answer.flatTop = ray.within(surface + depth);
   answer.upperBound = raiseBound(ray, upperBound(ray, surface, depth));
   findBottom(ray, answer);
+  // The paper has no rule for a spike, so it is only flagged.
+  if (answer.clutterCase !== ClutterCase.none) passSpike(ray, answer.bottom);
 }
 
 /** From the surface and h_UB to the bottom. */

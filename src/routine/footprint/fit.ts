@@ -2,7 +2,7 @@
 import type { Answer } from '../answer.js';
 import { surfaceStrength } from '../bounds.js';
 import { QualityFlag } from '../flags.js';
-import { max, min, part } from '../integers.js';
+import { max, min, part, WHOLE } from '../integers.js';
 import { MISSING } from '../profile.js';
 import type { Ray } from '../ray.js';
 import type { Model } from './model.js';
@@ -11,7 +11,8 @@ import type { Model } from './model.js';
 export function fitModel(ray: Ray, answer: Answer, model: Model): boolean {
   const { clutterLoss, visiblePower, fitDepth, fitTolerance, misfitDoubt, edgeTolerance, edgeDoubt } =
     ray.settings;
-  const strength = surfaceStrength(ray, answer.surface);
+  // Only the clutter that the file still holds can spoil its rain.
+  const strength = surfaceStrength(ray, answer.surface) - clutterLoss;
   const floor = strength - fitDepth;
   // Above the surface, whatever is within 3 dB of the rain may be rain.
   const rainFloor = max(floor, ray.power(answer.bottom) + 300);
@@ -25,30 +26,27 @@ export function fitModel(ray: Ray, answer: Answer, model: Model): boolean {
   let predictedFoot = ray.top;
   const last = ray.within(max(answer.bottom, model.base + model.last));
   for (let level = 0; level <= last; level++) {
-    const sample = ray.sample(level);
-    if (sample === MISSING) continue;
+    const measured = ray.sample(level);
+    if (measured === MISSING) continue;
     const least = level > answer.surface ? rainFloor : floor;
-    const received = sample + clutterLoss;
     const expected = model.clutter(level);
-    if (received > floor) measuredFoot = min(measuredFoot, level);
+    if (measured > floor) measuredFoot = min(measuredFoot, level);
     if (expected > floor) predictedFoot = min(predictedFoot, level);
-    const isHole = clutterLoss > 0 && sample < visiblePower;
-    if (isHole || (expected <= least && (received <= least || level >= answer.bottom))) continue;
-    const residual = max(least, received) - max(least, expected);
+    const isHole = clutterLoss > 0 && measured < visiblePower;
+    if (isHole || (expected <= least && (measured <= least || level >= answer.bottom))) continue;
+    const residual = max(least, measured) - max(least, expected);
     sum += residual;
     misfit += Math.abs(residual);
     count++;
   }
+  const isCorrected = (ray.flags & QualityFlag.demCorrected) !== 0;
+  // Holes spoil the shape of an echo that the DEM has right.
+  const slack = clutterLoss > 0 && !isCorrected ? ray.settings.weakenedSlack : WHOLE;
   // No rain hides the echo's lower end, so that is where a wrong DEM shows best.
-  if (
-    count === 0 ||
-    misfit > fitTolerance * count ||
-    Math.abs(measuredFoot - predictedFoot) > edgeTolerance
-  ) {
-    return false;
-  }
+  const isDisplaced = Math.abs(measuredFoot - predictedFoot) > part(edgeTolerance, slack);
+  if (count === 0 || misfit > part(fitTolerance, slack) * count || isDisplaced) return false;
   // Over level ground no valley can explain a peak in the wrong place.
-  if (ray.flags & QualityFlag.demCorrected && model.beam.isLevel) return false;
+  if (isCorrected && model.beam.isLevel) return false;
   const mean = (misfit / count) | 0;
   model.scale += (sum / count) | 0;
   // An echo that ends higher than predicted hints at ground that is higher than the DEM says.
