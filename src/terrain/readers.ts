@@ -33,6 +33,8 @@ export type Fallback = (refusal: NeedsGdal, files: GridFiles) => Promise<Raster>
 
 /** Two SRTM30 tiles, or five SRTM tiles at 1". */
 const CACHED_UNPACKED_BYTES = 128 * 2 ** 20;
+/** A header of the same name belongs to some other file. */
+const OWN_HEADER = /\.(vrt|asc|dt\d|grd|sdat|rst)$/i;
 const BARE_NAME = /\.(dem|bil|bsq|bip|flt)$/i;
 
 /** Tells the formats apart, and hands each file to its reader. Rare readers load when they are needed. */
@@ -82,7 +84,7 @@ export class Readers {
 
   private async openOwn({ grid, sidecars }: GridFiles): Promise<Raster | DemSource[]> {
     if (/\.hgts?$/i.test(grid.name)) return openHgt(grid, sidecars);
-    const header = sidecars.find(({ name }) => isHeader(name));
+    const header = OWN_HEADER.test(grid.name) ? undefined : sidecars.find(({ name }) => isHeader(name));
     // To look into a member is to unpack all of it.
     switch (header && grid.isInArchive && BARE_NAME.test(grid.name) ? undefined : sniffFormat(grid)) {
       case 'tiff':

@@ -1,6 +1,7 @@
 import { execFileSync } from 'node:child_process';
 import { readFileSync, writeFileSync } from 'node:fs';
 import { basename, join } from 'node:path';
+import { gzipSync } from 'node:zlib';
 import { chromium } from 'playwright-core';
 import { build, preview } from 'vite';
 import { expect, onTestFinished, test } from 'vitest';
@@ -37,9 +38,13 @@ async function pageBesideWorker() {
   return page;
 }
 
-function askWorker({ name, bytes }) {
+function askWorker(files) {
   const worker = new Worker('/worker.js', { type: 'module' });
-  worker.postMessage(new File([Uint8Array.from(atob(bytes), (byte) => byte.charCodeAt(0))], name));
+  worker.postMessage(
+    files.map(
+      ({ name, bytes }) => new File([Uint8Array.from(atob(bytes), (byte) => byte.charCodeAt(0))], name),
+    ),
+  );
   return new Promise((resolve) => {
     worker.onmessage = ({ data }) => resolve(data);
     worker.onerror = ({ message }) => resolve(message);
@@ -55,13 +60,16 @@ describeWith(['chromium', 'gdal_translate', 'zip'].map(program), 'in a browser',
     const tiffs = ['DEFLATE', 'ZSTD', 'PACKBITS'].map((name) =>
       translate(sample, join(folder, `${name}.tif`), `-co COMPRESS=${name}`),
     );
+    const classic = translate(sample, join(folder, 'classic.nc'), '-a_srs EPSG:4326 -co FORMAT=NC');
+    const bare = translate(sample, join(folder, 'bare.tif'), '-co PROFILE=BASELINE');
+    writeFileSync(`${bare}.gz`, gzipSync(readFileSync(bare)));
     const [{ height, boxMin, boxMax }] = (await readTiles(sample)).values();
     const page = await pageBesideWorker();
-    for (const path of [zipped, stored, ...tiffs]) {
-      const answer = await page.evaluate(askWorker, {
-        name: basename(path),
-        bytes: readFileSync(path, 'base64'),
-      });
+    for (const path of [zipped, stored, classic, ...tiffs, [`${bare}.gz`, `${bare}.aux.xml`]]) {
+      const files = [path]
+        .flat()
+        .map((file) => ({ name: basename(file), bytes: readFileSync(file, 'base64') }));
+      const answer = await page.evaluate(askWorker, files);
       expect(answer === [height, boxMin, boxMax].join(';'), `${path}: ${answer?.slice(0, 200)}`).toBe(true);
     }
   });

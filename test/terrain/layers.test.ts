@@ -172,12 +172,26 @@ describeWith([realData, program('gdaldem')], 'real DEMs that overlap', () => {
     expect(valueAt(await readTiles(coarse, fine), 44.5, 5.5)).toBe(valueAt(await readTiles(fine), 44.5, 5.5));
   });
 
-  test.each(['hillshade', 'slope', 'aspect', 'roughness'])(
-    'their %s does not, whatever its name',
-    async (kind) => {
-      const other = placeWith(scratch)('other.tif');
-      tool('gdaldem', [kind, '-q', coarse, other, ...(/hill|slope/.test(kind) ? ['-s', '111120'] : [])]);
-      await expect(readTiles(fine, other)).rejects.toThrow(/differ by about/);
-    },
-  );
+  test('the Himalaya agrees with a coarse copy that is a kilometre out of place', async () => {
+    const tile = join(DATA, 'dem/himalaya/N28E083.hgt');
+    const poor = translate(
+      tile,
+      placeWith(scratch)('poor.tif'),
+      '-outsize 120 120 -a_ullr 83.01 29.01 84.01 28.01',
+    );
+    expect((await readTiles(tile, poor)).size).toBeGreaterThan(0);
+  });
+
+  const coast = join(DATA, 'dem/queensland_30s_approx.tif');
+  const kinds = ['hillshade', 'slope', 'aspect', 'roughness'];
+  test.each(
+    kinds.flatMap((kind) => [
+      [kind, 'the Alps', coarse, fine],
+      [kind, 'a low coast', coast, coast],
+    ]),
+  )('the %s of %s does not, whatever its name', async (kind, _place, source, dem) => {
+    const other = placeWith(scratch)('other.tif');
+    tool('gdaldem', [kind, '-q', source, other, ...(/hill|slope/.test(kind) ? ['-s', '111120'] : [])]);
+    await expect(readTiles(dem, other)).rejects.toThrow(/differ by about/);
+  });
 });

@@ -49,6 +49,7 @@ describeWith([program('gdal_translate'), program('zip')], 'through GDAL in WebAs
   test('ENVI named by its header, zipped, and as bytes', async () => {
     const at = placeWith(scratch);
     translate(sample, at('a.dat'), '-of ENVI');
+    writeFileSync(at('a.hdr'), `\ufeff${readFileSync(at('a.hdr'))}`, 'utf16le');
     expectHeights(await readTiles(at('a.hdr')), SAMPLE);
     const sources = ['a.dat', 'a.hdr'].map((name) => memorySource(name, readFileSync(at(name))));
     expectHeights(await tilesOf(await openTerrainSources(sources)), SAMPLE);
@@ -63,6 +64,18 @@ describeWith([program('gdal_translate'), program('zip')], 'through GDAL in WebAs
     const path = translate(sample, placeWith(scratch)(name), options);
     truncateSync(path, 20_000);
     await expectRefusal(path, /truncated/);
+  });
+
+  test('several conversions of one name keep their own sidecars', async () => {
+    const at = placeWith(scratch);
+    for (const [ending, format] of [
+      ['bil', 'EHdr'],
+      ['asc', 'AAIGrid'],
+      ['tif', 'GTiff'],
+    ])
+      translate(sample, at(`a.${ending}`), `-of ${format}`);
+    expectHeights(await readTiles(at()), SAMPLE);
+    expectHeights(await readTiles(translate(at('a.bil'), at('a.vrt'), '-of VRT')), SAMPLE);
   });
 
   test('DTED gives what the same samples give as SRTM', async () => {

@@ -1,6 +1,6 @@
 import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { zipSync } from 'fflate';
+import { gzipSync, zipSync } from 'fflate';
 import { beforeAll, expect, test } from 'vitest';
 import { FileError } from '../../src/errors.js';
 import { memorySource } from '../../src/io/bytes.js';
@@ -46,9 +46,26 @@ test.each([0, 6])('a damaged zip archive of level %i', (level) =>
   ),
 );
 
-describeWith([program('gdal_translate')], 'a damaged GeoTIFF', () => {
+describeWith([program('gdal_translate')], 'a damaged file of GDAL', () => {
   const folder = scratchFolder();
   beforeAll(() => writeDem(join(folder, 'a'), GRID));
+
+  test.each([
+    ['a.tif', '-mask mask,1 --config GDAL_TIFF_INTERNAL_MASK YES'],
+    ['a.tif', '-b 1 -b mask -co ALPHA=YES -co COMPRESS=LZW'],
+    ['a.nc', '-co FORMAT=NC'],
+  ])('%s %s', (name, options) => {
+    const path = translate(join(folder, 'a.DEM'), join(folder, name), `-a_srs EPSG:4326 ${options}`);
+    return expectErrorsOrResults(name, readFileSync(path));
+  });
+
+  test('its .aux.xml, and its gzip', async () => {
+    const path = translate(join(folder, 'a.DEM'), join(folder, 'b.tif'), '-co PROFILE=BASELINE');
+    await expectErrorsOrResults('b.tif.aux.xml', readFileSync(`${path}.aux.xml`), {
+      'b.tif': readFileSync(path),
+    });
+    await expectErrorsOrResults('a.dem.gz', gzipSync(DATA, { mtime: 1 }), { 'a.hdr': HEADER });
+  });
 
   test.each([
     '-co COMPRESS=NONE -co BLOCKYSIZE=4',

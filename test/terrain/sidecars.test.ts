@@ -120,6 +120,7 @@ describeWith([program('gdal_translate'), program('zip')], 'what a GeoTIFF says e
 
   test.each([
     ['a.tif.aux.xml', HALVING.slice(0, 70), /truncated or corrupt/],
+    ['a.tif.aux.xml', '', /truncated or corrupt/],
     ['a.tif.aux.xml', band('<Scale>half</Scale>'), /scale "half"/],
     ['a.tif.aux.xml', band('<UnitType>furlong</UnitType>'), /"furlong", which is not a known unit/],
     ['a.tif.aux.xml', band('<UnitType>degree</UnitType>'), /not heights/],

@@ -119,7 +119,9 @@ function readTransform(name: string, image: GeoTIFFImage, beside: Beside): GeoTr
     !DEGREES.includes(keys.GeogAngularUnitsGeoKey ?? DEGREES[0]) ||
     (keys.GeogPrimeMeridianGeoKey ?? GREENWICH) !== GREENWICH;
   // Without a coordinate system the coordinates decide: `checked` refuses those that cannot be degrees.
-  if (isProjected || beside.isProjected) throw new NeedsGdal(name, 'the grid is projected');
+  // A `.prj` may belong to another file of the same name, so it only fills in.
+  const isProjectedBeside = beside.isProjected && (beside.system !== undefined || model === undefined);
+  if (isProjected || isProjectedBeside) throw new NeedsGdal(name, 'the grid is projected');
   const transform = beside.transform ?? ownTransform(image) ?? beside.worldTransform;
   if (transform) return transform;
   if (beside.hasControlPoints || image.fileDirectory.hasTag('ModelTiepoint')) {

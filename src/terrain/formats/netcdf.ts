@@ -50,6 +50,7 @@ export function openNetcdfGrid(file: VariableFile): Raster {
     offset: heights.attribute('add_offset'),
   });
   const up = heights.attribute('positive') === 'down' ? -1 : 1;
+  const hasSeaFloor = mentionsSeaFloor(`${file.attribute('title')} ${heights.attribute('long_name')}`);
   return checked({
     name,
     variable: heights.path,
@@ -65,7 +66,9 @@ export function openNetcdfGrid(file: VariableFile): Raster {
     voids: ['_FillValue', 'missing_value'].map((attribute) => unsigned(Number(heights.attribute(attribute)))),
     scale: up * scale,
     offset: up * offset,
-    hasSeaFloor: mentionsSeaFloor(`${file.attribute('title')} ${heights.attribute('long_name')}`),
+    hasSeaFloor,
+    // The chunks of these global grids are large, and their unit is not in doubt.
+    skipsSurvey: hasSeaFloor,
   });
 }
 

@@ -37,7 +37,7 @@ export function describesProjection(text: string): boolean {
 
 export async function readBeside(sidecars: readonly ByteSource[]): Promise<Beside> {
   const ending = (pattern: RegExp): ByteSource | undefined =>
-    sidecars.find(({ name, size }) => size > 0 && pattern.test(plainName(name)));
+    sidecars.find(({ name }) => pattern.test(plainName(name)));
   const [world, system, auxiliary] = [/\.(wld|\w+w)$/, /\.prj$/, /\.aux\.xml$/].map(ending);
   const stated = auxiliary && (await import('./aux-xml.js')).readAuxiliary(auxiliary.name, textOf(auxiliary));
   const systemText = system ? textOf(system) : '';

@@ -86,14 +86,15 @@ export const openWithGdal: Fallback = async (refusal, { grid, sidecars, others }
 };
 
 function datasetOf(grid: ByteSource, sidecars: ByteSource[], others: readonly ByteSource[]): Dataset {
+  if (isVrt(grid)) return new Map([grid, ...others].map((file) => [mountPoint(file.name), mended(file)]));
   const folder = posix.dirname(mountPoint(grid.name));
-  if (!isVrt(grid))
-    return new Map([grid, ...sidecars].map((file) => [posix.join(folder, baseName(file.name)), file]));
-  const mended = (file: ByteSource): ByteSource =>
-    file === grid || /\.vrt$/i.test(file.name)
-      ? memorySource(file.name, new TextEncoder().encode(withVoidGaps(textOf(file))))
-      : file;
-  return new Map([grid, ...others].map((file) => [mountPoint(file.name), mended(file)]));
+  return new Map([grid, ...sidecars].map((file) => [posix.join(folder, baseName(file.name)), mended(file)]));
+}
+
+/** GDAL passes over text that is not plain UTF-8, and would then read a grid without it. */
+function mended(file: ByteSource): ByteSource {
+  if (!/\.(vrt|hdr|xml|wld|tfw|blw)$/i.test(file.name)) return file;
+  return memorySource(file.name, new TextEncoder().encode(withVoidGaps(textOf(file))));
 }
 
 function describe(gdal: Gdal, dataset: Dataset, name: string): Info {
