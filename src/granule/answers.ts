@@ -21,12 +21,16 @@ export interface Answers {
 export function readAnswers(granule: Granule, scans: Scans = [0, granule.scanCount]): Answers {
   const read = (path: string): Float32Array | undefined =>
     granule.variables.optional(path, 'ray', 0)?.(scans);
+  // gpm_api has taken the hundreds already, and lists them.
+  const isClassed =
+    granule.variables.stored.variable('PRE/landSurfaceType')?.attribute('flag_values') !== undefined;
   return {
     archiveBottom: read('PRE/binClutterFreeBottom'),
     trueBottom: read('Truth/binLowestClean'),
     rain: read('Truth/flagRain') ?? read('PRE/flagPrecip'),
     surfaceType:
-      read('VertLocate/landOceanFlag') ?? read('PRE/landSurfaceType')?.map((code) => Math.floor(code / 100)),
+      read('VertLocate/landOceanFlag') ??
+      read('PRE/landSurfaceType')?.map((code) => (isClassed ? code : Math.floor(code / 100))),
   };
 }
 

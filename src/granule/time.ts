@@ -1,5 +1,5 @@
 import { readExactly } from './field.js';
-import { secondsIn } from './forms/units.js';
+import { explainUnit, secondsIn } from './forms/units.js';
 import type { Scans } from './source.js';
 import type { Swath } from './swath.js';
 
@@ -54,11 +54,7 @@ function fromCoordinate({ stored }: Swath): TimeReader | undefined {
     zoneMinutes = 0,
   ] = SINCE.exec(`${unit}`.trim()) ?? [];
   const seconds =
-    secondsIn(step) ??
-    stored.fail(
-      `${time.variable.path} is in the unknown unit ${JSON.stringify(`${unit}`.slice(0, 60))}; ` +
-        'convert it to seconds since 1970-01-01',
-    );
+    secondsIn(step) ?? stored.fail(explainUnit(time.variable, `${unit}`, 'seconds since 1970-01-01'));
   const zone = (sign === '+' ? 60 : -60) * (60 * +zoneHours + +zoneMinutes);
   const epoch =
     new Date(0).setUTCFullYear(+year, +month - 1, +day) / 1000 + 3600 * +hour + 60 * +minute - zone;

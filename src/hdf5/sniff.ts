@@ -42,7 +42,8 @@ export function explainOtherFormat(source: ByteSource): string {
   if (start.startsWith('\x0e\x03\x13\x01')) {
     return 'this is HDF4, the retired TRMM format; download the same orbit in HDF5, as GPM_1BPR or GPM_2APR';
   }
-  if (start.startsWith('CDF')) return 'this is classic netCDF; convert it with `nccopy -k nc4`';
+  if (start.startsWith('CDF\x05'))
+    return 'this is netCDF with 64-bit data (CDF-5); convert it with `nccopy -k nc4`';
   if (start.startsWith('PK\x03\x04')) return 'this is a zip archive; unpack it first';
   if (/<!doctype html|<html|<head|<body|<script/i.test(start)) {
     return 'this is an HTML page, probably a login form saved in place of the data; log in and download it again';
@@ -51,5 +52,5 @@ export function explainOtherFormat(source: ByteSource): string {
     return "this is a server's refusal, saved in place of the data; log in and download it again";
   }
   if (HDF5_SIGNATURE.startsWith(start)) return TRUNCATED;
-  return 'this is not an HDF5 or netCDF-4 file; check that it is the file you meant';
+  return 'this is not an HDF5 or netCDF file; check that it is the file you meant';
 }

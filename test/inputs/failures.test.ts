@@ -17,6 +17,7 @@ const FAULTS = {
   'no-profiles': /lacks the variable FS\/Receiver\/echoPower; order a subset/,
   mismatched: /FS\/Latitude has the shape 9 x 49, but the profiles need 10 x 49; cut all/,
   'flat-profiles': /echoPower has the shape 10 x 49, not scans x rays x bins; download/,
+  'half-floats': /FS\/Latitude holds 16-bit floats; save it again as float32/,
   lzf: /unsupported compression filter 32000 \(lzf\); rewrite it/,
   'corrupt-chunk': /corrupt: cannot read FS\/Receiver\/echoPower; download it again/,
   'wrong-checksum': /corrupt: cannot read FS\/Receiver\/echoPower; download it again/,

@@ -28,6 +28,7 @@ const CASES = {
       'merged+no-header',
       'transposed+phony-names',
       'in-a-group',
+      'bins-from-0+top-cut',
       'dotted',
     ],
     refused: {
@@ -40,6 +41,7 @@ const CASES = {
       'lower-half': /130 range bins, not 260, and no coordinate/,
       'inner-rays+lower-half+merged+no-header': /130 range bins, not 260/,
       'bins-from-1+upper-half': /cut to 1 to 130 of 260, which loses the surface echo/,
+      'top-cut+bins-from-0': /a coordinate that binEchoPeak contradicts/,
       'two-granules': /not scans x rays x bins; save each granule by itself/,
     },
   },

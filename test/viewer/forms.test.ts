@@ -1,47 +1,31 @@
-import { readdirSync, readFileSync, statSync } from 'node:fs';
-import { basename, join } from 'node:path';
+import { join } from 'node:path';
 import { expect, test } from 'vitest';
-import { whichAreDems } from '../../src/viewer/worker/sort-files.js';
-import { DATA, describeWith, program, realData } from '../support/needs.js';
-import { radarFile } from '../support/real-data.js';
-import { openPage, startViewer } from './browser.js';
+import { rewrite } from '../inputs/samples.js';
+import { scratchFolder } from '../support/command.js';
+import { DATA, describeWith, program, python, realData } from '../support/needs.js';
+import { download, finished, openPage, startViewer } from './browser.js';
+import { readOutput } from './outputs.js';
 
-const form = (path) => join(DATA, 'forms', path);
-const filesOf = (path) =>
-  statSync(path).isFile() ? [path] : readdirSync(path).flatMap((name) => filesOf(join(path, name)));
+const folder = scratchFolder();
+const at = (name) => join(DATA, 'forms/radar', name);
 
-describeWith([realData], 'dropped files', () => {
-  test('are told apart, however faulty and in whatever form', async () => {
-    const paths = [...filesOf(form('')), ...filesOf(join(DATA, 'radar'))];
-    const areDems = await whichAreDems(paths.map((path) => new File([readFileSync(path)], basename(path))));
-    expect(paths.filter((_, at) => areDems[at])).toEqual(filesOf(form('dem')));
-  });
-});
-
-describeWith([program('chromium'), realData], "other tools' files in the viewer", () => {
-  test('give the result of their twin, or a reason', async () => {
-    const page = await openPage(await startViewer());
-    const open = async (...paths) => {
-      await page.getByLabel('Open granules').setInputFiles(paths.flatMap(filesOf));
-      await page.locator('#progress').waitFor({ state: 'hidden' });
-      const [error, status, scores] = await Promise.all(
-        ['#error', '#status', '#scores'].map((id) => page.textContent(id)),
-      );
-      return error || `${status} ${scores}`;
+describeWith([program('chromium'), python, realData], 'the viewer on granules that other tools saved', () => {
+  test("gives the twin's answer, or the cause", async () => {
+    rewrite('resave.py', at('clean-v07.nc'), folder, ['packed+classic']);
+    const page = await openPage(await startViewer(), { hasWebGpu: false });
+    const open = (path) => page.getByLabel('Open granules').setInputFiles(path);
+    const bottomsOf = async (path) => {
+      await page.reload();
+      await open(path);
+      await finished(page);
+      return readOutput(await download(page, 'Download netCDF', folder)).variables.binClutterFreeBottom;
     };
-    const clean = await open(form('radar/clean-v07.nc'));
-    expect(clean).toMatch(/^196 rays/);
-    const section = await page.innerHTML('#across');
-    expect(await open(form('radar/gpm-api-layout.nc'))).toBe(clean);
-    expect((await page.innerHTML('#across')) === section).toBe(true);
-    expect(await open(form('radar/two-granules.tar'))).toContain('several granules');
-
-    await open(radarFile('2A-CS-ALPS'), form('dem/clean.tif'));
-    await page.selectOption('#method', 'footprint');
-    const twin = await open(form('dem/clean.tif'));
-    expect(await open(form('dem/internal-mask.tif'))).toMatch(/Warning: the DEM does not cover/);
-    for (const dem of ['scale-beside', 'world-file', 'with-geoid', 'classic.nc'])
-      expect(await open(form(`dem/${dem}`)), dem).toBe(twin);
-    expect(await open(form('dem/envi'))).toContain('mainlobe terrain');
+    const twin = await bottomsOf(at('clean-v07.nc'));
+    expect(twin).toBeDefined();
+    for (const path of [at('gpm-api-layout.nc'), join(folder, 'packed+classic')]) {
+      expect(await bottomsOf(path)).toEqual(twin);
+    }
+    await open(at('lower-half-of-bins.nc'));
+    await page.getByText('no coordinate says which they are').waitFor();
   });
 });

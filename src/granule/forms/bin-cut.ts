@@ -1,7 +1,7 @@
 /** A cut of the range bins is read only if it holds all that the routine looks at. */
 import { ALL_BINS, type BinAxis, spanOf } from './bin-axis.js';
 import { ownTerrain } from './own-terrain.js';
-import { peakBinOf, takeSample, valuesAt } from './sample.js';
+import { median, peakBinOf, takeSample, valuesAt } from './sample.js';
 import type { StoredSwath } from './stored-swath.js';
 
 /** In metres along the beam, from the granule's own terrain. */
@@ -13,7 +13,8 @@ export function checkCut(stored: StoredSwath, guess: BinAxis): BinAxis {
   if (stored.lengths.bin === guess.count) return guess;
   const refuse = (bins: BinAxis, cause: string): never =>
     stored.fail(`its range bins are cut to ${spanOf(stored, bins).join(' to ')} of ${bins.count}, ${cause}`);
-  const shift = guess.isInDoubt ? shiftOf(stored, guess, spanOf(stored, guess)[1]) : 0;
+  const lags = peakLags(stored, guess);
+  const shift = guess.isInDoubt ? shiftOf(lags) : 0;
   const bins = { ...guess, first: guess.first + (shift ?? 0) };
   const [top, bottom] = spanOf(stored, bins);
   const { readBins, binSize } = ownTerrain(stored, bins.count);
@@ -27,15 +28,25 @@ export function checkCut(stored: StoredSwath, guess: BinAxis): BinAxis {
       }
     }
   }
+  // Level 2A's surface need not be its strongest bin, but a cut of it that was numbered anew is refused above.
+  if (stored.level === '1B' && Math.abs(median(lags)) > 1) {
+    refuse(bins, `by a coordinate that binEchoPeak contradicts; ${ALL_BINS}`);
+  }
   if (shift === undefined) refuse(bins, `or one more if their coordinate counts from 0; ${ALL_BINS}`);
   return bins;
 }
 
-/** 1 if the coordinate counts from 0, by where the file says that the echo peaks. Nothing if that is unclear. */
-function shiftOf(stored: StoredSwath, bins: BinAxis, bottom: number): number | undefined {
+/** For some rays, how many bins lower the file says that the echo peaks than it does with the bins so placed. */
+function peakLags(stored: StoredSwath, bins: BinAxis): number[] {
+  const [, bottom] = spanOf(stored, bins);
   const rays = takeSample(stored, bins, 0, true).rays.filter((ray) => peakBinOf(ray) < bottom);
   const path = stored.level === '1B' ? 'VertLocate/binEchoPeak' : 'PRE/binRealSurface';
   const stated = valuesAt(rays, stored.field(path, 'ray', stored.bandIndexOf('ku')));
-  const votes = [0, 1].map((shift) => rays.filter((ray, at) => peakBinOf(ray) + shift === stated[at]).length);
+  return rays.map((ray, at) => stated[at] - peakBinOf(ray));
+}
+
+/** 1 if the coordinate counts from 0. Nothing if that is unclear. */
+function shiftOf(lags: number[]): number | undefined {
+  const votes = [0, 1].map((shift) => lags.filter((lag) => lag === shift).length);
   return [0, 1].find((shift) => votes[shift] > 2 * votes[1 - shift] + 4);
 }

@@ -34,13 +34,10 @@ export function encodingOf(variable: Variable, name: string, fail: (reason: stri
   // Writers disagree on whether the bounds of packed values are packed, and longitudes outgrow theirs.
   const [least = numbers('valid_min')[0], most = numbers('valid_max')[0]] = numbers('valid_range');
   const hasBounds = !isPacked && name !== 'Longitude';
-  const unit = `${variable.attribute('units') ?? variable.attribute('Units') ?? ''}`.trim();
-  const conversion = conversionOf(name, unit, (known) =>
-    fail(
-      `${variable.path} is in the unknown unit ${JSON.stringify(unit.slice(0, 40))}; convert it to ${known}`,
-    ),
-  );
+  const conversion = conversionOf(variable, name, fail);
   const isWhole = WHOLE_NUMBERS.test(name) && (isPacked || conversion !== 1);
+  const toWhole = (value: number): number => Math.round(convert(value, conversion));
+  const mayBeDbm = name.endsWith('Power') && conversion === 1 && (isFloat || isPacked);
   return {
     fills: [...new Set([...numbers('_FillValue'), ...numbers('missing_value')].map(asStored))],
     least: hasBounds && Number.isFinite(least) ? asStored(least) : -LARGEST,
@@ -48,11 +45,7 @@ export function encodingOf(variable: Variable, name: string, fail: (reason: stri
     resign,
     scale,
     offset,
-    conversion: isWhole
-      ? (value) => Math.round(convert(value, conversion))
-      : name.endsWith('Power') && conversion === 1 && (isFloat || isPacked)
-        ? toHundredths
-        : conversion,
+    conversion: isWhole ? toWhole : mayBeDbm ? toHundredths : conversion,
   };
 }
 

@@ -1,4 +1,5 @@
 /** The units that a variable may be in, and the way from each to the archive's. */
+import type { Variable } from '../../hdf5/variable.js';
 
 /** A factor, or a function. */
 export type Conversion = number | ((value: number) => number);
@@ -78,13 +79,20 @@ const QUANTITIES: Quantity[] = [
 const UNSTATED = /^(1|-|none|n\/?a|unitless|dimensionless|unknown)?$/i;
 const LEADING_FACTOR = /^(\d*\.?\d+(?:e[-+]?\d+)?)[ *]+(?!\*?log)/i;
 
-/** From `unit` to the archive's for the variable `name`. `refuse` is told the units that would have been read. */
-export function conversionOf(name: string, unit: string, refuse: (known: string) => never): Conversion {
+/** To the archive's unit from the variable's. `name` is the archive's for it. */
+export function conversionOf(variable: Variable, name: string, fail: (reason: string) => never): Conversion {
   const quantity = QUANTITIES.find(({ variables }) => variables.test(name));
-  if (!quantity || UNSTATED.test(unit)) return 1;
+  if (!quantity) return 1;
+  const unit = `${variable.attribute('units') ?? variable.attribute('Units') ?? ''}`.trim();
+  if (UNSTATED.test(unit)) return 1;
   const [prefix, factor] = LEADING_FACTOR.exec(unit) ?? ['', 1];
-  const conversion = lookUp(quantity.units, unit.slice(prefix.length)) ?? refuse(quantity.known);
+  const conversion =
+    lookUp(quantity.units, unit.slice(prefix.length)) ?? fail(explainUnit(variable, unit, quantity.known));
   return typeof conversion === 'number' ? +factor * conversion : (value) => conversion(+factor * value);
+}
+
+export function explainUnit({ path }: Variable, unit: string, known: string): string {
+  return `${path} is in the unknown unit ${JSON.stringify(unit.slice(0, 60))}; convert it to ${known}`;
 }
 
 /** The length of a unit of time, if it is one. */
