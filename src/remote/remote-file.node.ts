@@ -14,6 +14,8 @@ interface Identity {
 
 /** A body that gives less than this within the stall time has stalled, however it trickles. */
 const SIGN_OF_LIFE_BYTES = 4096;
+/** A reply that is cut after this much has made headway, and the next is not counted as a retry. */
+const HEADWAY_BYTES = 2 ** 15;
 
 const OTHER_BYTES = 'the server answered with other bytes than were asked for; download the file instead';
 
@@ -59,10 +61,15 @@ export class RemoteFile {
         const response = await this.ask(position, end(), signal);
         const pour = (take: (bytes: Uint8Array) => void): Promise<void> =>
           this.pour(response, take, keepAlive);
+        if (statusOf(response) !== 206) {
+          await (response.ok ? this.copyWhole(response, pour) : response.body?.cancel());
+          continue;
+        }
         const before = position;
-        if (statusOf(response) === 200) await this.copyWhole(response, pour);
-        else await pour(statusOf(response) === 206 ? keep : () => {});
-        if (statusOf(response) === 206 && position === before) throw new PassingError('the reply was empty');
+        await pour(keep).catch((error) => {
+          if (error instanceof FileError || signal.aborted || position - before < HEADWAY_BYTES) throw error;
+        });
+        if (position === before) throw new PassingError('the reply was empty');
       }
     };
     await withRetries(this.name, attempt, this.closing.signal);
@@ -91,9 +98,7 @@ export class RemoteFile {
     }
     const isPlain = (headers.get('content-encoding') ?? 'identity') === 'identity';
     const [, first, total] = /^bytes (\d+)-\d+\/(\d+)$/.exec(headers.get('content-range') ?? '') ?? [];
-    if (status === 206 && (Number(first) !== start || !isPlain)) {
-      this.fail(OTHER_BYTES);
-    }
+    if (status === 206 && (Number(first) !== start || !isPlain)) this.fail(OTHER_BYTES);
     const size = status === 416 ? '0' : status === 206 ? total : isPlain && headers.get('content-length');
     this.recognise({
       size: size ? Number(size) : undefined,
@@ -134,14 +139,14 @@ export class RemoteFile {
     keepAlive: () => void,
   ): Promise<void> {
     keepAlive();
-    let unsung = 0;
+    let sinceSign = 0;
     for await (const bytes of body ?? []) {
       take(bytes);
       this.onBytes(bytes.length);
-      unsung += bytes.length;
-      if (unsung < SIGN_OF_LIFE_BYTES) continue;
+      sinceSign += bytes.length;
+      if (sinceSign < SIGN_OF_LIFE_BYTES) continue;
       keepAlive();
-      unsung = 0;
+      sinceSign = 0;
     }
   }
 }

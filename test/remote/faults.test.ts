@@ -55,7 +55,13 @@ describe('a read survives', () => {
     const server = await serveFile(path, { fault: 'cut', until: 1, delay: 20 });
     await expectContent(server.address);
     const [cut, rest] = (await server.served()).log;
-    expect(rest.start).toBe(cut.bytes / 2);
+    expect(rest.start).toBeGreaterThan(0);
+    expect(rest.start + rest.bytes).toBe(cut.bytes);
+  });
+
+  test('more cuts than it has retries, as long as each reply makes headway', async () => {
+    vi.stubEnv('MAINLOBE_RETRIES', '0');
+    await expectContent((await serveFile(path, { fault: 'cut', until: 1 })).address);
   });
 
   test('signed addresses that expire', async () => {
@@ -93,7 +99,7 @@ describe('a read fails', () => {
 
   test.each([
     ['502', 3, 'cannot fetch it in 3 tries: the server answered 502 Bad Gateway; run again later'],
-    ['cut', 3, 'cannot fetch it in 3 tries: the connection failed'],
+    ['reset', 3, 'cannot fetch it in 3 tries: the connection failed'],
     ['404', 1, 'the server answered 404 Not Found; check the address'],
     ['403', 1, 'the server answered 403 Forbidden; check the address and your right to read it'],
     ['shifted', 1, 'the server answered with other bytes than were asked for'],
@@ -107,6 +113,12 @@ describe('a read fails', () => {
     expect(error.message).toContain(`${server.address}: ${reason}`);
     expect(`${error.stack} ${error.cause}`).not.toContain('secret');
     expect((await server.served()).requests).toBe(tries);
+  });
+
+  test('if every reply is cut', async () => {
+    vi.stubEnv('MAINLOBE_RETRIES', '2');
+    const { address } = await serveFile(path, { fault: 'cut' });
+    await expect(openSource(address)).rejects.toThrow('cannot fetch it in 3 tries: the connection failed');
   });
 
   test('on a setting out of range', async () => {
