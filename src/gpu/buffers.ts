@@ -53,13 +53,13 @@ export class BufferPool {
     this.device.queue.writeBuffer(buffer, offset, values.buffer, values.byteOffset, values.byteLength);
   }
 
-  /** The first `bytes` of a buffer for reading back, once the work before is done. It is then given back. */
-  async download(staging: GPUBuffer, bytes: number): Promise<ArrayBuffer> {
-    await staging.mapAsync(MAP_READ, 0, bytes);
-    const copy = staging.getMappedRange(0, bytes).slice(0);
+  /** Fills `target` from a buffer for reading back, once the work before is done. The buffer is then given back. */
+  async download(staging: GPUBuffer, target: Int16Array): Promise<Int16Array> {
+    await staging.mapAsync(MAP_READ, 0, target.byteLength);
+    target.set(new Int16Array(staging.getMappedRange(0, target.byteLength)));
     staging.unmap();
     this.give(staging);
-    return copy;
+    return target;
   }
 
   give(...buffers: GPUBuffer[]): void {

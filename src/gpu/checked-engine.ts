@@ -2,12 +2,12 @@ import { SLOTS, Slot } from '../routine/answer.js';
 import { type Batch, cutBatch } from '../routine/batch.js';
 import { cpuEngine, type Engine, type LoadedBatch, runOnce } from '../routine/engine.js';
 import type { Method } from '../routine/parameters.js';
-import { runReference } from '../routine/reference.js';
+import { Reference, resultsFor, runReference, type Task } from '../routine/reference.js';
 import { adapterError, fallBackWarning } from './adapter.js';
 import { knownRays } from './known-rays.js';
 
-/** Of each batch, whole scans with at least this many rays are run on the reference too. */
-const CHECKED_RAYS = 16;
+/** Of each batch, about this many rays are run on the reference too. */
+const CHECKED_RAYS = 8;
 /** Steps through the batches' scans without falling into a pattern. */
 const GOLDEN_RATIO = 0.618_034;
 
@@ -58,12 +58,13 @@ export class CheckedEngine implements Engine {
     const loaded = this.unchecked.load(batch);
     return {
       release: () => loaded.release(),
-      run: async (task) => {
+      run: async (task, spent) => {
         await this.prove(task.responses ? 'footprint' : 'paper');
-        const results = await loaded.run(task);
+        const results = await loaded.run(task, spent);
         if (hasSkippedRay(results))
           throw adapterError(this.unchecked.adapter, 'it left rays without an answer');
-        this.compare(results.subarray(first * SLOTS), runReference(sample, task), "the granule's rays");
+        if (!spotsAgree(results.subarray(first * SLOTS), sample, task, share))
+          throw this.differing("the granule's rays");
         return results;
       },
     };
@@ -86,14 +87,27 @@ export class CheckedEngine implements Engine {
   private async tryKnownRays(method: Method): Promise<void> {
     for (const { batch, task } of knownRays(method)) {
       const expected = runReference(batch, task);
-      this.compare(await runOnce(this.unchecked, batch, task), expected, 'known rays');
+      const results = await runOnce(this.unchecked, batch, task);
+      if (expected.some((value, at) => value !== results[at])) throw this.differing('known rays');
     }
   }
 
-  private compare(results: Int16Array, expected: Int16Array, rays: string): void {
-    if (expected.every((value, at) => value === results[at])) return;
-    throw adapterError(this.unchecked.adapter, `its answers on ${rays} differ from the CPU reference's`);
+  private differing(rays: string): Error {
+    return adapterError(this.unchecked.adapter, `its answers on ${rays} differ from the CPU reference's`);
   }
+}
+
+/** Compares rays from all over `sample`, starting `share` of the way to the second of them. */
+function spotsAgree(results: Int16Array, sample: Batch, task: Task, share: number): boolean {
+  const reference = new Reference(sample, task);
+  const expected = resultsFor(sample);
+  const step = Math.ceil(sample.rayCount / CHECKED_RAYS);
+  for (let ray = Math.floor(share * step); ray < sample.rayCount; ray += step) {
+    reference.solve(ray);
+    reference.answer.storeAnswer(expected, reference.ray);
+    for (let at = ray * SLOTS; at < (ray + 1) * SLOTS; at++) if (results[at] !== expected[at]) return false;
+  }
+  return true;
 }
 
 /** Every ray has a case, or else a flag that says why not. */

@@ -2,7 +2,7 @@ import { messageOf } from '../errors.js';
 import { SLOTS } from '../routine/answer.js';
 import { type Batch, Field, type Fields } from '../routine/batch.js';
 import type { Engine, LoadedBatch } from '../routine/engine.js';
-import type { Task } from '../routine/reference.js';
+import { resultsFor, type Task } from '../routine/reference.js';
 import { Shape } from '../routine/shape.js';
 import { adapterError, describeAdapter } from './adapter.js';
 import { Atlas, type Tenant } from './atlas.js';
@@ -57,8 +57,13 @@ export class GpuEngine implements Engine {
     Promise.allSettled([loading]);
     batch.release();
     return {
-      run: async (task) =>
-        (await Promise.all([loading, this.watched(() => this.search(kept, rayCount, task, tenant))]))[1],
+      run: async (task, spent) => {
+        const searching = this.watched(() =>
+          this.search(kept, task, tenant, resultsFor({ rayCount }, spent)),
+        );
+        await Promise.all([loading, searching]);
+        return searching;
+      },
       release: () => {
         if (tenant.isLoaded) this.buffers.give(...Object.values(kept));
         tenant.isLoaded = false;
@@ -89,9 +94,9 @@ export class GpuEngine implements Engine {
     return kept;
   }
 
-  private async search(kept: Bound, rayCount: number, task: Task, tenant: Tenant): Promise<Int16Array> {
+  private search(kept: Bound, task: Task, tenant: Tenant, results: Int16Array): Promise<Int16Array> {
     const { buffers, device } = this;
-    const bytes = rayCount * SLOTS * Int16Array.BYTES_PER_ELEMENT;
+    const [rayCount, bytes] = [results.length / SLOTS, results.byteLength];
     this.atlas ??= new Atlas(
       buffers,
       Math.min(device.limits.maxStorageBufferBindingSize, device.limits.maxBufferSize),
@@ -116,7 +121,7 @@ export class GpuEngine implements Engine {
     encoder.copyBufferToBuffer(passing.results, 0, staging, 0, bytes);
     device.queue.submit([encoder.finish()]);
     buffers.give(...Object.values(passing));
-    return new Int16Array(await buffers.download(staging, bytes));
+    return buffers.download(staging, results);
   }
 
   private dispatch(encoder: GPUCommandEncoder, kernel: KernelName, buffers: Bound, rayCount: number): void {

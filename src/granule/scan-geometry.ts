@@ -1,5 +1,5 @@
 import { METRES_PER_DEGREE } from '../terrain/grid.js';
-import { RADIANS, type RayGeometry, wrapDegrees } from './source.js';
+import { cosineOfZenith, RADIANS, type RayGeometry, wrapDegrees } from './source.js';
 
 export type Beams = Pick<RayGeometry, 'latitude' | 'longitude' | 'zenith'>;
 
@@ -7,7 +7,7 @@ export const EARTH_RADIUS: number = METRES_PER_DEGREE / RADIANS;
 
 /** The length of the beam from a satellite at `altitude` to the ellipsoid, both in metres. */
 export function slantRange(altitude: number, zenith: number): number {
-  const rise = EARTH_RADIUS * Math.cos(zenith * RADIANS);
+  const rise = EARTH_RADIUS * cosineOfZenith(zenith);
   return Math.sqrt(rise * rise + altitude * (altitude + 2 * EARTH_RADIUS)) - rise;
 }
 

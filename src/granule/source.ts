@@ -55,9 +55,19 @@ export function fieldsOf(stretch: Stretch, known: NoiseFields): Fields {
 
 export const RADIANS: number = Math.PI / 180;
 
+/** By its series, which is as good as a float32 up to 60 degrees, in a fraction of the time of `Math.cos`. */
+export function cosineOfZenith(degrees: number): number {
+  const square = (degrees * RADIANS) ** 2;
+  return (
+    1 -
+    square *
+      (1 / 2 - square * (1 / 24 - square * (1 / 720 - square * (1 / 40_320 - square * (1 / 3_628_800)))))
+  );
+}
+
 /** Metres above the ellipsoid of a 1-based bin. */
 export function heightOfBin(geometry: RayGeometry, binSize: number, ray: number, bin: number): number {
-  return (geometry.ellipsoidBin[ray] - bin) * binSize * Math.cos(geometry.zenith[ray] * RADIANS);
+  return (geometry.ellipsoidBin[ray] - bin) * binSize * cosineOfZenith(geometry.zenith[ray]);
 }
 
 /** The same longitude, or difference of longitudes, from -180 to 180 degrees. */

@@ -1,13 +1,13 @@
 /** Puts a block of a variable together from its chunks, faster than the HDF5 library does. */
-import { readBytes } from '../io/bytes.js';
 import type { StoredChunk } from './chunk-index.js';
 import type { Chunks } from './chunks.js';
 import type { NumericArray, Range } from './variable.js';
 
 /** Small chunks that follow each other in the file are fetched together, up to this many bytes. */
 const FETCH_BYTES = 2 ** 17;
-/** Serves every small chunk, since nothing in it outlasts a call. */
+/** These serve every small chunk, inflated and as stored, since nothing in them outlasts a call. */
 const scratch = new Uint8Array(2 ** 17);
+const storedScratch = new Uint8Array(2 * FETCH_BYTES);
 
 /**
  * Both ranges must lie within the variable; one with a single axis has one column. `fill` gives the value of
@@ -72,7 +72,11 @@ function chunkLoader(chunks: Chunks, last: number): (index: number) => NumericAr
         if (following?.position !== end) break;
         end += following.size;
       }
-      fetched = readBytes(source, position, end - position);
+      const space =
+        end - position <= storedScratch.length
+          ? storedScratch.subarray(0, end - position)
+          : new Uint8Array(end - position);
+      fetched = space.subarray(0, source.readInto(space, position));
       start = position;
     }
     return fetched.subarray(position - start, position - start + size);

@@ -1,4 +1,4 @@
-import { RADIANS, type RayGeometry } from '../granule/source.js';
+import { cosineOfZenith, type RayGeometry } from '../granule/source.js';
 import { SLOTS, Slot } from '../routine/answer.js';
 import { ClutterCase, FILL } from '../routine/flags.js';
 import { MISSING } from '../routine/profile.js';
@@ -63,42 +63,53 @@ export function emptyBottoms(rayCount: number): Bottoms {
   };
 }
 
-/** Turns a kernel's integers into physical units. */
+/** Turns a kernel's integers into physical units, in the arrays of `spent` if they have the right length. */
 export function toBottoms(
   results: Int16Array,
   settings: Settings,
-  geometry: RayGeometry,
+  { zenith, ellipsoidBin }: RayGeometry,
   binSize: number,
+  spent?: Bottoms,
 ): Bottoms {
   const rayCount = results.length / SLOTS;
-  const bottoms = emptyBottoms(rayCount);
-  const baseline = settings.slopeBaseline;
+  const bottoms = spent?.qualityFlag.length === rayCount ? spent : emptyBottoms(rayCount);
+  const perKilometre = 10 / (settings.slopeBaseline * binSize);
   for (let ray = 0, at = 0; ray < rayCount; ray++, at += SLOTS) {
-    bottoms.qualityFlag[ray] = results[at + Slot.flags];
-    if (results[at + Slot.clutterCase] === ClutterCase.none) continue;
     const bin = results[at + Slot.bottom];
-    const rise = binSize * Math.cos(geometry.zenith[ray] * RADIANS);
+    const rise = binSize * cosineOfZenith(zenith[ray]);
     const power = results[at + Slot.power];
-    const above = results[at + Slot.powerAbove];
-    const ratio = results[at + Slot.signalToClutter];
-    const reflectivity = results[at + Slot.reflectivity];
     bottoms.binClutterFreeBottom[ray] = bin;
-    bottoms.heightClutterFreeBottom[ray] = (geometry.ellipsoidBin[ray] - bin) * rise;
+    bottoms.heightClutterFreeBottom[ray] = (ellipsoidBin[ray] - bin) * rise;
     bottoms.depthBlindZone[ray] = (results[at + Slot.surface] - bin) * rise;
     bottoms.binSurfacePeak[ray] = results[at + Slot.surface];
     bottoms.binFlatTop[ray] = results[at + Slot.flatTop];
     bottoms.bin10dB[ray] = results[at + Slot.tenDb];
     bottoms.binUpperBound[ray] = results[at + Slot.upperBound];
     bottoms.clutterCase[ray] = results[at + Slot.clutterCase];
+    bottoms.qualityFlag[ray] = results[at + Slot.flags];
     bottoms.powerAtBottom[ray] = power / 100;
-    if (above !== MISSING) bottoms.slopeAtBottom[ray] = (10 * (power - above)) / (baseline * binSize);
-    if (ratio !== MISSING) bottoms.signalToClutter[ray] = ratio / 100;
-    if (reflectivity !== MISSING) bottoms.reflectivityAtBottom[ray] = reflectivity / 100;
+    bottoms.slopeAtBottom[ray] = (power - orNaN(results[at + Slot.powerAbove])) * perKilometre;
+    bottoms.signalToClutter[ray] = orNaN(results[at + Slot.signalToClutter]) / 100;
+    bottoms.reflectivityAtBottom[ray] = orNaN(results[at + Slot.reflectivity]) / 100;
     bottoms.noise[ray] = results[at + Slot.noise] / 100;
     bottoms.heightTerrain[ray] = results[at + Slot.terrain];
     bottoms.decidedBy[ray] = results[at + Slot.decidedBy];
   }
+  fillMissingRays(bottoms);
   return bottoms;
+}
+
+function orNaN(value: number): number {
+  return value === MISSING ? Number.NaN : value;
+}
+
+function fillMissingRays({ clutterCase, qualityFlag: _, decidedBy: __, ...others }: Bottoms): void {
+  const next = (from: number): number => clutterCase.indexOf(ClutterCase.none, from);
+  for (let first = next(0), end = 0; first >= 0; first = next(end)) {
+    for (end = first; clutterCase[end] === ClutterCase.none; ) end++;
+    for (const values of Object.values(others))
+      values.fill(values instanceof Int16Array ? FILL : Number.NaN, first, end);
+  }
 }
 
 /** Copies each array of `part` into its namesake in `whole`, from `start`. */

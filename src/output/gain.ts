@@ -1,4 +1,4 @@
-import { RADIANS } from '../granule/source.js';
+import { cosineOfZenith } from '../granule/source.js';
 import { FILL } from '../routine/flags.js';
 
 /**
@@ -13,9 +13,7 @@ export function heightGain(
 ): Float32Array {
   const gain = new Float32Array(bottom.length);
   for (let ray = 0; ray < gain.length; ray++) {
-    const square = (zenith[ray] * RADIANS) ** 2;
-    // The cosine's series, good to 4 in a million at 45 degrees, in a fraction of the time of `Math.cos`.
-    const cosine = 1 - square * (1 / 2 - square * (1 / 24 - square * (1 / 720)));
+    const cosine = cosineOfZenith(zenith[ray]);
     gain[ray] = bottom[ray] === FILL ? Number.NaN : (bottom[ray] - reference[ray]) * binSize * cosine;
   }
   return gain;

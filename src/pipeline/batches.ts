@@ -55,25 +55,36 @@ export async function* readBatches<S extends Stretch>(
   }
 }
 
-/** The same batches, run. Reading, upload, dispatch and read-back overlap. */
+/**
+ * The same batches, run. Reading, upload, dispatch and read-back overlap. The bottoms of one last until the next
+ * is asked for, since fresh arrays for each would keep the garbage collector busy.
+ */
 export async function* runBatches<S extends Stretch>(
   source: RaySource<S>,
   run: Run,
   scans?: Scans,
 ): AsyncGenerator<SolvedBatch<S>> {
   const depth = run.engine.backend === 'gpu' ? BATCHES_IN_FLIGHT : 0;
-  const running: Promise<SolvedBatch<S>>[] = [];
+  const running: { stretch: S; task: Task; results: Promise<Int16Array> }[] = [];
+  let spent: Int16Array | undefined;
+  let bottoms: Bottoms | undefined;
+  async function finishOldest(): Promise<SolvedBatch<S>> {
+    const [{ stretch, task, results }] = running.splice(0, 1);
+    spent = await results;
+    bottoms = toBottoms(spent, task.settings, stretch, source.binSize, bottoms);
+    return { stretch, bottoms };
+  }
   try {
-    for await (const read of readBatches(source, run, scans)) {
-      const solved = solve(read, run);
+    for await (const { stretch, batch, task } of readBatches(source, run, scans)) {
+      const results = runOnce(run.engine, batch, task, spent);
+      spent = undefined;
       // A failure is reported when its turn comes.
-      Promise.allSettled([solved]);
-      running.push(solved);
-      if (running.length > depth) yield* running.splice(0, 1);
+      Promise.allSettled([results]);
+      if (running.push({ stretch, task, results }) > depth) yield finishOldest();
     }
-    while (running.length > 0) yield* running.splice(0, 1);
+    while (running.length > 0) yield finishOldest();
   } finally {
-    await Promise.allSettled(running);
+    await Promise.allSettled(running.map(({ results }) => results));
   }
 }
 
@@ -83,19 +94,11 @@ export async function* runWithProfiles<S extends Stretch>(
   run: Run,
   scans?: Scans,
 ): AsyncGenerator<ReadBatch<S> & SolvedBatch<S>> {
-  for await (const read of readBatches(source, run, scans)) {
-    const { bottoms } = await solve({ ...read, batch: { ...read.batch, release() {} } }, run);
-    yield { ...read, bottoms };
-    read.batch.release();
+  for await (const { stretch, batch, task } of readBatches(source, run, scans)) {
+    const results = await runOnce(run.engine, { ...batch, release() {} }, task);
+    yield { stretch, batch, task, bottoms: toBottoms(results, task.settings, stretch, source.binSize) };
+    batch.release();
   }
-}
-
-async function solve<S extends Stretch>(
-  { stretch, batch, task }: ReadBatch<S>,
-  { engine }: Run,
-): Promise<SolvedBatch<S>> {
-  const results = await runOnce(engine, batch, task);
-  return { stretch, bottoms: toBottoms(results, task.settings, stretch, batch.layout.binSize) };
 }
 
 function scansPerBatch(source: RaySource, bytes: number): number {

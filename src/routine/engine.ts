@@ -19,8 +19,8 @@ export type EngineName = Pick<EngineInfo, 'backend' | 'adapter' | 'isSoftware'>;
 
 /** A batch where its kernel runs. It stays there, for any number of tasks, until it is released. */
 export interface LoadedBatch {
-  /** `SLOTS` values for each ray. */
-  run(task: Task): Promise<Int16Array>;
+  /** `SLOTS` values for each ray, in the memory of `spent` results where that fits. */
+  run(task: Task, spent?: Int16Array): Promise<Int16Array>;
   release(): void;
 }
 
@@ -42,14 +42,17 @@ export const cpuEngine: Engine = {
   warnings: [],
   // Small enough to stay in the cache, and for the next chunks to inflate meanwhile.
   batchBytes: 2.25 * 2 ** 20,
-  load: (batch) => ({ run: async (task) => runReference(batch, task), release: () => batch.release() }),
+  load: (batch) => ({
+    run: async (task, spent) => runReference(batch, task, spent),
+    release: () => batch.release(),
+  }),
   close() {},
 };
 
 /** Loads a batch for a single task. */
-export function runOnce(engine: Engine, batch: Batch, task: Task): Promise<Int16Array> {
+export function runOnce(engine: Engine, batch: Batch, task: Task, spent?: Int16Array): Promise<Int16Array> {
   const loaded = engine.load(batch);
-  return loaded.run(task).finally(() => loaded.release());
+  return loaded.run(task, spent).finally(() => loaded.release());
 }
 
 /** For the line by which every run says what it used. */

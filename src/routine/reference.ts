@@ -38,9 +38,14 @@ export class Reference {
   }
 }
 
+/** Room for the results of a batch. It takes over the memory of `spent` if that has the right length. */
+export function resultsFor({ rayCount }: Pick<Batch, 'rayCount'>, spent?: Int16Array): Int16Array {
+  return spent?.length === rayCount * SLOTS ? spent : new Int16Array(rayCount * SLOTS);
+}
+
 /** `SLOTS` values for each ray, the same as the shader gives. */
-export function runReference(batch: Batch, task: Task): Int16Array {
-  const results = new Int16Array(batch.rayCount * SLOTS);
+export function runReference(batch: Batch, task: Task, spent?: Int16Array): Int16Array {
+  const results = resultsFor(batch, spent).fill(0);
   const reference = new Reference(batch, task);
   for (let index = 0; index < batch.rayCount; index++) {
     reference.solve(index);
