@@ -6,7 +6,7 @@ import { FileError } from '../errors.js';
 import { isAddress } from '../io/address.js';
 import { onFile, readTextFile } from '../io/files.node.js';
 import { recasts, vrtSources } from './gdal/vrt.js';
-import { isBystander, isHeader, isSidecar, namesOf, ownerOf, worthOpening } from './names.js';
+import { isBystander, isHeader, isSidecar, namesOf, ownerOf, usualSidecars, worthOpening } from './names.js';
 
 export interface DemFile {
   path: string;
@@ -59,6 +59,7 @@ class Search {
 
   /** A map's loop also visits what is added meanwhile, so this follows VRTs of VRTs. */
   followVrts(): void {
+    const found = new Set(this.files.keys());
     for (const [key, file] of this.files) {
       if (!/\.vrt$/i.test(key) || !file.stats.isFile()) continue;
       // GDAL follows a link to a VRT before it looks beside it.
@@ -70,14 +71,12 @@ class Search {
       );
       const missing = sources.find((source) => !fs.existsSync(source));
       // One that only lists the tiles around it adds nothing to them, and would need GDAL.
-      const isIndex =
-        !recasts(xml) &&
-        sources.some((source) => this.files.get(source)?.isPart === undefined && this.files.has(source));
+      const isIndex = !recasts(xml) && sources.every((source) => found.has(source));
       if (file.isOptional && !file.isPart && (missing || isIndex)) file.isPart = true;
       else if (missing)
         throw new FileError(
           file.path,
-          `its source ${missing} is not there; a VRT may only name files on this machine`,
+          `its source ${missing.replace(/\?.*/s, '')} is not there; a VRT may only name files on this machine`,
         );
       else for (const source of sources) this.addWithSidecars(source, { isOptional: true, isPart: true });
     }
@@ -88,7 +87,7 @@ class Search {
     // A netCDF file says everything itself, and precomputed terrain should open at once.
     if (/\.nc4?$/i.test(path) || isBystander(path) || (isSidecar(path) && !isHeader(path))) return;
     const namesakes = (isHeader(path) ? [ownerOf(path)] : namesOf(path)).flatMap(
-      (name) => this.listing(dirname(path)).get(name) ?? [],
+      (name) => this.listingAround(path).get(name) ?? [],
     );
     const wanted = worthOpening(namesakes.map((other) => basename(other)));
     for (const other of namesakes) {
@@ -105,10 +104,12 @@ class Search {
     if (!known || rank(file) > rank(known)) this.files.set(resolve(file.path), file);
   }
 
-  /** A folder's paths, by the names that grids share with their sidecars. */
-  private listing(folder: string): Map<string, string[]> {
+  /** The paths in a file's folder, by the names that grids share with their sidecars. */
+  private listingAround(path: string): Map<string, string[]> {
+    const folder = dirname(path);
     const known = this.listings.get(folder);
     if (known) return known;
+    if (!isListable(folder)) return new Map([[namesOf(path)[0], usualSidecars(path).filter(fs.existsSync)]]);
     const listing = new Map<string, string[]>();
     for (const entry of onFile(folder, 'read', () => fs.readdirSync(folder, { withFileTypes: true }))) {
       if (entry.isDirectory()) continue;
@@ -123,6 +124,16 @@ class Search {
 
 function statsOf(path: string): fs.Stats {
   return onFile(path, 'read', () => fs.statSync(path));
+}
+
+/** A colleague's folder may let its files be read and not listed. */
+function isListable(folder: string): boolean {
+  try {
+    fs.accessSync(folder, fs.constants.R_OK);
+    return true;
+  } catch {
+    return false;
+  }
 }
 
 function matchesOf(pattern: string): string[] {

@@ -1,7 +1,7 @@
-import { copyFileSync, readFileSync, writeFileSync } from 'node:fs';
+import { chmodSync, copyFileSync, readFileSync, writeFileSync } from 'node:fs';
 import { beforeAll, expect, test } from 'vitest';
 import { metresPer } from '../../src/terrain/units.js';
-import { scratchFolder } from '../support/command.js';
+import { BOUND_BY_MODES, CLI, scratchFolder } from '../support/command.js';
 import { describeWith, program } from '../support/needs.js';
 import {
   expectHeights,
@@ -109,6 +109,26 @@ describeWith([program('gdal_translate'), program('zip')], 'what a GeoTIFF says e
     copyFileSync(writeTiff(scratch, times(2)), at('a.tif'));
     expectHeights(await readTiles(at('a.tif')), SAMPLE);
     expectHeights(await readTiles(writeDem(at('b'), times(2))), SAMPLE);
+  });
+
+  test('a sidecar is found in a folder that cannot be listed', async () => {
+    const at = placeWith(scratch, {
+      'closed/a.tif.aux.xml': HALVING,
+      'closed/a.tif': readFileSync(writeTiff(scratch, times(2))),
+    });
+    chmodSync(at('closed'), 0o311);
+    const [command, ...args] = [
+      ...BOUND_BY_MODES,
+      process.execPath,
+      CLI,
+      'terrain',
+      at('closed/a.tif'),
+      '-o',
+      at('a.nc'),
+    ];
+    tool(command, args);
+    chmodSync(at('closed'), 0o755);
+    expectHeights(await readTiles(at('a.nc')), SAMPLE);
   });
 
   test("another folder's sidecar is not its own", async () => {

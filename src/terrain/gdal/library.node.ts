@@ -1,26 +1,8 @@
-/** GDAL in WebAssembly, from the optional package gdal3.js. It sees only the files that it is shown. */
-import { createRequire } from 'node:module';
-import { dirname, posix, relative, resolve } from 'node:path';
+import { posix, resolve } from 'node:path';
 import { FileError, MainlobeError, messageOf } from '../../errors.js';
 import type { ByteSource } from '../../io/bytes.js';
 import { beyondGdal } from '../remedies.js';
-
-/** The Emscripten module. The package's own functions only mount one real folder at a time. */
-interface Module {
-  FS: {
-    writeFile(path: string, data: Uint8Array): void;
-    lookupPath(path: string): { node: { usedBytes: number; stream_ops: object } };
-    unlink(path: string): void;
-    mkdirTree(path: string): void;
-    chdir(path: string): void;
-    readdir(path: string): string[];
-    readFile(path: string): Uint8Array<ArrayBuffer>;
-  };
-  HEAPU32: Uint32Array;
-  ccall(name: string, result: 'number', types: string[], values: (string | number)[]): number;
-  UTF8ToString(pointer: number): string;
-  stringToUTF8(text: string, pointer: number, room: number): void;
-}
+import { startWasm, type Wasm } from './wasm.node.js';
 
 /** A grid's files by the paths under which GDAL is to find them. The first is the one to open. */
 export type Dataset = ReadonlyMap<string, ByteSource>;
@@ -33,26 +15,8 @@ let loading: Promise<Gdal | undefined> | undefined;
 
 /** Nothing if the package is not installed. It is 40 MB, and takes a second to start. */
 export function loadGdal(): Promise<Gdal | undefined> {
-  loading ??= start();
+  loading ??= startWasm().then((wasm) => wasm && new Gdal(wasm));
   return loading;
-}
-
-async function start(): Promise<Gdal | undefined> {
-  const require = createRequire(import.meta.url);
-  let folder: string;
-  try {
-    folder = dirname(require.resolve('gdal3.js'));
-  } catch {
-    return undefined;
-  }
-  const location = Object.getOwnPropertyDescriptor(globalThis, 'location');
-  const initialise: (options: object) => Promise<{ Module: Module }> = require('gdal3.js/node.js');
-  // The package sets this global, by which other libraries would take Node for a browser.
-  if (location) Object.defineProperty(globalThis, 'location', location);
-  else Reflect.deleteProperty(globalThis, 'location');
-  const silence = (): void => {};
-  const options = { env: { GDAL_CACHEMAX: '64' }, logHandler: silence, errorHandler: silence };
-  return new Gdal((await initialise({ ...options, path: relative('.', folder) })).Module);
 }
 
 /** Where GDAL finds a file: at its own path, so that the paths in a VRT hold. */
@@ -66,14 +30,14 @@ export class Gdal {
   /** GDAL itself can only say that I/O failed. */
   private failure: unknown;
 
-  constructor(private readonly module: Module) {}
+  constructor(private readonly wasm: Wasm) {}
 
   /** What `gdalinfo -json` prints. */
   info<Info>(dataset: Dataset, ...options: string[]): Info {
     return this.run(dataset, 'GDALInfoOptions', ['-json', ...options], (handle, parsed) => {
-      const text = this.checked(this.call('GDALInfo', handle, parsed));
-      const json = this.module.UTF8ToString(text);
-      this.call('free', text);
+      const text = this.checked(this.wasm.call('GDALInfo', handle, parsed));
+      const json = this.wasm.textAt(text);
+      this.wasm.call('free', text);
       return JSON.parse(json);
     });
   }
@@ -81,15 +45,15 @@ export class Gdal {
   /** The file that `gdal_translate` writes. */
   translate(dataset: Dataset, options: (string | number)[]): Uint8Array<ArrayBuffer> {
     return this.run(dataset, 'GDALTranslateOptions', options, (handle, parsed) =>
-      this.output((path) => this.call('GDALTranslate', path, handle, parsed, 0)),
+      this.output((path) => this.wasm.call('GDALTranslate', path, handle, parsed, 0)),
     );
   }
 
   /** The file that `gdalwarp` writes. */
   warp(dataset: Dataset, options: (string | number)[]): Uint8Array<ArrayBuffer> {
     return this.run(dataset, 'GDALWarpAppOptions', options, (handle, parsed) =>
-      this.withList([handle], (list) =>
-        this.output((path) => this.call('GDALWarp', path, 0, 1, list, parsed, 0)),
+      this.wasm.withList([handle], (list) =>
+        this.output((path) => this.wasm.call('GDALWarp', path, 0, 1, list, parsed, 0)),
       ),
     );
   }
@@ -100,17 +64,11 @@ export class Gdal {
     options: (string | number)[],
     work: (handle: number, parsed: number) => T,
   ): T {
-    const words = options.map((option) => {
-      const room = Buffer.byteLength(String(option)) + 1;
-      const pointer = this.call('malloc', room);
-      this.module.stringToUTF8(String(option), pointer, room);
-      return pointer;
-    });
-    const parsed = this.withList(words, (list) => this.call(`${kind}New`, list, 0));
+    const parsed = this.wasm.withWords(options.map(String), (list) => this.wasm.call(`${kind}New`, list, 0));
     this.failure = undefined;
     try {
       const handle = this.open(dataset);
-      this.call('CPLErrorReset');
+      this.wasm.call('CPLErrorReset');
       return work(handle, parsed);
     } catch (cause) {
       this.close();
@@ -119,8 +77,7 @@ export class Gdal {
       const trait = `it is truncated, corrupt or of a rare kind (${messageOf(cause)})`;
       throw new FileError(name, beyondGdal({ name }, trait), { cause });
     } finally {
-      this.call(`${kind}Free`, parsed);
-      for (const word of words) this.call('free', word);
+      this.wasm.call(`${kind}Free`, parsed);
     }
   }
 
@@ -128,81 +85,39 @@ export class Gdal {
     if (this.current?.dataset === dataset) return this.current.handle;
     this.close();
     this.current = { dataset, handle: 0 };
-    const { FS } = this.module;
-    for (const [path, source] of dataset) this.show(path, source);
-    FS.mkdirTree(mountPoint('.'));
-    FS.chdir(mountPoint('.'));
+    const { files } = this.wasm;
+    for (const [path, source] of dataset) this.wasm.show(path, source, (error) => (this.failure ??= error));
+    files.mkdirTree(mountPoint('.'));
+    files.chdir(mountPoint('.'));
     const [path] = dataset.keys();
-    this.call('CPLErrorReset');
-    this.current.handle = this.call('GDALOpenEx', path, RASTER_WITH_ERRORS, 0, 0, 0);
+    this.wasm.call('CPLErrorReset');
+    this.current.handle = this.wasm.call('GDALOpenEx', path, RASTER_WITH_ERRORS, 0, 0, 0);
     return this.current.handle || this.checked(0);
-  }
-
-  /** Makes an empty file in memory, and sends its reads to the source. */
-  private show(path: string, source: ByteSource): void {
-    const { FS } = this.module;
-    FS.mkdirTree(posix.dirname(path));
-    FS.writeFile(path, new Uint8Array(0));
-    const read = (
-      _stream: unknown,
-      heap: Int8Array,
-      at: number,
-      length: number,
-      position: number,
-    ): number => {
-      try {
-        return source.readInto(new Uint8Array(heap.buffer, heap.byteOffset + at, length), position);
-      } catch (error) {
-        this.failure ??= error;
-        return 0;
-      }
-    };
-    const { node } = FS.lookupPath(path);
-    Object.assign(node, { usedBytes: source.size, stream_ops: { ...node.stream_ops, read } });
   }
 
   private close(): void {
     const { dataset, handle } = this.current ?? {};
     this.current = undefined;
-    if (handle) this.call('GDALClose', handle);
-    for (const path of dataset?.keys() ?? []) this.module.FS.unlink(path);
+    if (handle) this.wasm.call('GDALClose', handle);
+    for (const path of dataset?.keys() ?? []) this.wasm.files.unlink(path);
   }
 
   private output(write: (path: string) => number): Uint8Array<ArrayBuffer> {
-    const { FS } = this.module;
+    const { files } = this.wasm;
     try {
       const handle = write(`${SCRATCH}/result`);
-      if (handle) this.call('GDALClose', handle);
+      if (handle) this.wasm.call('GDALClose', handle);
       this.checked(handle);
-      return FS.readFile(`${SCRATCH}/result`);
+      return files.readFile(`${SCRATCH}/result`);
     } finally {
-      for (const name of FS.readdir(SCRATCH)) if (name.startsWith('result')) FS.unlink(`${SCRATCH}/${name}`);
+      for (const name of files.readdir(SCRATCH))
+        if (name.startsWith('result')) files.unlink(`${SCRATCH}/${name}`);
     }
   }
 
   /** A read that fails can leave zeros and a result, so the last error counts too. */
   private checked(pointer: number): number {
-    if (pointer && !this.failure && this.call('CPLGetLastErrorType') < FAILURE) return pointer;
-    throw new Error(this.module.UTF8ToString(this.call('CPLGetLastErrorMsg')).trim());
-  }
-
-  /** Lends a C array that ends with a null pointer. */
-  private withList<T>(pointers: number[], use: (list: number) => T): T {
-    const list = this.call('malloc', 4 * (pointers.length + 1));
-    this.module.HEAPU32.set([...pointers, 0], list >>> 2);
-    try {
-      return use(list);
-    } finally {
-      this.call('free', list);
-    }
-  }
-
-  private call(name: string, ...values: (string | number)[]): number {
-    return this.module.ccall(
-      name,
-      'number',
-      values.map((value) => typeof value),
-      values,
-    );
+    if (pointer && !this.failure && this.wasm.call('CPLGetLastErrorType') < FAILURE) return pointer;
+    throw new Error(this.wasm.textAt(this.wasm.call('CPLGetLastErrorMsg')).trim());
   }
 }
