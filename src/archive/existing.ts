@@ -3,8 +3,8 @@ import { FileError } from '../errors.js';
 import { Hdf5File } from '../hdf5/file.js';
 import { isAddress, publicName } from '../io/address.js';
 import { fileSource, isSameFile } from '../io/files.node.js';
+import { haveSameSettings } from './identity.js';
 import type { Order, Settings } from './messages.js';
-import { haveSameSettings } from './resume.js';
 
 /** The root attribute in which an output holds its order's key. */
 export const KEY_ATTRIBUTE = 'resume_key';

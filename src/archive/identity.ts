@@ -5,6 +5,13 @@ import { isAddress, publicName } from '../io/address.js';
 import { isSameFile, onFile } from '../io/files.node.js';
 import { isSigned } from '../remote/signed.js';
 
+/** In hex digits. A resume key's first half stands for the run's settings, and its second for the input. */
+export const HALF_KEY = 16;
+
+export function haveSameSettings(key: string, other: string): boolean {
+  return key.slice(0, HALF_KEY) === other.slice(0, HALF_KEY);
+}
+
 /** Changes when a file is rewritten. An address is taken to hold the same file for good. */
 export function stampOf(input: string): string {
   if (isAddress(input)) return lastingAddress(input);

@@ -3,11 +3,9 @@ import { existsSync } from 'node:fs';
 import { FileError } from '../errors.js';
 import { fileSource } from '../io/files.node.js';
 import { VERSION } from '../version.js';
-import { stampOf } from './identity.js';
+import { HALF_KEY, stampOf } from './identity.js';
 import type { Ready, Settings } from './messages.js';
 
-/** In hex digits. A key's first half stands for the run's settings, and its second for the input. */
-const HALF_KEY = 16;
 /** In a version 2 superblock, which every output has, the file's length stands at this byte. */
 const LENGTH_OFFSET = 28;
 const SIGNATURE = Buffer.from('\x89HDF\r\n\x1a\n\x02', 'latin1');
@@ -24,10 +22,6 @@ export function keyMaker(settings: Settings, { choice, demFingerprint }: Ready):
   const run = JSON.stringify([VERSION, method, parameters, choice, demFingerprint, bbox, time]);
   const firstHalf = digest(run, HALF_KEY);
   return (input) => firstHalf + digest(stampOf(input), HALF_KEY);
-}
-
-export function haveSameSettings(key: string, other: string): boolean {
-  return key.slice(0, HALF_KEY) === other.slice(0, HALF_KEY);
 }
 
 /**

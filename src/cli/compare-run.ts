@@ -8,7 +8,6 @@ import { toSelection } from '../granule/selection.js';
 import { publicName } from '../io/address.js';
 import type { RunOptions } from '../pipeline/options.js';
 import { watchFetching } from '../remote/open.node.js';
-import { describeEngine } from '../routine/engine.js';
 import { type Comparison, compareGranule } from '../validate/compare.js';
 import { GroupScores } from '../validate/groups.js';
 import { Partners } from '../validate/partners.node.js';
@@ -17,7 +16,7 @@ import { printScores } from './compare-tables.js';
 import { eachOnce } from './each-once.js';
 import type { RoutineFlags } from './options.js';
 import { Progress } from './progress.js';
-import { report, reportError, reportProgress, reportWarning } from './report.js';
+import { describeEngine, report, reportError, reportProgress, reportWarning } from './report.js';
 import { withRoutine } from './routine-setup.js';
 
 export interface CompareFlags extends RoutineFlags {

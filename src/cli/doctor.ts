@@ -45,8 +45,9 @@ async function examineAdapters(): Promise<ListedAdapter | undefined> {
     if (ofKind.length === 0) report(`${kind}: not found; ${HOW_TO_GET[kind]}`);
     for (const adapter of ofKind) {
       const fault = await tryOut(adapter).then(() => undefined, messageOf);
-      const what = `${adapter.name} (${kind === 'hardware' ? kind : 'software'}), --adapter ${adapter.number}`;
-      report(`${kind}: found ${what}; ${fault ?? 'the shader agrees with the reference on known rays'}`);
+      const what = `${adapter.name} (${kind === 'hardware' ? kind : 'software'})`;
+      const verdict = fault ?? 'the shader agrees with the reference on known rays';
+      report(`${kind}: found ${what}; ${verdict} (--adapter ${adapter.number})`);
       if (adapter.number === 0 && !fault) first = adapter;
     }
   }

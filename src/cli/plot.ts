@@ -3,7 +3,7 @@ import { MAPS, parsePlace, parseRange, parseSize, UNITS } from '../draw/look.js'
 import type { PlotChoice } from '../draw/plot.js';
 import { UsageError } from '../errors.js';
 import { addRoutineOptions, type RoutineFlags } from './options.js';
-import { report, reportProgress, reportWarning } from './report.js';
+import { describeEngine, report, reportProgress, reportWarning } from './report.js';
 
 type PlotFlags = RoutineFlags & Omit<PlotChoice, 'bbox'> & { output: string };
 
@@ -51,7 +51,6 @@ async function plot(input: string, flags: PlotFlags): Promise<void> {
   figureFormat(flags.output);
   const { withRoutine } = await import('./routine-setup.js');
   const { plotGranule } = await import('../draw/plot.js');
-  const { describeEngine } = await import('../routine/engine.js');
   const { withGranuleFile } = await import('../granule/open.node.js');
   const { resolveRun } = await import('../pipeline/options.js');
   await withRoutine(flags, (options, choice) =>

@@ -2,9 +2,8 @@ import type { Done, EngineState } from '../archive/messages.js';
 import type { Shard } from '../archive/plan.js';
 import type { Outcome } from '../archive/run.js';
 import { describeTally } from '../pipeline/tally.js';
-import { describeEngine } from '../routine/engine.js';
 import { formatDuration, Progress } from './progress.js';
-import { report, reportError, reportProgress, reportWarning } from './report.js';
+import { describeEngine, report, reportError, reportProgress, reportWarning } from './report.js';
 
 const MISS = 'no scan lies in the selection';
 const OTHER_SETTINGS = 'made with other settings or by another version';

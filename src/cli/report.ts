@@ -1,5 +1,6 @@
 import { writeSync } from 'node:fs';
 import { printable } from '../io/text.js';
+import type { EngineName } from '../routine/engine.js';
 
 /** The environment variable that names a descriptor to use in place of standard error. */
 export const REPORT_DESCRIPTOR = 'MAINLOBE_REPORT_DESCRIPTOR';
@@ -32,4 +33,11 @@ export function reportTable(rows: string[][]): void {
   for (const row of rows) {
     report(row.map((cell, column) => cell[column === 0 ? 'padEnd' : 'padStart'](widths[column])).join('  '));
   }
+}
+
+/** For the line by which every run says what it used. */
+export function describeEngine({ backend, adapter, isSoftware }: EngineName): string {
+  return backend === 'cpu'
+    ? 'cpu (reference)'
+    : `gpu (${adapter}, ${isSoftware ? 'software' : 'hardware'} adapter)`;
 }

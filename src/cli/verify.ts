@@ -3,7 +3,7 @@ import { AccessError, messageOf } from '../errors.js';
 import { publicName } from '../io/address.js';
 import { adapterOption, addRoutineOptions, type RoutineFlags } from './options.js';
 import { withQuietDrivers } from './quiet.js';
-import { report, reportError, reportProgress, reportWarning } from './report.js';
+import { describeEngine, report, reportError, reportProgress, reportWarning } from './report.js';
 
 export function addVerifyCommand(program: Command): void {
   const command = program
@@ -18,7 +18,6 @@ export function addVerifyCommand(program: Command): void {
 
 async function verify(inputs: string[], flags: RoutineFlags): Promise<void> {
   const { withRoutine } = await import('./routine-setup.js');
-  const { describeEngine } = await import('../routine/engine.js');
   const { createNodeEngine } = await import('../gpu/engine.node.js');
   const { withGranuleFile } = await import('../granule/open.node.js');
   const { checkParity, describeDifference } = await import('../validate/parity.js');

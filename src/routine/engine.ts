@@ -54,10 +54,3 @@ export function runOnce(engine: Engine, batch: Batch, task: Task, spent?: Int16A
   const loaded = engine.load(batch);
   return loaded.run(task, spent).finally(() => loaded.release());
 }
-
-/** For the line by which every run says what it used. */
-export function describeEngine({ backend, adapter, isSoftware }: EngineName): string {
-  return backend === 'cpu'
-    ? 'cpu (reference)'
-    : `gpu (${adapter}, ${isSoftware ? 'software' : 'hardware'} adapter)`;
-}

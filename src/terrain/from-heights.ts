@@ -53,7 +53,7 @@ function cachedByTile<T>(
 }
 
 /** A tile with a rim of its neighbours' cells, `NO_COVER` where there are none. */
-export async function paddedHeights(
+async function paddedHeights(
   heights: HeightSource,
   tileRow: number,
   tileColumn: number,
@@ -65,19 +65,22 @@ export async function paddedHeights(
   const rows = side + 2 * rowRim;
   const padded = new Int16Array(rows * width).fill(NO_COVER);
   const tilesAside = Math.ceil(columnRim / side);
-  for (let down = -1; down <= 1; down++) {
-    for (let across = -tilesAside; across <= tilesAside; across++) {
-      const neighbour = await heights(tileRow + down, tileColumn + across);
-      if (!neighbour) continue;
-      const top = rowRim + down * side;
-      const left = columnRim + across * side;
-      const [first, end] = [Math.max(0, -left), Math.min(side, width - left)];
-      for (let row = Math.max(0, -top); row < Math.min(side, rows - top); row++) {
-        const start = (top + row) * width + left;
-        for (let column = first; column < end; column++)
-          padded[start + column] = neighbour[row * side + column];
-      }
+  async function copyIn(down: number, across: number): Promise<void> {
+    const neighbour = await heights(tileRow + down, tileColumn + across);
+    if (!neighbour) return;
+    const top = rowRim + down * side;
+    const left = columnRim + across * side;
+    const [first, end] = [Math.max(0, -left), Math.min(side, width - left)];
+    for (let row = Math.max(0, -top); row < Math.min(side, rows - top); row++) {
+      const start = (top + row) * width + left;
+      for (let column = first; column < end; column++)
+        padded[start + column] = neighbour[row * side + column];
     }
   }
+  // All at once, so that the requests for a remote DEM overlap.
+  const copies: Promise<void>[] = [];
+  for (let down = -1; down <= 1; down++)
+    for (let across = -tilesAside; across <= tilesAside; across++) copies.push(copyIn(down, across));
+  await Promise.all(copies);
   return padded;
 }

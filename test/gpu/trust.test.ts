@@ -140,7 +140,7 @@ describeWith([llvmpipe], 'no adapter is trusted', () => {
     test('--adapter takes the numbers and names that doctor lists', () => {
       const only = { MAINLOBE_ADAPTER: 'llvmpipe' };
       expect(mainlobe(only, 'doctor').stdout).toMatch(
-        /llvmpipe: found llvmpipe.*--adapter 0; the shader agrees/,
+        /llvmpipe: found llvmpipe.*the shader agrees.*--adapter 0/,
       );
       for (const adapter of ['0', 'LLVM'])
         expect(mainlobe(only, 'verify', pass, '--adapter', adapter).stderr).toContain('gpu (llvmpipe');
