@@ -32,3 +32,4 @@ step(
 );
 step('3. Check the shader against the CPU reference.', 'verify', granule, '--dem', dem);
 step('4. Score the result against the known truth.', 'compare', granule, '--dem', dem, '--backend', 'gpu');
+step('5. Draw a cross-section.', 'plot', granule, '--dem', dem, '--ray', '18', '-o', 'out/demo/section.png');

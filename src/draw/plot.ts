@@ -1,5 +1,5 @@
 /** Chooses and draws the figure of `mainlobe plot`. */
-import { FileError, UsageError } from '../errors.js';
+import { FileError, MainlobeError, UsageError } from '../errors.js';
 import type { Granule } from '../granule/granule.js';
 import { selectScans } from '../granule/select-scans.js';
 import type { Scans } from '../granule/source.js';
@@ -7,7 +7,7 @@ import type { Run } from '../pipeline/options.js';
 import { Review } from '../pipeline/review.js';
 import { echoUnit } from './echo.js';
 import { explainRay } from './explain.js';
-import { FIGURE_SIZES, sourceLine } from './figure.js';
+import { FIGURE_SIZES, type FigureOptions, sourceLine } from './figure.js';
 import type { Look, Place } from './look.js';
 import { longestIn, nearestRay } from './places.js';
 import { drawProfile } from './profile.js';
@@ -15,7 +15,7 @@ import { type RayIndex, readRays } from './rays.js';
 import { drawSection } from './section.js';
 import type { Size } from './svg.js';
 import { drawSwathMap } from './swath-map.js';
-import { readSwathResults } from './swath-results.js';
+import { readSwathResults, type SwathResults } from './swath-results.js';
 
 export interface PlotChoice extends Partial<RayIndex>, Look {
   /** The first and the last, for a map or a section along the track. */
@@ -33,44 +33,32 @@ export interface Plot {
   warnings: string[];
 }
 
+/** By how many of the scan and the ray are given. */
+const KINDS = ['map', 'section', 'profile'] as const;
 /** More columns than this could not be told apart. */
 const MAX_COLUMNS = 1000;
 
 export async function plotGranule(granule: Granule, run: Run, choice: PlotChoice): Promise<Plot> {
-  const { at, section, map, units, range, bbox, size } = choice;
+  const { at, map, units, range, bbox, size } = choice;
   checkIndices(granule, choice);
   const picked = at && nearestRay(granule, at);
   const notes = picked
     ? [`scan ${picked.scan}, ray ${picked.ray} is nearest, ${picked.kilometres.toFixed(1)} km away`]
     : [];
-  const { scan, ray } =
-    picked && !map
-      ? {
-          scan: section === 'along' ? undefined : picked.scan,
-          ray: section === 'across' ? undefined : picked.ray,
-        }
-      : choice;
-  const kind =
-    scan === undefined && ray === undefined
-      ? 'map'
-      : scan === undefined || ray === undefined
-        ? 'section'
-        : 'profile';
-  const options = {
-    granule,
-    run,
-    map,
-    units,
-    range,
-    bbox,
-    subtitle: sourceLine(granule, run),
-    ...(size ?? FIGURE_SIZES[kind]),
-  };
+  const { scan, ray } = picked && !map ? cutThrough(picked, choice) : choice;
+  const kind = KINDS[[scan, ray].filter((index) => index !== undefined).length];
+  const subtitle = sourceLine(granule, run);
+  const options = { granule, run, map, units, range, bbox, subtitle, ...(size ?? FIGURE_SIZES[kind]) };
   const runs = scansShown(granule, scan === undefined ? choice : { bbox, scans: [scan, scan] });
   const review = new Review(granule, run);
-  const plot = ({ svg }: { svg: string }): Plot => ({ svg, notes, warnings: review.warnings });
-  if (kind === 'map')
-    return plot(await drawSwathMap(await readSwathResults(granule, run, runs, review), options, picked));
+  if (kind === 'map') {
+    const { svg, warnings } = await plotMap(
+      await readSwathResults(granule, run, runs, review),
+      options,
+      picked,
+    );
+    return { svg, notes, warnings: [...review.warnings, ...warnings] };
+  }
 
   // Wrong units are refused before the work.
   echoUnit(options);
@@ -81,9 +69,36 @@ export async function plotGranule(granule: Granule, run: Run, choice: PlotChoice
   const rays = longestIn(bbox, await readRays(granule, run, [first, end], { isWanted, review }));
   if (rays.length === 0)
     throw new UsageError(`ray ${ray} of ${granule.name} does not pass through the box ${bbox}`);
-  if (kind === 'section') return plot(drawSection(rays, ray === undefined ? 'ray' : 'scan', options));
-  notes.push(explainRay(rays[0], granule, run));
-  return plot(drawProfile(rays[0], options));
+  if (kind === 'profile') notes.push(explainRay(rays[0], granule, run));
+  const { svg } =
+    kind === 'profile'
+      ? drawProfile(rays[0], options)
+      : drawSection(rays, ray === undefined ? 'ray' : 'scan', options);
+  return { svg, notes, warnings: review.warnings };
+}
+
+function cutThrough({ scan, ray }: RayIndex, { section }: PlotChoice): Partial<RayIndex> {
+  if (section === undefined) return { scan, ray };
+  return section === 'along' ? { ray } : { scan };
+}
+
+/** Relief needs more of the DEM than the swath did, such as tiles that a cache lacks. The map is not lost for that. */
+async function plotMap(
+  swath: SwathResults,
+  options: FigureOptions,
+  marked?: RayIndex,
+): Promise<Omit<Plot, 'notes'>> {
+  try {
+    return { svg: (await drawSwathMap(swath, options, marked)).svg, warnings: [] };
+  } catch (error) {
+    if (!(error instanceof MainlobeError)) throw error;
+    const { svg } = await drawSwathMap(
+      swath,
+      { ...options, run: { ...options.run, dem: undefined } },
+      marked,
+    );
+    return { svg, warnings: [`the map has no relief: ${error.message}`] };
+  }
 }
 
 function checkIndices({ name, scanCount, raysPerScan }: Granule, { scan, scans, ray }: PlotChoice): void {

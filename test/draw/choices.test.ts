@@ -7,6 +7,7 @@ import { drawRelief } from '../../src/draw/relief.js';
 import { drawSection } from '../../src/draw/section.js';
 import { svgDocument } from '../../src/draw/svg.js';
 import { drawSwathMap } from '../../src/draw/swath-map.js';
+import { FileError } from '../../src/errors.js';
 import { openGranuleSource } from '../../src/granule/open.js';
 import { MemorySink, memorySource } from '../../src/io/bytes.js';
 import { collectResult } from '../../src/pipeline/granule-result.js';
@@ -108,6 +109,17 @@ test('relief lights the north-west of a hill across 180 degrees, and leaves leve
     [179.2, -20.8],
   ].map((place) => colourAt(map.project(...place))[0]);
   expect([lit > 228 && lit < 255, shaded < 205, level]).toEqual([true, true, 255]);
+});
+
+test('a DEM that fails beside the swath costs the map its relief, with a warning', async () => {
+  const tile = async (_, column) => {
+    if (column === 358) throw new FileError('west.tif', 'it is gone');
+  };
+  const { svg, warnings } = await plotGranule(granule, resolveRun({ dem: { tile } }), {
+    bbox: [178, -21, -179, -19],
+  });
+  expect(wordsOf(svg)[0]).toBe('Depth of the blind zone');
+  expect(warnings).toContain('the map has no relief: west.tif: it is gone');
 });
 
 test('a size is met exactly', async () => {
