@@ -2,8 +2,12 @@ import { readFileSync, writeFileSync } from 'node:fs';
 import { basename, join } from 'node:path';
 import { gzipSync } from 'node:zlib';
 import { beforeAll, expect, test } from 'vitest';
+import { FileError } from '../../src/errors.js';
+import { openGranuleSource } from '../../src/granule/open.js';
 import { withGranuleFile } from '../../src/granule/open.node.js';
+import { memorySource } from '../../src/io/bytes.js';
 import { run, scratchFolder } from '../support/command.js';
+import { MUTATION_ROUNDS, mutated } from '../support/mutation.js';
 import { DATA, describeWith, python, realData } from '../support/needs.js';
 import { realGranule, rewrite, simulatedGranule } from './samples.js';
 import { agreement, answerOf } from './twins.js';
@@ -146,7 +150,7 @@ describeWith([python], 'a simulated granule', () => {
   let source = '';
   beforeAll(() => {
     source = simulatedGranule(folder);
-    rewrite('resave.py', source, folder, ['leap-second']);
+    rewrite('resave.py', source, folder, ['leap-second', 'one-ray+records']);
   });
 
   test('is read from its own chunks, with nothing converted', () =>
@@ -178,5 +182,21 @@ describeWith([python], 'a simulated granule', () => {
       writeFileSync(at('joined'), Buffer.concat([part, part]));
       await expect(answerOf(at('joined'))).rejects.toThrow('several files joined end to end');
     }
+  });
+
+  test('opens or is refused in one line, whatever the damage to a classic header or its tar', async () => {
+    const archive = run('tar', ['-c', 'one-ray+records'], { cwd: folder, encoding: 'buffer' }).stdout;
+    const refusals = [];
+    for (let round = 0; round < MUTATION_ROUNDS; round++) {
+      const bytes = Buffer.concat([mutated(archive.subarray(0, 3000), round), archive.subarray(3000)]);
+      await openGranuleSource(memorySource('damaged', bytes)).then(
+        (granule) => granule.close(),
+        (error) => refusals.push(error),
+      );
+    }
+    expect(refusals.length).toBeGreaterThan(MUTATION_ROUNDS / 10);
+    expect(refusals.filter((error) => !(error instanceof FileError) || error.message.includes('\n'))).toEqual(
+      [],
+    );
   });
 });

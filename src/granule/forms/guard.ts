@@ -102,7 +102,7 @@ function absentSurface(stored: StoredSwath, rays: SampledRay[], band: Band | und
     };
   }
   if (absent <= 0.5) return undefined;
-  const causes = 'the clutter was masked, the bins were shifted, or the values have lost their unit';
+  const causes = 'the clutter was masked, the bins were shifted, or its terrain is far off';
   const rain = band === 'ka' ? 'rain has absorbed it, ' : '';
   return {
     reason: `${lack}: ${rain}${causes}; use the profiles as the archive has them`,
