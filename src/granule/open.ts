@@ -19,7 +19,6 @@ export interface SwathChoice {
 export interface OpenOptions extends SwathChoice {
   /** Takes the swath that holds the same beams, if the file calls it something else. */
   orSameBeams?: boolean;
-
   /** The fastest at hand by default. */
   inflater?: Inflater;
 }

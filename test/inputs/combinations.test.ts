@@ -53,6 +53,7 @@ const stages = (values, dem) => [
 const dem = (name) => join(DATA, 'dem', `${name}_30s_approx.tif`);
 const SOURCES = [
   ['simulated 1B', [], simulatedGranule, POWER, {}],
+  ['simulated 2A', [], (folder) => simulatedGranule(folder, '--level', '2A'), REFLECTIVITY, {}],
   ['1B Ka HS', [realData], () => realGranule('GPMCOR_KAR'), POWER, { swath: 'HS' }],
   ['2A Ku V05', [realData], () => realGranule('2A-CS-151E'), REFLECTIVITY, { dem: dem('queensland') }],
   ['2A DPR V07', [realData], () => realGranule('2A-CS-ALPS'), REFLECTIVITY, { dem: dem('alps') }],

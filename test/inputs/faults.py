@@ -42,6 +42,7 @@ FAULTS = {
     'no-profiles': lambda g, path: g.without('echoPower').hdf5(path),
     'mismatched': changed('Latitude', lambda a: a[1:]),
     'flat-profiles': changed('echoPower', lambda a: a[:, :, 0]),
+    'no-surface': changed('echoPower', lambda a: a.clip(None, -10900)),
     'half-floats': changed('Latitude', lambda a: a.astype('f2')),
     'lzf': lambda g, path: g.hdf5(path, lambda name, a: dict(compression='lzf')),
     'corrupt-chunk': corrupt_chunk(by_scans(3)),

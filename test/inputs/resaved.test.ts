@@ -6,7 +6,7 @@ import { FileError } from '../../src/errors.js';
 import { openGranuleSource } from '../../src/granule/open.js';
 import { withGranuleFile } from '../../src/granule/open.node.js';
 import { memorySource } from '../../src/io/bytes.js';
-import { run, scratchFolder } from '../support/command.js';
+import { mainlobe, run, scratchFolder } from '../support/command.js';
 import { MUTATION_ROUNDS, mutated } from '../support/mutation.js';
 import { DATA, describeWith, python, realData } from '../support/needs.js';
 import { realGranule, rewrite, simulatedGranule } from './samples.js';
@@ -86,6 +86,7 @@ const CASES = {
       'flattened',
       'bins-first',
       'gpm-api+top-cut',
+      'ku-only+merged+no-header',
     ],
     ka: ['gpm-api+ka-only', 'bands-in-ghz+ka-slice', 'bands-named+ka-only+outer-rays+classic'],
     warned: {
@@ -155,6 +156,18 @@ describeWith([python], 'a simulated granule', () => {
 
   test('is read from its own chunks, with nothing converted', () =>
     withGranuleFile(source, {}, async ({ variables }) => expect(variables.profiles.chunks()).toBeDefined()));
+
+  test('with no surface echo is warned of by the library and the commands, if no tool has changed its form', async () => {
+    rewrite('faults.py', source, folder, ['no-surface']);
+    const [path, warning] = [
+      at('no-surface'),
+      /the bottoms may be wrong, since most rays have no surface echo/,
+    ];
+    expect((await answerOf(path)).warnings).toContainEqual(expect.stringMatching(warning));
+    for (const flags of [['process', '-o', at('out')], ['compare'], ['plot', '-o', at('plot.svg')]]) {
+      expect(mainlobe(...flags, path).stderr, flags[0]).toMatch(warning);
+    }
+  });
 
   test('keeps its times in order through a leap second', async () => {
     const times = [...(await answerOf(at('leap-second'))).time].map(

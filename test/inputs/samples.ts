@@ -14,9 +14,18 @@ export function realGranule(start) {
   );
 }
 
-export function simulatedGranule(folder) {
+export function simulatedGranule(folder, ...flags) {
   const path = join(folder, 'simulated.HDF5');
-  const { status, stderr } = mainlobe('simulate', '-o', path, '--scans', '10', '--scene', 'mountains');
+  const { status, stderr } = mainlobe(
+    'simulate',
+    '-o',
+    path,
+    '--scans',
+    '10',
+    '--scene',
+    'mountains',
+    ...flags,
+  );
   if (status !== 0) throw new Error(stderr);
   return path;
 }

@@ -1,6 +1,6 @@
 /** Tells Ku from Ka: by what the file says, and where a cut has lost that, by the echoes. */
 import type { Band, Product } from '../product.js';
-import { clearAirOf, median, peakOf, type Sample, type SampledRay } from './sample.js';
+import { clearAirOf, median, peakOf, type SampledRay } from './sample.js';
 import type { StoredSwath } from './stored-swath.js';
 
 /** In degrees. Only Ku looks further from nadir, but for Ka in Level 2A from V07. */
@@ -10,9 +10,6 @@ const OUTER_ZENITH = 10;
 const [MOST_KA_PEAK, LEAST_KU_PEAK] = [34, 41];
 /** Within it, the weakest value of clear air is 7 to 9 in Ku, and 10 to 13 in Ka. */
 const [MOST_KU_FLOOR, LEAST_KA_FLOOR] = [9.2, 9.8];
-
-/** In dB. Ka's surface echo is about 16 weaker than Ku's. */
-const MOST_KA_EXCESS = 5;
 
 /** The bands of a swath, if the file says. With two, its profiles have an axis for them. */
 export function statedBands(
@@ -42,16 +39,6 @@ export function guessBand(
   // Of the products of one band, only Ka has an HS swath.
   if (product.places.some(({ swath }) => swath === 'HS')) return { band: 'ka' };
   return { band: 'ku', warning: `${unnamed}; it is taken for Ku, unless you choose the band` };
-}
-
-/** Refuses two bands that were exchanged with no coordinate to say so. */
-export function requireKuFirst(stored: StoredSwath, { rays }: Sample, bandIndex: number): void {
-  const excess = median(rays.map((ray) => ray.otherPeak - peakOf(ray))) * (bandIndex === 0 ? 1 : -1);
-  if (excess > MOST_KA_EXCESS) {
-    stored.fail(
-      "its Ka echoes are stronger than its Ku's, so the bands seem exchanged; name them in `radar_frequency`",
-    );
-  }
 }
 
 /** Nothing if the rays do not show it. */

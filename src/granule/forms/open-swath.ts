@@ -3,7 +3,7 @@ import type { VariableFile } from '../../hdf5/variable.js';
 import { expectOpening } from '../expect.js';
 import type { Band, Product } from '../product.js';
 import { Swath } from '../swath.js';
-import { guessBand, requireKuFirst, statedBands } from './bands.js';
+import { guessBand, statedBands } from './bands.js';
 import { hasLongBins, placeBins } from './bin-axis.js';
 import { checkCut } from './bin-cut.js';
 import { type Doubt, doubtOf } from './guard.js';
@@ -37,7 +37,6 @@ export function openSwath(
   const doubt = doubtIn(sample) && doubtIn(takeSample(stored, bins, bandIndex, true));
   if (doubt && (!doubt.excuse || (doubt.excuse === 'archive' && isConverted))) stored.fail(doubt.reason);
   const warnings = doubt ? [`the bottoms may be wrong, since ${doubt.reason}`] : [];
-  if (stated?.length === 2) requireKuFirst(stored, sample, bandIndex);
 
   const isClutterWeakened = product.level === '2A' && isWeakened(stored, product.version, named, rays);
   if (product.level === '2A' && isConverted) {

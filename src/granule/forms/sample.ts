@@ -26,7 +26,7 @@ export interface Sample {
 }
 
 const [BLOCK_RAYS, SPREAD_BLOCKS] = [90, 8];
-/** Clear air is sought from 20 down to 13 km, as shares of the profile. Stronger values there are cloud. */
+/** As the routine has it, clear air lies from 20 down to 13 km, in shares of the profile. Stronger values there are cloud. */
 const [CLEAR_FROM, CLEAR_TO, CLEAR_AIR_CEILING] = [0.09, 0.41, 18];
 /** Codes fill half of clear air. */
 const [LEAST_STAND_IN_SHARE, LEAST_CODE_SHARE] = [0.2, 0.1];
