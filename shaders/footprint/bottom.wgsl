@@ -39,8 +39,12 @@ fn walkDown() -> i32 {
       break;
     }
   }
-  // The DEM's errors move the edge the more, the more the ground and the beam's tilt stretch the echo.
-  return level + select(0, settings.roughGuard, relief() + 2 * ray.spread >= settings.roughDepth * FINE);
+  return level + guardOf();
+}
+
+// The DEM's errors move the edge furthest where the ground and the beam's tilt stretch the echo.
+fn guardOf() -> i32 {
+  return select(0, settings.roughGuard, relief() + 2 * ray.spread >= settings.roughDepth * FINE);
 }
 
 // How much stronger a level is than the weakest within the slope's baseline above it.
@@ -55,8 +59,10 @@ fn riseInto(level: i32) -> i32 {
 
 // Ground that the DEM lacks leaves `start` on a steep flank. The paper's bottom bounds the climb.
 fn climbFlanks(start: i32) -> i32 {
+  // Weakened clutter shows its flank later.
+  let reach = settings.flankReach + select(0, guardOf(), settings.clutterLoss > 0);
   var level = start;
-  for (var above = level; above < answer.bottom && above <= level + settings.flankReach; above++) {
+  for (var above = level; above < answer.bottom && above <= level + reach; above++) {
     if slope(above) > settings.flankSlope {
       level = decide(STEP_FLANK, above + 1);
     }

@@ -4,7 +4,7 @@
 fn fitModel() -> bool {
   // Only the clutter that the file still holds can spoil its rain.
   let strength = surfaceStrength(answer.surface) - settings.clutterLoss;
-  let floor = strength - settings.fitDepth;
+  let floor = strength - select(settings.fitDepth, settings.weakenedFitDepth, settings.clutterLoss > 0);
   // Above the surface, whatever is within 3 dB of the rain may be rain.
   let rainFloor = max(floor, power(answer.bottom) + 300);
   model.scale = strength - model.crest;

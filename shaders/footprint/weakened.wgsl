@@ -11,7 +11,7 @@ fn hasEcho(level: i32) -> bool {
 
 // In clear air nothing is gained by going low, so the bottom stands above the clutter as it was received.
 fn weakenedDryBottom() -> i32 {
-  let guarded = answer.tenDb + settings.shownGuard;
+  let guarded = answer.tenDb + settings.shownGuard / WHOLE;
   var level = within(model.base + model.last + 1);
   while level > guarded && clutter(level - 1) + settings.clutterLoss < 0 {
     level--;

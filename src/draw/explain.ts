@@ -16,6 +16,8 @@ interface Facts {
   margin: string;
 }
 
+const GUARD = ' Over rough ground a guard is kept above that bin.';
+
 // biome-ignore format: one step to two lines reads as a table
 const REASONS: Record<keyof typeof Step, (facts: Facts) => string> = {
   none: () =>
@@ -39,7 +41,7 @@ const REASONS: Record<keyof typeof Step, (facts: Facts) => string> = {
   missingBins: () =>
     'The bin that the method chose was not measured, so the bottom is the next one up that was.',
   prediction: ({ margin }) =>
-    `The predicted clutter placed it: lower down, the echo no longer stands the margin of ${margin} above that.`,
+    `The predicted clutter placed it: lower down, the echo no longer stands the margin of ${margin} above that.${GUARD}`,
   flank: () =>
     'The predicted clutter allowed a lower bin, but the echo rises steeply there, so the bottom stands above that rise.',
   sidelobe: () =>
@@ -51,7 +53,7 @@ const REASONS: Record<keyof typeof Step, (facts: Facts) => string> = {
   shownEdge: () =>
     "The air above is clear, and this product's weakened clutter shows as high as predicted, so the bottom stands a little above it.",
   rise: () =>
-    'Just below, the echo rises, and the predicted clutter is near enough to be the cause.',
+    `Lower down the echo rises, and the predicted clutter is near enough to be the cause.${GUARD}`,
   hole: () =>
     'The predicted clutter allowed a lower bin, but this product has a hole in the rain there, so the bottom stands above it.',
   spike: () =>

@@ -32,7 +32,7 @@ export function placeBottom(ray: Ray, answer: Answer, model: Model): number {
  * it must stay further: a bright band rises far above the prediction, and the clutter's flank close to it.
  */
 function walkDown(ray: Ray, answer: Answer, model: Model): number {
-  const { clutterMargin, riseWeight, roughDepth, roughGuard } = ray.settings;
+  const { clutterMargin, riseWeight } = ray.settings;
   ray.decidedBy = Step.prediction;
   let level = ray.within(model.base + model.last + 1);
   for (; level > answer.surface + 1; level--) {
@@ -43,8 +43,13 @@ function walkDown(ray: Ray, answer: Answer, model: Model): number {
       break;
     }
   }
-  // The DEM's errors move the edge the more, the more the ground and the beam's tilt stretch the echo.
-  return ray.relief() + 2 * ray.spread >= roughDepth * FINE ? level + roughGuard : level;
+  return level + guardOf(ray);
+}
+
+/** The DEM's errors move the edge furthest where the ground and the beam's tilt stretch the echo. */
+function guardOf(ray: Ray): number {
+  const { roughDepth, roughGuard } = ray.settings;
+  return ray.relief() + 2 * ray.spread >= roughDepth * FINE ? roughGuard : 0;
 }
 
 /** How much stronger a level is than the weakest within the slope's baseline above it. */
@@ -59,8 +64,10 @@ function riseInto(ray: Ray, level: number): number {
 /** Ground that the DEM lacks leaves `start` on a steep flank. The paper's bottom bounds the climb. */
 function climbFlanks(ray: Ray, answer: Answer, model: Model, start: number): number {
   const { flankSlope, flankReach, sidelobeReach, clutterLoss } = ray.settings;
+  // Weakened clutter shows its flank later.
+  const reach = clutterLoss > 0 ? flankReach + guardOf(ray) : flankReach;
   let level = start;
-  for (let above = level; above < answer.bottom && above <= level + flankReach; above++) {
+  for (let above = level; above < answer.bottom && above <= level + reach; above++) {
     if (ray.slope(above) > flankSlope) level = ray.decide(Step.flank, above + 1);
   }
   // A few degrees off nadir, the nadir's own echo stands just above the clutter. V07 has a hole there.

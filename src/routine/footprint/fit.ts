@@ -13,7 +13,7 @@ export function fitModel(ray: Ray, answer: Answer, model: Model): boolean {
     ray.settings;
   // Only the clutter that the file still holds can spoil its rain.
   const strength = surfaceStrength(ray, answer.surface) - clutterLoss;
-  const floor = strength - fitDepth;
+  const floor = strength - (clutterLoss > 0 ? ray.settings.weakenedFitDepth : fitDepth);
   // Above the surface, whatever is within 3 dB of the rain may be rain.
   const rainFloor = max(floor, ray.power(answer.bottom) + 300);
   model.scale = strength - model.crest;

@@ -1,7 +1,7 @@
 /** What step 5 adds for Level 2A from V07, whose clutter is too weak and has holes. Twin of `weakened.wgsl`. */
 import type { Answer } from '../answer.js';
 import { Step } from '../flags.js';
-import { min } from '../integers.js';
+import { min, WHOLE } from '../integers.js';
 import type { Ray } from '../ray.js';
 import type { Model } from './model.js';
 
@@ -15,7 +15,7 @@ export function hasEcho(ray: Ray, level: number): boolean {
 
 /** In clear air nothing is gained by going low, so the bottom stands above the clutter as it was received. */
 export function weakenedDryBottom(ray: Ray, answer: Answer, model: Model): number {
-  const guarded = answer.tenDb + ray.settings.shownGuard;
+  const guarded = answer.tenDb + ((ray.settings.shownGuard / WHOLE) | 0);
   let level = ray.within(model.base + model.last + 1);
   while (level > guarded && model.clutter(level - 1) + ray.settings.clutterLoss < 0) level--;
   return level > guarded ? ray.decide(Step.predictedEdge, level) : ray.decide(Step.shownEdge, guarded);
