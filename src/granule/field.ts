@@ -50,7 +50,7 @@ export function readExactly(stored: StoredField, scans: Scans): Float64Array {
   return gather(stored, decoded, strides, 0, 1, new Float64Array(scans[1] - scans[0]));
 }
 
-/** Serves short reads that follow each other from one longer read. */
+/** Serves short reads that follow each other from one longer read. They share its memory, so leave them as they are. */
 export function readingAhead(field: Field, stored: StoredField, perScan: number, ahead: Ahead): Field {
   const storedPerScan = lengthOf(stored, 'ray') * lengthOf(stored, 'bin');
   let [from, to] = [0, 0];
@@ -62,7 +62,7 @@ export function readingAhead(field: Field, stored: StoredField, perScan: number,
       held = field([first, last]);
       [from, to] = [first, last];
     }
-    return held.slice((first - from) * perScan, (end - from) * perScan);
+    return held.subarray((first - from) * perScan, (end - from) * perScan);
   };
 }
 

@@ -22,7 +22,11 @@ export function geometryReader(
     swath.optional('navigation/dprAlt', 'scan') ?? swath.optional('navigation/scAlt', 'scan');
 
   return (scans) => {
-    const [latitude, longitude, zenith] = [readLatitude(scans), readLongitude(scans), level.zenith(scans)];
+    const [latitude, longitude, zenith] = [
+      readLatitude(scans),
+      readLongitude(scans),
+      level.zenith(scans).slice(),
+    ];
     const beams = { latitude, longitude, zenith };
     dropPlaceless(beams);
     dropBadScans(zenith, readQuality?.(scans) ?? new Float32Array(0), raysPerScan);
@@ -59,6 +63,7 @@ function rangeOf(beams: Beams, altitudes: Float32Array | undefined, raysPerScan:
 
 /** Turns the offsets, in metres, into fractional bins. */
 function addOffsets(bins: Float32Array, offsets: Float32Array, binSize: number): Float32Array {
-  for (let ray = 0; ray < bins.length; ray++) offsets[ray] = bins[ray] + offsets[ray] / binSize;
-  return offsets;
+  const sums = new Float32Array(bins.length);
+  for (let ray = 0; ray < bins.length; ray++) sums[ray] = bins[ray] + offsets[ray] / binSize;
+  return sums;
 }

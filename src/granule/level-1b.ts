@@ -1,7 +1,7 @@
 import { Encoding } from '../routine/batch.js';
 import { HIGHEST_PROFILE_CODE, type LevelReader, NOMINAL_BIN_SIZE } from './level.js';
 import { widenToNeighbours } from './neighbours.js';
-import { RADIANS } from './source.js';
+import { cosineOfZenith } from './source.js';
 import type { Swath } from './swath.js';
 
 /** Level 1B holds received power, noise included, in 0.01 dBm. */
@@ -22,10 +22,10 @@ export function level1B(swath: Swath): LevelReader {
     binEllipsoid: swath.required('VertLocate/binEllipsoid', 'ray', 1),
     ellipsoidOffset: swath.required('VertLocate/ellipsoidBinOffset'),
     terrain(scans, geometry) {
-      const [height, min, max] = [meanBin(scans), lowestBin(scans), highestBin(scans)];
+      const [height, min, max] = [meanBin, lowestBin, highestBin].map((bins) => bins(scans).slice());
       for (let ray = 0; ray < height.length; ray++) {
         const ellipsoid = geometry.ellipsoidBin[ray];
-        const rise = binSize * Math.cos(geometry.zenith[ray] * RADIANS);
+        const rise = binSize * cosineOfZenith(geometry.zenith[ray]);
         height[ray] = (ellipsoid - height[ray]) * rise;
         min[ray] = (ellipsoid - min[ray]) * rise;
         max[ray] = (ellipsoid - max[ray]) * rise;

@@ -3,7 +3,7 @@ import { BIN_COUNTS } from './forms/bin-axis.js';
 import { type LevelReader, NOMINAL_BIN_SIZE } from './level.js';
 import { widenToNeighbours } from './neighbours.js';
 import type { Product } from './product.js';
-import type { RayTerrain } from './source.js';
+import { type RayTerrain, repeating } from './source.js';
 import type { Swath } from './swath.js';
 
 /** In metres, as Level 1B states it. Level 2A does not. */
@@ -19,6 +19,7 @@ export function level2A(swath: Swath, product: Product): LevelReader {
   const surface = bin && ratio && { bin, ratio };
   const noiseFields = isClutterWeakened ? undefined : surface;
   const saturation = swath.optional('PRE/flagSigmaZeroSaturation');
+  const lastBins = repeating(binCount);
   return {
     binSize: product.name === '2APR' ? PR_BIN_SIZE : (NOMINAL_BIN_SIZE * BIN_COUNTS['2A']) / binCount,
     encoding: Encoding.reflectivity,
@@ -31,7 +32,7 @@ export function level2A(swath: Swath, product: Product): LevelReader {
             'without PRE/binRealSurface and PRE/snRatioAtRealSurface the noise is estimated, less well, from clear air',
           ],
     zenith: swath.required('PRE/localZenithAngle'),
-    binEllipsoid: ([first, end]) => new Float32Array((end - first) * raysPerScan).fill(binCount),
+    binEllipsoid: ([first, end]) => lastBins((end - first) * raysPerScan),
     ellipsoidOffset: swath.required('PRE/ellipsoidBinOffset'),
     terrain(scans, geometry) {
       const height = elevation(scans);

@@ -43,11 +43,22 @@ export interface RaySource<S extends Stretch = Stretch> extends Layout {
 /** What a source knows of each ray's noise. A field that it lacks is left out. */
 export type NoiseFields = Partial<Pick<Fields, 'noise' | 'surfaceBin' | 'saturation'>>;
 
+/** Gives arrays of any length that all hold `value`, and share their memory. */
+export function repeating(value: number): (length: number) => Float32Array {
+  let values = new Float32Array(0);
+  return (length) => {
+    if (values.length < length) values = new Float32Array(length).fill(value);
+    return values.subarray(0, length);
+  };
+}
+
+const zerosOf = repeating(0);
+
 /** What the kernels take besides the profiles. */
 export function fieldsOf(stretch: Stretch, known: NoiseFields): Fields {
   const { latitude, longitude, zenith, range, ellipsoidBin } = stretch;
   const { height: terrain, min: terrainMin, max: terrainMax } = stretch.terrain;
-  const zeros = new Float32Array(zenith.length);
+  const zeros = zerosOf(zenith.length);
   const { noise = zeros, surfaceBin = zeros, saturation = zeros } = known;
   // biome-ignore format: one line
   return { latitude, longitude, zenith, range, ellipsoidBin, terrain, terrainMin, terrainMax, noise, surfaceBin, saturation };

@@ -10,6 +10,11 @@ const WINDOW_ABOVE = 12_000;
 /** Clear air is sought from 20 down to 13 km, as shares of a Level 2A profile. */
 const [CLEAR_FROM, CLEAR_TO] = [0.09, 0.41];
 
+/** Those bins, from 0: the first, and one past the last. */
+export function clearAirBins(binCount: number): [first: number, end: number] {
+  return [Math.round(CLEAR_FROM * binCount) | 0, Math.round(CLEAR_TO * binCount) | 0];
+}
+
 /** A batch's layout in the kernels' integers. The shader's uniform is made from this. */
 export class Shape {
   readonly rayCount: number = 0;
@@ -39,8 +44,7 @@ export class Shape {
     this.bandIndex = bandIndex | 0;
     this.encoding = encoding;
     this.isInCounts = batch.layout.isClutterWeakened ? 1 : 0;
-    this.clearFrom = Math.round(CLEAR_FROM * binCount) | 0;
-    this.clearTo = Math.round(CLEAR_TO * binCount) | 0;
+    [this.clearFrom, this.clearTo] = clearAirBins(binCount);
     this.levels = Math.min(binCount, Math.round((WINDOW_BELOW + WINDOW_ABOVE) / binSize)) | 0;
     this.binsBelow = Math.round(WINDOW_BELOW / binSize) | 0;
     this.perMetre = Math.round(2 ** 24 / binSize) | 0;

@@ -1,6 +1,8 @@
 /** What a tool may have thrown away from Level 2A that the routine needs. */
+
+import { clearAirBins } from '../../routine/shape.js';
 import { ALL_BINS, type BinAxis, spanOf } from './bin-axis.js';
-import { clearAirBins, type SampledRay } from './sample.js';
+import type { SampledRay } from './sample.js';
 import type { StoredSwath } from './stored-swath.js';
 
 /** Half of clear air lies above the noise, and so has a value. */

@@ -1,4 +1,6 @@
 /** A few rays of a swath, from which to tell what the file does not say, and whether it can be believed. */
+import { Noise } from '../../routine/noise.js';
+import { clearAirBins } from '../../routine/shape.js';
 import type { Scans } from '../source.js';
 import type { BinAxis } from './bin-axis.js';
 import { isMeasured } from './codes.js';
@@ -26,8 +28,6 @@ export interface Sample {
 }
 
 const [BLOCK_RAYS, SPREAD_BLOCKS] = [90, 8];
-/** As the routine has it, clear air lies from 20 down to 13 km, in shares of the profile. Stronger values there are cloud. */
-const [CLEAR_FROM, CLEAR_TO, CLEAR_AIR_CEILING] = [0.09, 0.41, 18];
 /** Codes fill half of clear air. */
 const [LEAST_STAND_IN_SHARE, LEAST_CODE_SHARE] = [0.2, 0.1];
 
@@ -115,13 +115,10 @@ export function valuesAt(rays: SampledRay[], read: ((scans: Scans) => Float32Arr
   });
 }
 
-/** The bins of Level 2A, from 0, from whose fading the noise is told. */
-export function clearAirBins(binCount: number): [first: number, end: number] {
-  return [Math.round(CLEAR_FROM * binCount), Math.round(CLEAR_TO * binCount)];
-}
-
 export function clearAirOf({ profile }: SampledRay): number[] {
-  return [...profile.subarray(...clearAirBins(profile.length))].filter((value) => value < CLEAR_AIR_CEILING);
+  return [...profile.subarray(...clearAirBins(profile.length))].filter(
+    (value) => value < Noise.ceiling / 100,
+  );
 }
 
 /** Of the strongest bin, from 1. */
