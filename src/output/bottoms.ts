@@ -73,34 +73,40 @@ export function toBottoms(
 ): Bottoms {
   const rayCount = results.length / SLOTS;
   const bottoms = spent?.qualityFlag.length === rayCount ? spent : emptyBottoms(rayCount);
+  copySlot(results, Slot.bottom, bottoms.binClutterFreeBottom);
+  copySlot(results, Slot.surface, bottoms.binSurfacePeak);
+  copySlot(results, Slot.flatTop, bottoms.binFlatTop);
+  copySlot(results, Slot.tenDb, bottoms.bin10dB);
+  copySlot(results, Slot.upperBound, bottoms.binUpperBound);
+  copySlot(results, Slot.clutterCase, bottoms.clutterCase);
+  copySlot(results, Slot.flags, bottoms.qualityFlag);
+  copySlot(results, Slot.decidedBy, bottoms.decidedBy);
+  scaleSlot(results, Slot.power, 0.01, bottoms.powerAtBottom);
+  scaleSlot(results, Slot.signalToClutter, 0.01, bottoms.signalToClutter);
+  scaleSlot(results, Slot.reflectivity, 0.01, bottoms.reflectivityAtBottom);
+  scaleSlot(results, Slot.noise, 0.01, bottoms.noise);
+  scaleSlot(results, Slot.terrain, 1, bottoms.heightTerrain);
+  const { heightClutterFreeBottom, depthBlindZone, slopeAtBottom } = bottoms;
   const perKilometre = 10 / (settings.slopeBaseline * binSize);
   for (let ray = 0, at = 0; ray < rayCount; ray++, at += SLOTS) {
     const bin = results[at + Slot.bottom];
+    const above = results[at + Slot.powerAbove];
     const rise = binSize * cosineOfZenith(zenith[ray]);
-    const power = results[at + Slot.power];
-    bottoms.binClutterFreeBottom[ray] = bin;
-    bottoms.heightClutterFreeBottom[ray] = (ellipsoidBin[ray] - bin) * rise;
-    bottoms.depthBlindZone[ray] = (results[at + Slot.surface] - bin) * rise;
-    bottoms.binSurfacePeak[ray] = results[at + Slot.surface];
-    bottoms.binFlatTop[ray] = results[at + Slot.flatTop];
-    bottoms.bin10dB[ray] = results[at + Slot.tenDb];
-    bottoms.binUpperBound[ray] = results[at + Slot.upperBound];
-    bottoms.clutterCase[ray] = results[at + Slot.clutterCase];
-    bottoms.qualityFlag[ray] = results[at + Slot.flags];
-    bottoms.powerAtBottom[ray] = power / 100;
-    bottoms.slopeAtBottom[ray] = (power - orNaN(results[at + Slot.powerAbove])) * perKilometre;
-    bottoms.signalToClutter[ray] = orNaN(results[at + Slot.signalToClutter]) / 100;
-    bottoms.reflectivityAtBottom[ray] = orNaN(results[at + Slot.reflectivity]) / 100;
-    bottoms.noise[ray] = results[at + Slot.noise] / 100;
-    bottoms.heightTerrain[ray] = results[at + Slot.terrain];
-    bottoms.decidedBy[ray] = results[at + Slot.decidedBy];
+    heightClutterFreeBottom[ray] = (ellipsoidBin[ray] - bin) * rise;
+    depthBlindZone[ray] = (results[at + Slot.surface] - bin) * rise;
+    slopeAtBottom[ray] = above === MISSING ? Number.NaN : (results[at + Slot.power] - above) * perKilometre;
   }
   fillMissingRays(bottoms);
   return bottoms;
 }
 
-function orNaN(value: number): number {
-  return value === MISSING ? Number.NaN : value;
+function copySlot(results: Int16Array, slot: number, target: Int16Array | Int8Array): void {
+  for (let ray = 0, at = slot; ray < target.length; ray++, at += SLOTS) target[ray] = results[at];
+}
+
+function scaleSlot(results: Int16Array, slot: number, step: number, target: Float32Array): void {
+  for (let ray = 0, at = slot; ray < target.length; ray++, at += SLOTS)
+    target[ray] = results[at] === MISSING ? Number.NaN : results[at] * step;
 }
 
 function fillMissingRays({ clutterCase, qualityFlag: _, decidedBy: __, ...others }: Bottoms): void {

@@ -6,7 +6,7 @@ import { MAX_ZENITH } from '../routine/place.js';
 import { secant, tangent } from '../routine/tables.js';
 import { loadGeoid } from './geoid.js';
 import { METRES_PER_DEGREE, type Terrain } from './grid.js';
-import { TILE_COLUMNS, TILE_ROWS, tileKey } from './tiles.js';
+import { TILE_COLUMNS, tileKeysIn } from './tiles.js';
 
 /** In metres, for the kernels' rounding, and for the cells that a disc interpolates from. */
 const [SLACK, DISC_SLACK] = [100, 2000];
@@ -16,24 +16,31 @@ type Places = Record<'latitude' | 'longitude' | 'zenith', Float32Array>;
 
 /** The keys of the tiles where the beams may meet the ground and, `withDiscs`, of those around. */
 export function tilesUnder({ latitude, longitude, zenith }: Places, withDiscs: boolean): Set<number> {
-  const keys = new Set<number>();
-  const around = withDiscs ? Aim.maxReach + DISC_SLACK : SLACK;
-  let lastSpan = -1;
+  let [steepest, poleward] = [0, 0];
   for (let ray = 0; ray < zenith.length; ray++) {
-    const angle = Math.ceil(100 * zenith[ray]);
-    if (!(angle <= MAX_ZENITH + 1)) continue;
-    const rows = (around + (1.02 * LookUp.highGround * tangent(angle | 0)) / 65_536) / METRES_PER_DEGREE;
-    const columns = (rows * secant(Math.ceil(100 * Math.abs(latitude[ray])) | 0)) / 65_536;
-    const top = Math.max(0, Math.floor(90 - latitude[ray] - rows));
-    const bottom = Math.min(TILE_ROWS - 1, Math.floor(90 - latitude[ray] + rows));
-    const left = Math.floor(longitude[ray] + 180 - columns);
-    const right = Math.floor(longitude[ray] + 180 + columns);
-    // Most rays need what the one before did.
-    const span = (((left + TILE_COLUMNS) * 32 + right - left) * TILE_ROWS + top) * 4 + bottom - top;
-    if (span === lastSpan) continue;
-    lastSpan = span;
-    for (let row = Math.min(top, bottom); row <= bottom; row++)
-      for (let column = left; column <= right; column++) keys.add(tileKey(row, column));
+    if (!(zenith[ray] < 90)) continue;
+    if (zenith[ray] > steepest) steepest = zenith[ray];
+    if (Math.abs(latitude[ray]) > poleward) poleward = Math.abs(latitude[ray]);
+  }
+  const shift = (LookUp.highGround * tangent(Math.min(MAX_ZENITH, Math.ceil(100 * steepest)))) / 65_536;
+  // In degrees. A direction in 128ths may be a little longer than 1.
+  const rows = (1.02 * shift + (withDiscs ? Aim.maxReach + DISC_SLACK : SLACK)) / METRES_PER_DEGREE;
+  const columns = (rows * secant(Math.ceil(100 * poleward))) / 65_536;
+
+  const keys = new Set<number>();
+  // Most rays need only tiles that the one before did: those within these bounds, in degrees.
+  let [north, south, west, east] = [0, 0, 0, 0];
+  for (let ray = 0; ray < zenith.length; ray++) {
+    const y = latitude[ray];
+    const x = longitude[ray];
+    if (
+      !(zenith[ray] < 90) ||
+      (y + rows < north && y - rows > south && x - columns > west && x + columns < east)
+    )
+      continue;
+    [north, south] = [Math.ceil(y + rows), Math.floor(y - rows)];
+    [west, east] = [Math.floor(x - columns), Math.ceil(x + columns)];
+    for (const key of tileKeysIn({ north, south, west, east })) keys.add(key);
   }
   return keys;
 }
