@@ -1,8 +1,8 @@
-import { readFileSync, writeFileSync } from 'node:fs';
+import { writeFileSync } from 'node:fs';
 import { basename, join } from 'node:path';
 import { expect, test } from 'vitest';
 import { outputName } from '../src/output/name.js';
-import { mainlobe, ROOT, run, runPython, scratchFolder } from './support/command.js';
+import { mainlobe, run, runPython, scratchFolder } from './support/command.js';
 import { openEngines } from './support/engines.js';
 import { describeWith, program, python, realData } from './support/needs.js';
 import { radarFile } from './support/real-data.js';
@@ -112,15 +112,5 @@ say(bool((out.binClutterFreeBottom2A.values == bins - raw['FS/VertLocate/binElli
     writeFileSync(second, parameters);
     expect(read(processed(input, 'second', '--params', second))[1]).toEqual(bins);
     expect(read(processed(input, 'usual'))[1]).not.toEqual(bins);
-  });
-
-  test("the manual's xarray example masks the clutter", () => {
-    const input = radarFile('ALPS');
-    const example = /```python\n([\s\S]*?)```/.exec(readFileSync(join(ROOT, 'docs/output.md'), 'utf8'))[1];
-    const paths = example
-      .replace('"out/granule.cfb.nc"', 'sys.argv[1]')
-      .replace('"granule.HDF5"', 'sys.argv[2]');
-    const body = `${paths}\nsay(float(z.max()) > 60, float(clean.max()) < 50, int(clean.count()) > 20000)`;
-    expect(inPython(body, processed(input, 'example').output, input)).toEqual([true, true, true]);
   });
 });

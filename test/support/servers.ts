@@ -16,14 +16,15 @@ export const rclone = {
   isPresent: () => /^ +s3 /m.test(run('rclone', ['serve', '--help'], { env: toolEnv }).stdout ?? ''),
 };
 
-/** `answer(request, url)` gives `[status, headers, body]`. A body that is no text is sent as JSON. */
+/** `answer(request, url)` gives `[status, headers, body]`. A body that is neither text nor bytes is sent as JSON. */
 export async function serve(answer) {
   const requests = [];
   const server = createServer(async (request, response) => {
     const url = new URL(request.url, `http://${request.headers.host}`);
     requests.push({ url, headers: request.headers });
     const [status, headers = {}, body = ''] = await answer(request, url);
-    response.writeHead(status, headers).end(typeof body === 'string' ? body : JSON.stringify(body));
+    const isRaw = typeof body === 'string' || Buffer.isBuffer(body);
+    response.writeHead(status, headers).end(isRaw ? body : JSON.stringify(body));
   });
   await once(server.listen(0, '127.0.0.1'), 'listening');
   const { port } = server.address();
