@@ -1,14 +1,15 @@
 // Installs the package as users do, which needs the npm registry and takes minutes.
-import { existsSync, mkdirSync, readFileSync, writeFileSync } from 'node:fs';
+import { existsSync, mkdirSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { beforeAll, expect, test } from 'vitest';
 import { ROOT, run, scratchFolder } from '../support/command.js';
 import { openEngines } from '../support/engines.js';
+import { codeBlocks, readPage } from '../support/manual.js';
 
 const { onAdapters } = await openEngines();
 const scratch = scratchFolder();
 const [packed, cloned] = ['packed', 'cloned'].map((name) => join(scratch, name));
-const page = (name) => readFileSync(join(ROOT, 'docs', name), 'utf8');
+const NODE_EXAMPLES = codeBlocks('docs/library.md', 'js').filter((code) => !code.includes('document.'));
 
 function succeed(cwd, command, args, env = {}) {
   const { status, stdout, stderr } = run(command, args, {
@@ -49,7 +50,7 @@ onAdapters('the installed package', [], (_, kind) => {
   });
 
   test("runs the library page's examples, and exits", () => {
-    const printed = [...page('library.md').matchAll(/```js\n([\s\S]*?)```/g)].map(([, code], index) => {
+    const printed = NODE_EXAMPLES.map((code, index) => {
       writeFileSync(join(packed, `example${index}.js`), code);
       return succeed(packed, process.execPath, [`example${index}.js`], env);
     });
@@ -58,14 +59,16 @@ onAdapters('the installed package', [], (_, kind) => {
 });
 
 test("the command page's examples run", () => {
-  const lines = [...page('commands.md').matchAll(/^\| `mainlobe (.*?)` +\|/gm)].map(([, line]) => line);
+  const lines = [...readPage('docs/commands.md').matchAll(/^\| `mainlobe (.*?)` +\|/gm)].map(
+    ([, line]) => line,
+  );
   expect(lines).toHaveLength(10);
   // The viewer's server runs until it is stopped, and a search would ask NASA. Both have tests of their own.
   for (const line of lines.filter((each) => !/^(view|search)/.test(each))) installed(packed, line);
 });
 
 test("the types check in a user's project", () => {
-  const [, example] = /```js\n([\s\S]*?)```/.exec(page('library.md'));
+  const [example] = NODE_EXAMPLES;
   writeFileSync(
     join(packed, 'typed.ts'),
     `${example}\n// @ts-expect-error\nawait processGranule(granule, { method: 'guess' });\n`,

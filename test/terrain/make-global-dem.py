@@ -1,4 +1,4 @@
-"""Writes the generated 43,200 x 21,600 grid that docs/terrain.md measures: make-global-dem.py OUTPUT.nc"""
+"""Writes the generated 43,200 x 21,600 grid that docs/performance.md measures: make-global-dem.py OUTPUT.nc"""
 import sys
 
 import netCDF4
