@@ -119,6 +119,28 @@ describeWith([realData], 'compare', () => {
     ]);
   });
 
+  test('scores the rays inside a box apart, as the gain map does, and says that the rest is whole scans', () => {
+    const args = [radarFile('ALPS'), '--bbox', '5.4,45,5.8,45.3'];
+    const { scores } = compare(...args).json;
+    const { rays, gain } = scores['rain, in box'];
+    expect([scores.rain.rays, rays]).toEqual([116, 29]);
+    expect(scores['in box'].rays).toBe(29);
+    const map = join(folder, 'gain.svg');
+    mainlobe('plot', ...args, '--map', 'gain', '-o', map);
+    expect(readFileSync(map, 'utf8')).toContain(`${Math.abs(gain).toFixed(0)} m in rain (29 rays)`);
+    const { stdout } = mainlobe('compare', ...args, '--backend', 'cpu');
+    expect(stdout).toMatch(/band ku.*rays outside it are included.*\nrain, in box +29 /s);
+  });
+
+  test('cautions once where Ka is held against a bottom for both bands, and only there', () => {
+    const { stderr, json } = compare(radarFile('ALPS'), radarFile('2A.GPM.DPR.V8'), '--band', 'ka');
+    expect(stderr.match(/serves both bands/g)).toHaveLength(1);
+    const isCautioned = ({ warnings }) => warnings.join().includes('serves both bands');
+    expect(json.granules.map(isCautioned)).toEqual([true, false]);
+    expect(json.granules.map(({ swath, band }) => `${swath} ${band}`)).toEqual(['FS ka', 'MS ka']);
+    expect(compare(radarFile('ALPS')).stderr).not.toContain('both bands');
+  });
+
   test('finds the Level 2A file of a Level 1B granule among many', () => {
     const archives = ['151E', 'GPM.Ku.V9', 'ALPS'].flatMap((part) => ['--archive', radarFile(part)]);
     const { status, json } = compare(radarFile('KUR'), ...archives);

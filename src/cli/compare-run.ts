@@ -3,6 +3,7 @@ import { FileError } from '../errors.js';
 import { createNodeEngine } from '../gpu/engine.node.js';
 import type { SwathChoice } from '../granule/open.js';
 import { withGranuleFile } from '../granule/open.node.js';
+import type { Band } from '../granule/product.js';
 import { selectScans } from '../granule/select-scans.js';
 import { toSelection } from '../granule/selection.js';
 import { publicName } from '../io/address.js';
@@ -12,6 +13,7 @@ import { type Comparison, compareGranule } from '../validate/compare.js';
 import { GroupScores } from '../validate/groups.js';
 import { Partners } from '../validate/partners.node.js';
 import { score } from '../validate/scores.js';
+import { SHARED_BOTTOM_CAUTION } from '../validate/shared-bottom.js';
 import { printScores } from './compare-tables.js';
 import { eachOnce } from './each-once.js';
 import type { RoutineFlags } from './options.js';
@@ -29,6 +31,7 @@ interface Entry {
   input: string;
   status: 'done' | 'missed' | 'failed';
   swath: string | null;
+  band: Band | null;
   rays: number;
   gain: number;
   raysInRain: number;
@@ -37,7 +40,14 @@ interface Entry {
   error: string | null;
 }
 
-const UNSCORED = { swath: null, rays: 0, gain: Number.NaN, raysInRain: 0, gainInRain: Number.NaN };
+const UNSCORED = {
+  swath: null,
+  band: null,
+  rays: 0,
+  gain: Number.NaN,
+  raysInRain: 0,
+  gainInRain: Number.NaN,
+};
 
 export function compare(names: string[], flags: CompareFlags): Promise<void> {
   return withRoutine(flags, async (options, choice) => {
@@ -69,7 +79,7 @@ function fail({ message }: FileError): void {
 
 /** Takes granules one at a time. One that fails costs only itself. */
 class Pool {
-  private readonly groups = new GroupScores();
+  private readonly groups: GroupScores;
   private readonly entries: Entry[] = [];
   private readonly progress: Progress;
   private readonly partners?: Partners;
@@ -81,6 +91,7 @@ class Pool {
     private readonly choice: SwathChoice,
     archives: string[],
   ) {
+    this.groups = new GroupScores(toSelection(options)?.bbox);
     this.progress = new Progress(total);
     watchFetching((bytes) => this.progress.fetch(bytes));
     if (archives.length > 0) this.partners = new Partners(archives, fail);
@@ -98,7 +109,7 @@ class Pool {
     this.progress.finish(path, true);
   }
 
-  print({ json, method }: CompareFlags): void {
+  print({ json, method, bbox }: CompareFlags): void {
     const { entries, against } = this;
     const { scores } = this.groups;
     const [done, missed, failed] = ['done', 'missed', 'failed'].map((status) =>
@@ -110,10 +121,16 @@ class Pool {
         `${done.length} pooled, ${missed.length} outside the selection, ${failed.length} failed${this.progress.fetched}`,
       );
     if (failed.length === entries.length) return;
-    const swaths = [...new Set(done.map(({ swath }) => swath))].join(' and ');
+    const listed = (key: 'swath' | 'band'): string =>
+      [...new Set(done.map((entry) => entry[key]))].join(' and ');
     const subject = done.length === 1 ? done[0].input : `${done.length} granules`;
     if (json) report(JSON.stringify({ against, method, scores, granules: entries }));
-    else if (against) printScores(`${subject}, swath ${swaths}, method ${method}`, against, scores);
+    else if (against) {
+      const heading = `${subject}, swath ${listed('swath')}, band ${listed('band')}, method ${method}`;
+      printScores(heading, against, scores, bbox !== undefined);
+    }
+    if (done.some(({ warnings }) => warnings.includes(SHARED_BOTTOM_CAUTION)))
+      reportWarning(SHARED_BOTTOM_CAUTION);
   }
 
   private run(path: string): Promise<Comparison> {
@@ -142,7 +159,9 @@ class Pool {
     const { rays: raysInRain, gain: gainInRain } = score(comparison, (ray) => comparison.rain[ray] > 0);
     if (rays === 0) warnings.push('no ray has a value to score against');
     for (const warning of warnings) reportWarning(`${input}: ${warning}`);
-    const { swath } = record.granule;
-    return { input, status: 'done', swath, rays, gain, raysInRain, gainInRain, warnings, error: null };
+    // It holds for a whole product, so it is printed once, after the scores.
+    if (comparison.isReferenceShared) warnings.push(SHARED_BOTTOM_CAUTION);
+    const { swath, band } = record.granule;
+    return { input, status: 'done', swath, band, rays, gain, raysInRain, gainInRain, warnings, error: null };
   }
 }

@@ -30,28 +30,37 @@ const TRUTH: Column[] = [
   ['DEM corrected %', 'demCorrected', 1],
 ];
 
+const GAIN_KEY = [
+  '',
+  "Gain is the archive's bottom less ours, in metres of height: positive where mainlobe sees lower.",
+  'Abrupt: rays in rain whose power jumps by over 6 dB just above the bottom, as it does at clutter. Ours should',
+  "be no more than the archive's, in the last column. Relief is in metres and zenith in degrees.",
+];
+const AGREEMENT_KEY = [
+  '',
+  'Agreement, in range bins. Dry contamination: dry rays with over 3 dB above noise at our bottom, which is likely',
+  'clutter. It should be under 1 %.',
+];
+const BOX_KEY = `The box keeps whole scans, so rays outside it are included. Only the rows "in box" leave them out.`;
+
 /** `subject` says what was run. */
 export function printScores(
   subject: string,
   against: Comparison['against'],
   scores: Record<string, Scores>,
+  hasBox: boolean,
 ): void {
   const groups = Object.entries(scores);
   const plain = groups.filter(([name]) => !name.includes(','));
+  report(`${subject}, against ${against === 'truth' ? 'the simulated truth' : "the archive's bottom"}`);
+  if (hasBox) report(BOX_KEY);
   if (against === 'truth') {
-    report(`${subject}, against the simulated truth`);
     printTable(TRUTH, plain);
     return;
   }
-  report(`${subject}, against the archive's bottom`);
-  report('');
-  report("Gain is the archive's bottom less ours, in metres of height: positive where mainlobe sees lower.");
-  report(
-    "Relief is in metres and zenith in degrees. An abrupt bottom in rain may be clutter: hold our share against the archive's.",
-  );
+  for (const line of GAIN_KEY) report(line);
   printTable(GAIN, [...plain, ...groups.filter(([name]) => name.startsWith('rain,'))]);
-  report('');
-  report('Agreement, in range bins:');
+  for (const line of AGREEMENT_KEY) report(line);
   printTable(AGREEMENT, plain);
 }
 

@@ -8,11 +8,14 @@ import { GranuleRun } from '../pipeline/granule-result.js';
 import { type RunOptions, resolveRun } from '../pipeline/options.js';
 import { ArchiveAnswers } from './archive-answers.js';
 import type { Scored } from './scores.js';
+import { isBottomShared } from './shared-bottom.js';
 import { stepsAt } from './steps.js';
 
 /** One value a ray of the selected scans, NaN where it is not known. */
 export interface Comparison extends Required<Scored> {
   against: 'archive' | 'truth';
+  /** Whether the reference is a bottom for both bands, and ours is Ka's alone. */
+  isReferenceShared: boolean;
   bottoms: GranuleResult;
   /** An index into `SURFACE_TYPES`. */
   surfaceType: Float32Array;
@@ -66,6 +69,7 @@ async function compareRun(run: GranuleRun, granule: Granule, archive?: Granule):
   const gain = heightGain(bottoms.binClutterFreeBottom, reference, zenith, binSize);
   return {
     against,
+    isReferenceShared: against === 'archive' && isBottomShared(archive ?? granule),
     bottoms,
     reference,
     rain,

@@ -1,4 +1,5 @@
 import { SURFACE_TYPES } from '../granule/answers.js';
+import { type Bbox, isInBox } from '../granule/selection.js';
 import type { Comparison } from './compare.js';
 import { ScoreSheet, type Scores } from './scores.js';
 
@@ -21,30 +22,44 @@ const WEATHER: Group[] = [
 ];
 const CLASSES = [...classes('relief', [0, 100, 500, 1000, 2000]), ...classes('zenith', [0, 3, 6, 9, 12, 15])];
 
-const GROUPS: Group[] = [
-  ['all', () => true],
-  ...SURFACE_TYPES.map((name, code): Group => [name, ({ surfaceType }, ray) => surfaceType[ray] === code]),
-  ...WEATHER,
-  ...CLASSES,
-  ...WEATHER.flatMap(([weather, isSo]) =>
-    CLASSES.map(
+function byWeather(groups: Group[]): Group[] {
+  return WEATHER.flatMap(([weather, isSo]) =>
+    groups.map(
       ([name, has]): Group => [`${weather}, ${name}`, (rays, ray) => isSo(rays, ray) && has(rays, ray)],
     ),
-  ),
-];
+  );
+}
 
-/** Pools the rays of many granules: all of them, and by surface type, rain, relief and angle. */
+function groupsOf(bbox?: Bbox): Group[] {
+  const inBox: Group[] = bbox
+    ? [['in box', ({ bottoms }, ray) => isInBox(bbox, bottoms.latitude[ray], bottoms.longitude[ray])]]
+    : [];
+  return [
+    ['all', () => true],
+    ...SURFACE_TYPES.map((name, code): Group => [name, ({ surfaceType }, ray) => surfaceType[ray] === code]),
+    ...WEATHER,
+    ...inBox,
+    ...byWeather(inBox),
+    ...CLASSES,
+    ...byWeather(CLASSES),
+  ];
+}
+
+/** Pools the rays of many granules: all of them, those in a box, and by surface type, rain, relief and angle. */
 export class GroupScores {
-  private readonly sheets = GROUPS.map(() => new ScoreSheet());
+  private readonly groups: { name: string; has: Group[1]; sheet: ScoreSheet }[];
+
+  constructor(bbox?: Bbox) {
+    this.groups = groupsOf(bbox).map(([name, has]) => ({ name, has, sheet: new ScoreSheet() }));
+  }
 
   add(comparison: Comparison): void {
-    for (const [index, [, has]] of GROUPS.entries())
-      this.sheets[index].add(comparison, (ray) => has(comparison, ray));
+    for (const { has, sheet } of this.groups) sheet.add(comparison, (ray) => has(comparison, ray));
   }
 
   /** By the group's name. Groups without rays are left out. */
   get scores(): Record<string, Scores> {
-    const all = GROUPS.map(([name], index) => [name, this.sheets[index].scores] as const);
+    const all = this.groups.map(({ name, sheet }) => [name, sheet.scores] as const);
     return Object.fromEntries(all.filter(([, { rays }]) => rays > 0));
   }
 }
