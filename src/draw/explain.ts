@@ -14,9 +14,9 @@ interface Facts {
   dryEnd: string;
   /** `clutterMargin`, with its unit. */
   margin: string;
+  /** A sentence on `roughGuard`, unless that is 0. */
+  rough: string;
 }
-
-const GUARD = ' Over rough ground a guard is kept above that bin.';
 
 // biome-ignore format: one step to two lines reads as a table
 const REASONS: Record<keyof typeof Step, (facts: Facts) => string> = {
@@ -35,29 +35,29 @@ const REASONS: Record<keyof typeof Step, (facts: Facts) => string> = {
   upperBound: ({ start, dryEnd }) =>
     `Case B: the search started at bin ${start} and met no edge. The upper bound ended it at ${dryEnd}.`,
   weakenedGuard: ({ start }) =>
-    `Case B: the clutter shows up to just under bin ${start}. This product lacks its weak edge, so a fixed guard is kept above.`,
+    `Case B: the clutter shows up to just under bin ${start}. This product lacks its weak edge, so a fixed guard, a safety distance, is kept above.`,
   flatDepth: ({ start }) =>
     `Case B: the clutter shows only under bin ${start}, but even level ground would spread it as far as the bottom.`,
   missingBins: () =>
     'The bin that the method chose was not measured, so the bottom is the next one up that was.',
-  prediction: ({ margin }) =>
-    `The predicted clutter placed it: lower down, the echo no longer stands the margin of ${margin} above that.${GUARD}`,
+  prediction: ({ margin, rough }) =>
+    `Lower down, the echo no longer exceeds the predicted clutter by the margin of ${margin}.${rough}`,
   flank: () =>
     'The predicted clutter allowed a lower bin, but the echo rises steeply there, so the bottom stands above that rise.',
   sidelobe: () =>
     "The predicted clutter allowed a lower bin, but a sidelobe's echo from nadir lies there, so the bottom stands above it.",
   predictedEdge: () =>
-    "The predicted clutter reaches higher than this product's weakened clutter shows, so the bottom stands above that.",
+    "The predicted clutter reaches higher than this product's weakened clutter shows, so the bottom stands above the prediction.",
   shallowRain: () =>
     'The echo under the clear air is far stronger than the predicted clutter, so it is shallow rain, and the bottom lies in it.',
   shownEdge: () =>
-    "The air above is clear, and this product's weakened clutter shows as high as predicted, so the bottom stands a little above it.",
-  rise: () =>
-    `Lower down the echo rises, and the predicted clutter is near enough to be the cause.${GUARD}`,
+    'The air above is clear, so the bottom stands a little above the highest echo taken for clutter. The predicted clutter ends lower.',
+  rise: ({ rough }) =>
+    `Lower down the echo rises, and the predicted clutter is near enough to be the cause.${rough}`,
   hole: () =>
     'The predicted clutter allowed a lower bin, but this product has a hole in the rain there, so the bottom stands above it.',
   spike: () =>
-    'A lone echo under clear air lay at the bin that the method chose, or just above, so the bottom stands above it.',
+    'A lone echo under clear air, probably from a sidelobe, lay at the bin that the method chose, or just above, so the bottom stands above it.',
 };
 
 const NOTES: [flag: number, note: string][] = [
@@ -79,24 +79,34 @@ const STEP_NAMES = new Map<number, keyof typeof Step>(
 export function explainRay(ray: DrawnRay, granule: Granule, run: Pick<Run, 'parameters'>): string {
   const reason = REASONS[STEP_NAMES.get(ray.decidedBy) ?? 'none'](factsOf(ray, granule, run));
   if (ray.isMissing) return reason;
+  // The spike's step says all that its flag does.
+  const flags = ray.qualityFlag & ~(ray.decidedBy === Step.spike ? QualityFlag.spike : 0);
   const depth = `${(ray.depthBlindZone / 1000).toFixed(2)} km above the surface peak`;
   return [
     `The bottom is bin ${ray.binClutterFreeBottom}, ${depth}${describeGain(ray)}.`,
     reason,
-    ...NOTES.filter(([flag]) => ray.qualityFlag & flag).map(([, note]) => note),
+    ...NOTES.filter(([flag]) => flags & flag).map(([, note]) => note),
   ].join(' ');
 }
 
 function factsOf(ray: DrawnRay, granule: Granule, { parameters }: Pick<Run, 'parameters'>): Facts {
-  const { rainGuard, weakenedRainGuard, dryGuard, clutterLoss } = toSettings(parameters, granule);
+  const { rainGuard, weakenedRainGuard, dryGuard, roughGuard, clutterLoss } = toSettings(parameters, granule);
   const endOf = (guard: number): string =>
-    `bin ${ray.binClutterFreeBottom + guard}${guard > 0 ? `; a guard of ${guard} ${guard > 1 ? 'bins' : 'bin'} is kept above that` : ''}`;
+    `bin ${ray.binClutterFreeBottom + guard}${guard > 0 ? `; a guard of ${binCount(guard)} is kept above that for safety` : ''}`;
   return {
     start: ray.bin10dB,
     rainEnd: endOf(rainGuard + (clutterLoss > 0 ? weakenedRainGuard : 0)),
     dryEnd: endOf(dryGuard),
     margin: `${parameters.clutterMargin} dB`,
+    rough:
+      roughGuard > 0
+        ? ` Where the ground is rough, the bottom stands ${binCount(roughGuard)} higher for safety.`
+        : '',
   };
+}
+
+function binCount(count: number): string {
+  return `${count} ${count > 1 ? 'bins' : 'bin'}`;
 }
 
 function describeGain({ archiveBottom, binClutterFreeBottom: bottom, heightOf }: DrawnRay): string {

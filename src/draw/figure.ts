@@ -19,7 +19,7 @@ export interface Figure {
 }
 
 export interface FigureOptions extends Size, Look {
-  granule: Pick<Granule, 'name' | 'band' | 'raysPerScan' | 'binCount' | 'binSize' | 'powerUnit'>;
+  granule: Omit<Granule, 'read' | 'expect' | 'close'>;
   run: Pick<Run, 'parameters' | 'dem'>;
   subtitle?: string;
 }

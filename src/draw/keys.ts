@@ -7,7 +7,7 @@ import { type Box, element, INK, type Point, polyline, type Style, text } from '
 import { textWidth, wrapped } from './words.js';
 
 /** Room for a colour bar with labels of up to four digits, right of a frame. */
-export const COLOUR_BAR_WIDTH = 82;
+const COLOUR_BAR_WIDTH = 82;
 
 const ROW_HEIGHT = 16;
 const SAMPLE_WIDTH = 22;

@@ -2,6 +2,7 @@
 import { FileError } from '../errors.js';
 import { QualityFlag } from '../routine/flags.js';
 import { formatSigned } from '../validate/scores.js';
+import { isBottomShared } from '../validate/shared-bottom.js';
 import { type ColourScale, channelsOf, colourScale } from './colours.js';
 import type { FigureOptions } from './figure.js';
 import { type Span, spanOf } from './frame.js';
@@ -36,17 +37,17 @@ export const LAYERS: Record<MapKind, LayerMaker> = {
   },
 
   gain({ heightGain, flagPrecipArchive }, shown, { granule, range }) {
-    if (!heightGain) {
-      const reason = "it lacks the archive's bottom (PRE/binClutterFreeBottom), so it has no gain to map";
-      throw new FileError(granule.name, `${reason}; give a Level 2A file that holds it`);
-    }
+    if (!heightGain) throw noGainToMap(granule.name);
     const inRain = shown.filter(
       (ray) => Number(flagPrecipArchive?.[ray]) > 0 && !Number.isNaN(heightGain[ray]),
     );
     const mean = formatSigned(inRain.reduce((sum, ray) => sum + heightGain[ray], 0) / inRain.length);
     const summary = `: mean ${mean.replace('-', '−')} m in rain (${rayCount(inRain.length)})`;
+    const subject = isBottomShared(granule)
+      ? "Ka's gain over the archive's one bottom for both bands"
+      : "Gain over the archive's bottom";
     return {
-      title: `Gain over the archive's bottom${inRain.length > 0 ? summary : ''}`,
+      title: inRain.length > 0 ? subject + summary : subject,
       valueAt: (ray) => heightGain[ray],
       colours: colourScale('diverging', range ?? spanAboutZero(shown.map((ray) => heightGain[ray]))),
       label: ['Gain (m): positive where mainlobe sees lower', 'Gain (m): + sees lower', 'Gain (m)'],
@@ -80,6 +81,11 @@ export const LAYERS: Record<MapKind, LayerMaker> = {
     };
   },
 };
+
+export function noGainToMap(name: string): FileError {
+  const reason = "it lacks the archive's bottom (PRE/binClutterFreeBottom), so it has no gain to map";
+  return new FileError(name, `${reason}; give a Level 2A file that holds it`);
+}
 
 /** For no flag, and then by the flags' order. The first eight of those are Okabe and Ito's, for the colour-blind. */
 // biome-ignore format: a list of colours

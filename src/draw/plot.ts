@@ -1,14 +1,17 @@
 /** Chooses and draws the figure of `mainlobe plot`. */
 import { FileError, MainlobeError, UsageError } from '../errors.js';
+import { readAnswers } from '../granule/answers.js';
 import type { Granule } from '../granule/granule.js';
 import { selectScans } from '../granule/select-scans.js';
 import type { Scans } from '../granule/source.js';
 import type { Run } from '../pipeline/options.js';
 import { Review } from '../pipeline/review.js';
+import { isBottomShared, SHARED_BOTTOM_CAUTION } from '../validate/shared-bottom.js';
 import { echoUnit } from './echo.js';
 import { explainRay } from './explain.js';
 import { FIGURE_SIZES, type FigureOptions, sourceLine } from './figure.js';
 import type { Look, Place } from './look.js';
+import { noGainToMap } from './map-layers.js';
 import { longestIn, nearestRay } from './places.js';
 import { drawProfile } from './profile.js';
 import { type RayIndex, readRays } from './rays.js';
@@ -41,6 +44,7 @@ const MAX_COLUMNS = 1000;
 export async function plotGranule(granule: Granule, run: Run, choice: PlotChoice): Promise<Plot> {
   const { at, map, units, range, bbox, size } = choice;
   checkIndices(granule, choice);
+  if (map === 'gain' && !readAnswers(granule, [0, 0]).archiveBottom) throw noGainToMap(granule.name);
   const picked = at && nearestRay(granule, at);
   const notes = picked
     ? [`scan ${picked.scan}, ray ${picked.ray} is nearest, ${picked.kilometres.toFixed(1)} km away`]
@@ -57,6 +61,7 @@ export async function plotGranule(granule: Granule, run: Run, choice: PlotChoice
       options,
       picked,
     );
+    if (map === 'gain' && isBottomShared(granule)) warnings.push(SHARED_BOTTOM_CAUTION);
     return { svg, notes, warnings: [...review.warnings, ...warnings] };
   }
 
@@ -73,7 +78,7 @@ export async function plotGranule(granule: Granule, run: Run, choice: PlotChoice
   const { svg } =
     kind === 'profile'
       ? drawProfile(rays[0], options)
-      : drawSection(rays, ray === undefined ? 'ray' : 'scan', options);
+      : drawSection(rays, ray === undefined ? 'ray' : 'scan', options, picked);
   return { svg, notes, warnings: review.warnings };
 }
 

@@ -1,6 +1,6 @@
 /** The heights that a cross-section draws as lines. */
 import type { LineKind } from './keys.js';
-import type { DrawnRay } from './rays.js';
+import type { DrawnRay, RayIndex } from './rays.js';
 import type { Style } from './svg.js';
 
 export interface HeightLine extends LineKind {
@@ -14,6 +14,12 @@ function cased(stroke: string, width: number): Style[] {
     { stroke: '#fff', 'stroke-width': width + 1.4 },
     { stroke, 'stroke-width': width },
   ];
+}
+
+/** The upright line through a chosen ray. Its colours show between the dashes. */
+export function markOf({ scan, ray }: RayIndex): LineKind {
+  const strokes = cased('#000', 1).map((stroke) => ({ ...stroke, 'stroke-dasharray': '4 4' }));
+  return { label: `Scan ${scan}, ray ${ray}`, strokes };
 }
 
 const reference = [{ stroke: '#ff3b1f', 'stroke-width': 1.2 }];

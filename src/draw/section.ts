@@ -7,7 +7,7 @@ import { colourBar, colourBarWidth, drawLine, endsPassed, swatch, thinned } from
 import { describePlace, kilometresBetween } from './places.js';
 import { Raster } from './raster.js';
 import type { DrawnRay, RayIndex } from './rays.js';
-import { type HeightLine, LINES } from './section-lines.js';
+import { type HeightLine, LINES, markOf } from './section-lines.js';
 import { clipped, element, type Point } from './svg.js';
 
 /** Shown above the highest bottom, and at most and at least below the lowest ground, in metres. */
@@ -16,7 +16,12 @@ const [ABOVE, MOST_BELOW, LEAST_BELOW] = [3500, 600, 150];
 const BLANK = '#d4d4d4';
 
 /** `rays` are evenly spaced in `along`, and there is at least one. */
-export function drawSection(rays: DrawnRay[], along: keyof RayIndex, options: FigureOptions): Figure {
+export function drawSection(
+  rays: DrawnRay[],
+  along: keyof RayIndex,
+  options: FigureOptions,
+  marked?: RayIndex,
+): Figure {
   const unit = echoUnit(options);
   const present = rays.filter((ray) => !ray.isMissing);
   const lines = LINES.filter((line) => present.some((ray) => Number.isFinite(line.heightOf(ray))));
@@ -26,17 +31,24 @@ export function drawSection(rays: DrawnRay[], along: keyof RayIndex, options: Fi
   const colours = coloursOf(unit, spanOf(values), options.range);
   const hasBlank = present.length < rays.length || values.some(Number.isNaN);
   const step = rays.length > 1 ? rays[1][along] - rays[0][along] : 1;
+  const start = rays[0][along] - step / 2;
+  const end = start + step * rays.length;
+  const isShown = (index: RayIndex): boolean => index[along] >= start && index[along] <= end;
+  const marks = marked && isShown(marked) ? [marked] : [];
   const { room: box, finish } = layOut(options, {
     title:
       along === 'ray'
         ? `Across the track at scan ${rays[0].scan}`
         : `Along the track at ray ${rays[0].ray}${step > 1 ? `, one scan in ${step}` : ''}`,
-    keys: hasBlank ? [...lines, swatch('No data', BLANK)] : lines,
+    keys: [...lines, ...marks.map(markOf), ...(hasBlank ? [swatch('No data', BLANK)] : [])],
     right: colourBarWidth(colours),
   });
-  const start = rays[0][along] - step / 2;
-  const { x, y } = frameOf(box, [start, start + step * rays.length], [floor / 1000, ceiling / 1000]);
+  const { x, y } = frameOf(box, [start, end], [floor / 1000, ceiling / 1000]);
   const sides = (ray: DrawnRay): number[] => [x(ray[along] - step / 2), x(ray[along] + step / 2)];
+  const uprightAt = (index: RayIndex): [Point, Point] => [
+    [x(index[along]), box.y],
+    [x(index[along]), box.y + box.height],
+  ];
 
   const raster = new Raster(box, colours);
   present.forEach((ray, column) => {
@@ -54,6 +66,7 @@ export function drawSection(rays: DrawnRay[], along: keyof RayIndex, options: Fi
       box,
       element('rect', { ...box, fill: BLANK }),
       present.length > 0 ? raster.toSvg() : notice(box, 'These rays hold no data'),
+      ...marks.map((index) => drawLine(uprightAt(index), markOf(index))),
       clipped(box, ...lines.map((line) => drawLine(steps(line), thinned(line, box.width / rays.length)))),
       outline(box),
       bottomAxis(box, x, { label: axisLabel(rays, along, step), isWhole: true }),
@@ -66,14 +79,7 @@ export function drawSection(rays: DrawnRay[], along: keyof RayIndex, options: Fi
         ? { scan: found.scan, ray: found.ray }
         : undefined;
     },
-    placeOf(index) {
-      const at = x(index[along]);
-      if (at < box.x || at > box.x + box.width) return undefined;
-      return [
-        [at, box.y],
-        [at, box.y + box.height],
-      ];
-    },
+    placeOf: (index) => (isShown(index) ? uprightAt(index) : undefined),
   };
 }
 

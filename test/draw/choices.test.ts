@@ -136,3 +136,17 @@ test('pairs of numbers may have spaces and a printed minus, and nothing else', (
       expect(() => parse(wrong), wrong).toThrow('must be');
   }
 });
+
+test('a gain map without the archive is refused before any scan is read', async () => {
+  const unread = { ...granule, read: () => expect.unreachable('a scan was read') };
+  await expect(plotGranule(unread, run, { map: 'gain' })).rejects.toThrow('no gain to map');
+});
+
+test.each(['across', 'along'])('a section %s the track marks the ray of a place', async (section) => {
+  const [latitude, longitude] = [result.latitude, result.longitude].map((values) => values[3 * 49 + 10]);
+  const { svg } = await plotGranule(granule, run, { at: { latitude, longitude }, section });
+  expect(wordsOf(svg)).toContain('Scan 3, ray 10');
+  const [frame] = framesOf(svg);
+  const [, x] = /"M([\d.]+)[^>]*stroke-dasharray="4 4"/.exec(svg);
+  expect((x - frame.x) / frame.width).toBeCloseTo(section === 'across' ? 10.5 / 49 : 3.5 / 8);
+});

@@ -90,6 +90,21 @@ describeWith([realData], 'real granules', () => {
     expect(plotted(radarFile('2A-CS-ALPS'), '--scan', '4', '--ray', '24')).toMatch(/Archive.*\(dBZ\)/s);
   });
 
+  test("a gain map of Ka says that the archive's bottom is for both bands", () => {
+    const { stderr } = mainlobe(
+      'plot',
+      radarFile('2A-CS-ALPS'),
+      '--map',
+      'gain',
+      '--band',
+      'ka',
+      '-o',
+      output,
+    );
+    expect(stderr).toMatch(/warning: .*serves both bands/);
+    expect(readFileSync(output, 'utf8')).toContain('one bottom for both bands');
+  });
+
   test.each([[[]], [['--scan', '4']]])('a DEM of another place is warned of, with %j', (flags) => {
     const { stderr } = mainlobe('plot', radarFile('2A-CS-ALPS'), '--dem', terrain, '-o', output, ...flags);
     expect(stderr).toMatch(/warning: .*the DEM does not cover 100/);

@@ -22,6 +22,15 @@ test('every step, and every flag that is not a step, changes what is said', () =
   expect(steps.join()).not.toMatch(/no rain|not in rain/);
 });
 
+test('a spike is told of once, and the guard over rough ground only if there is one', () => {
+  expect(said({ decidedBy: Step.spike, qualityFlag: QualityFlag.spike }).match(/lone echo/g)).toHaveLength(1);
+  const ray = { ...SAMPLE, qualityFlag: 0, decidedBy: Step.prediction };
+  const withGuard = (roughGuard) =>
+    explainRay(ray, { binSize: 125 }, resolveRun({ parameters: { roughGuard } }));
+  expect(withGuard(250)).toContain('2 bins higher');
+  expect(withGuard(0)).not.toContain('rough');
+});
+
 /** What each phrase claims of the profile, in dB above noise by bin, where the search ended at bin `end`. */
 const SEARCH_CLAIMS = {
   'steep rise just under': (power, end) => power(end + 2) - power(end) > 1.99,
