@@ -2,7 +2,7 @@
 import { interpolateYlGnBu } from 'd3-scale-chromatic';
 import { type ColourScale, colourScale } from '../draw/colours.js';
 import { AXIS_HEIGHT, AXIS_WIDTH, heading, headingHeight, notice, spanOf } from '../draw/frame.js';
-import { COLOUR_BAR_WIDTH, colourBar, endsPassed } from '../draw/keys.js';
+import { colourBar, colourBarWidth, endsPassed } from '../draw/keys.js';
 import { type MapFrame, mapFrame, type Region, regionAround } from '../draw/map-frame.js';
 import { Raster } from '../draw/raster.js';
 import { type Box, clipped, element, type Point, svgDocument, text } from '../draw/svg.js';
@@ -13,11 +13,16 @@ import { QUANTITIES } from './quantities.js';
 
 const TITLE_HEIGHT = 26;
 const ROOM: Box = { x: AXIS_WIDTH + 8, y: TITLE_HEIGHT, width: 440, height: 270 };
-const PANEL_WIDTH = ROOM.x + ROOM.width + COLOUR_BAR_WIDTH;
 /** The colours end where this share of the cells lies below, so that one cell cannot darken the rest. */
 const SHOWN_SHARE = 0.995;
 const MARK = '#e8112d';
 const MAX_MARKS = 10;
+
+interface ColouredPanel extends Panel {
+  /** One for each visited cell. */
+  values: ArrayLike<number> & Iterable<number>;
+  colours: ColourScale;
+}
 
 export async function drawAudit(
   grid: AuditGrid,
@@ -26,9 +31,12 @@ export async function drawAudit(
   subtitle: string,
 ): Promise<string> {
   const map = await mapFrame(ROOM, regionOf(grid));
-  const shown = [...(grid.sumOf('gainRays') > 0 ? GAIN_PANELS : []), ...CLUTTER_PANELS];
+  const shown = [...(grid.sumOf('gainRays') > 0 ? GAIN_PANELS : []), ...CLUTTER_PANELS].map((panel) =>
+    coloured(panel, grid),
+  );
+  const panelWidth = ROOM.x + ROOM.width + Math.max(...shown.map(({ colours }) => colourBarWidth(colours)));
   const panelHeight = TITLE_HEIGHT + map.box.height + AXIS_HEIGHT + 4;
-  const width = 2 * PANEL_WIDTH;
+  const width = 2 * panelWidth;
   const top = headingHeight({ width }, title, subtitle);
   const size = {
     width,
@@ -36,7 +44,7 @@ export async function drawAudit(
   };
   const marks = drawMarks(map, grid, findings);
   const panels = shown.map((panel, index) => {
-    const corner = [(index % 2) * PANEL_WIDTH, top + Math.floor(index / 2) * panelHeight];
+    const corner = [(index % 2) * panelWidth, top + Math.floor(index / 2) * panelHeight];
     return element('g', { transform: `translate(${corner.join(' ')})` }, drawPanel(map, grid, panel), marks);
   });
   return svgDocument(size, title, heading(size, title, subtitle), ...panels);
@@ -65,11 +73,16 @@ function paleToDark(limit: number): ColourScale {
   return colourScale((value) => interpolateYlGnBu(value / limit), [0, limit]);
 }
 
-function drawPanel(map: MapFrame, grid: AuditGrid, panel: Panel): string {
+function coloured(panel: Panel, grid: AuditGrid): ColouredPanel {
   const values = QUANTITIES[panel.name].of(grid).map((value) => value * panel.factor);
   const sorted = values.filter(Number.isFinite).map(Math.abs).sort();
   const limit = Math.max(panel.least, sorted[Math.floor(SHOWN_SHARE * sorted.length)] ?? 0);
   const colours = panel.isSigned ? colourScale('diverging', [-limit, limit]) : paleToDark(limit);
+  return { ...panel, values, colours };
+}
+
+function drawPanel(map: MapFrame, grid: AuditGrid, panel: ColouredPanel): string {
+  const { values, colours } = panel;
   const raster = new Raster(map.box, colours);
   grid.visited.forEach((cell, at) => {
     const [[x, y], [across, along]] = placeOf(map, grid, cell);

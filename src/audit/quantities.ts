@@ -53,7 +53,7 @@ const TABLE = {
   shareSuspect: share('suspects', 'that are steep or lone'),
   score: {
     units: '1',
-    meaning: `evidence of left-over clutter; a cell is raised from ${RAISED_SCORE}`,
+    meaning: `evidence of left-over clutter; a cell is reported from ${RAISED_SCORE}`,
     of: (grid) => Float64Array.from(grid.visited, (cell) => grid.scoreOf(cell)),
   },
 } satisfies Record<string, Quantity>;

@@ -66,11 +66,11 @@ export async function saveAudit(
   }
 
   const rayCount = grid.sumOf('rays');
-  const verdict = findings.raisedCount === 0 ? 'nothing' : counted(findings.raisedCount, 'cell');
+  const verdict = findings.raisedCount === 0 ? 'no cell' : counted(findings.raisedCount, 'cell');
   const extent = `${counted(rayCount, 'ray')} in ${counted(visited.length, 'cell')} of ${cells.step}°`;
   const report: AuditReport = {
     month,
-    summary: `${counted(outputs.length, 'output')}, ${extent}: ${verdict} raised`,
+    summary: `${counted(outputs.length, 'output')}, ${extent}: ${verdict} reported for clutter`,
     repeatedRays: outputs.reduce((sum, { repeats }) => sum + repeats, 0),
     gain: {
       rays: grid.sumOf('gainRays'),

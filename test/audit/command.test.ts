@@ -27,7 +27,7 @@ test('it reads format version 1', () => {
   const { status, stdout } = runAudit(at('first'), FORMAT_1);
   expect([status, stdout.split('\n')[0]]).toEqual([
     0,
-    '1 output, 196 rays in 12 cells of 0.5°: nothing raised',
+    '1 output, 196 rays in 12 cells of 0.5°: no cell reported for clutter',
   ]);
   expect(readdirSync(at('first'))).toEqual(['audit.json', 'audit.nc', 'audit.png']);
 });
@@ -82,7 +82,7 @@ test('--by-month splits an output at midnight, and keeps scans without a time ap
   );
   const { findings } = runAudit(at('months'), path, '--by-month', '--step', '2');
   expect(['2014-12', '2015-01', 'undated'].map((month) => findings(`audit-${month}`).summary)).toEqual(
-    [20, 30, 10].map((rays) => `1 output, ${rays} rays in 1 cell of 2°: nothing raised`),
+    [20, 30, 10].map((rays) => `1 output, ${rays} rays in 1 cell of 2°: no cell reported for clutter`),
   );
 });
 
@@ -90,7 +90,10 @@ test('outputs with no scans, or only missing rays, give an empty audit', async (
   const results = [0, 3].map((scans) => handMade(template, scans, () => ({ powerAtBottom: Number.NaN })));
   const paths = await Promise.all(results.map((result, index) => saveOutput(folder, `void${index}`, result)));
   const { status, findings } = runAudit(at('void'), ...paths);
-  expect([status, findings().summary]).toEqual([0, '2 outputs, 0 rays in 0 cells of 0.5°: nothing raised']);
+  expect([status, findings().summary]).toEqual([
+    0,
+    '2 outputs, 0 rays in 0 cells of 0.5°: no cell reported for clutter',
+  ]);
 });
 
 test.each(['0.7', '0.01', 'wide'])('--step %s is wrong usage', (step) => {
