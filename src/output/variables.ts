@@ -106,7 +106,12 @@ export const OUTPUT_VARIABLES: readonly OutputVariable[] = [
   packed('powerAtBottom', 0.01, 'dB', 'power above noise in the bottom bin'),
   packed('slopeAtBottom', 0.1, 'dB km-1', 'rise of the power into the bottom bin from above'),
   {
-    ...packed('signalToClutter', 0.01, 'dB', 'rain plus noise over the predicted clutter in the bottom bin'),
+    ...packed(
+      'signalToClutter',
+      0.01,
+      'dB',
+      'the weaker of the powers in the bottom bin and signalDepth above it, over the clutter predicted in the bottom bin with its allowance for a poor fit',
+    ),
     isIn: ({ method }) => method === 'footprint',
   },
   bin('binClutterFreeBottomArchive', "the archive's binClutterFreeBottom, copied from the input"),
