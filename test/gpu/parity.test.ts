@@ -39,6 +39,7 @@ async function expectParity(source, options) {
 /** The same engine, with less room or other settings. */
 const altered = (engine, { batchBytes = engine.batchBytes, settings = {} }) => ({
   backend: engine.backend,
+  warnings: [],
   batchBytes,
   load(batch) {
     const { run, release } = engine.load(batch);
