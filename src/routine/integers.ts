@@ -32,9 +32,13 @@ export function isKnown(fixed: number): boolean {
   return fixed > -LIMIT && fixed < LIMIT;
 }
 
-/** `value` times `factor` / 65,536, rounded down. One of the two must be below 2^22. */
+/** `value` times `factor` / 65,536, rounded down, from their halves. */
 export function scaled(value: number, factor: number): number {
-  return Math.floor(value * (factor * 2 ** -16)) | 0;
+  const low = factor & 0xffff;
+  return (
+    (Math.imul(value, factor >> 16) + Math.imul(value >> 16, low) + (Math.imul(value & 0xffff, low) >>> 16)) |
+    0
+  );
 }
 
 /** V8 does `Math.min` and `Math.max` in floats unless it can prove that both are integers. */

@@ -2,7 +2,7 @@ import { Encoding } from './batch.js';
 import { QualityFlag, Step } from './flags.js';
 import type { Grids } from './grids.js';
 import { Ground } from './ground.js';
-import { isKnown, max, min, toFixed } from './integers.js';
+import { isKnown, max, min, toFixed, toLevel } from './integers.js';
 import { findNoise } from './noise.js';
 import { placeRay } from './place.js';
 import { MISSING, type Profile } from './profile.js';
@@ -11,7 +11,10 @@ import type { Settings } from './settings.js';
 /** The receivers stop following the echo near -40 dBm. This allows for that "near", in 0.01 dBm. */
 export const SATURATION = -4100;
 
-/** The reference converts this many levels beyond the one that a search asks for. */
+/** Most searches end this far above the terrain: so many spreads of the surface's echo, and so many levels. */
+const NEAR_SPREADS = 5;
+const NEAR_LEVELS = 9;
+/** Beyond that, the reference converts this many levels more than a search asks for. */
 const LEVELS_AHEAD = 8;
 
 /** The ray in hand: what one invocation of the shader holds in its private memory. Twin of `ray.wgsl`. */
@@ -54,6 +57,7 @@ export class Ray {
     this.flags = 0;
     this.noise = findNoise(profile);
     if (!isKnown(this.noise) || !placeRay(this, grids)) this.flags = QualityFlag.missingRay;
+    else this.convertUpTo(this.within(toLevel(this.terrainMax + NEAR_SPREADS * this.spread) + NEAR_LEVELS));
   }
 
   /** Notes the step that chose `level`, and hands that on. */
