@@ -44,7 +44,13 @@ async function benchmark(scratch: string): Promise<void> {
   // The commands go first, while this process is small and has no drivers' threads.
   if (only.includes('command')) print(await commandTable(orbits, scratch));
   if (only.includes('footprint')) print(await methodTable(orbit, await terrain(), scratch));
-  if (only.includes('remote')) print(await remoteTable(orbits, scratch));
+  if (only.includes('remote'))
+    print(
+      await remoteTable(
+        { '2A Ku': orbit, DPR: await orbitFile(folder, { product: '2ADPR', scans }) },
+        scratch,
+      ),
+    );
   if (only.includes('viewer')) print(await viewerTable(orbit));
   if (only.includes('host')) print(await hostTable(orbit, await terrain(), scratch));
   const engines = await openEngines();

@@ -85,7 +85,6 @@ export function granuleOf(swath: Swath, product: Product): Granule {
     const trim = (values: Float32Array): Float32Array => values.subarray(from, to);
     const geometry = readGeometry(padded);
     const { height, min, max } = level.terrain(padded, geometry);
-    // Spelt out: spreading gives objects of changing shape, for each of which V8 compiles the loops anew.
     const stretch: GranuleStretch = {
       scans,
       latitude: trim(geometry.latitude),

@@ -94,8 +94,7 @@ export class Hdf5File implements VariableFile {
     }));
     if (metadata.type !== INTEGER_CLASS && metadata.type !== FLOAT_CLASS) return undefined;
     this.requireSmallChunks(path, metadata);
-    // `Math.trunc` makes V8 hold a length as an integer, which keeps the loops over it out of floats.
-    const shape = metadata.shape?.map(Math.trunc) ?? [0];
+    const shape = metadata.shape ?? [0];
     const { source, inflater } = this;
     const chunks = once(() => (inflater ? Chunks.of(source, variable, inflater) : undefined));
     const read = valueReader(dataset, shape, chunks);
