@@ -11,6 +11,7 @@ export const Entry = {
   words: 4 + GEOID_NODES ** 2,
 } as const;
 
+const GRID_NAMES = ['height', 'boxMin', 'boxMax'] as const;
 const GRID_CELLS = CELLS_PER_DEGREE ** 2;
 const GRID_BYTES = GRID_CELLS * Int16Array.BYTES_PER_ELEMENT;
 /** 7 MB, which a batch over land about fills. */
@@ -35,18 +36,20 @@ export class Atlas {
 
   /** Uploads what the device lacks. Gives the shader's `grids`, and the words of its `directory`. */
   hold(grids: Grids | undefined, tenant: Tenant): { buffer: GPUBuffer; directory: Int32Array } {
-    const tiles = [[-1, UNCOVERED] as const, ...(grids ?? [])].sort(([one], [other]) => one - other);
-    const needed = new Set(tiles.flatMap(([, { height, boxMin, boxMax }]) => [height, boxMin, boxMax]));
+    const keys = Int32Array.of(-1, ...(grids?.keys() ?? [])).sort();
+    const needed = new Set([UNCOVERED.height]);
+    for (const { height, boxMin, boxMax } of grids?.values() ?? [])
+      needed.add(height).add(boxMin).add(boxMax);
     const buffer = this.makeRoom(needed);
-    const directory = new Int32Array(1 + tiles.length * Entry.words);
+    const directory = new Int32Array(1 + keys.length * Entry.words);
     directory[0] = grids ? grids.size : -1;
-    tiles.forEach(([key, tile], index) => {
-      const entry = directory.subarray(1 + index * Entry.words);
-      entry[Entry.key] = key;
-      for (const name of ['height', 'boxMin', 'boxMax'] as const)
-        entry[Entry[name]] = GRID_CELLS * this.placeOf(tile[name], tenant, needed, buffer);
-      entry.set(tile.geoid, Entry.geoid);
-    });
+    for (let index = 0, at = 1; index < keys.length; index++, at += Entry.words) {
+      const tile = grids?.get(keys[index]) ?? UNCOVERED;
+      directory[at + Entry.key] = keys[index];
+      for (const name of GRID_NAMES)
+        directory[at + Entry[name]] = GRID_CELLS * this.placeOf(tile[name], tenant, needed, buffer);
+      directory.set(tile.geoid, at + Entry.geoid);
+    }
     return { buffer, directory };
   }
 

@@ -9,7 +9,7 @@ export type Backend = (typeof BACKENDS)[number];
 
 export interface EngineOptions {
   /**
-   * `auto`, the default, takes a hardware GPU if there is one and otherwise the CPU, which is as fast as a
+   * `auto`, the default, takes a hardware GPU if there is one and otherwise the CPU, which is faster than a
    * software adapter. If its adapter fails, it goes on with the CPU and adds to the engine's `warnings`.
    * `gpu` takes either kind of adapter, and raises `GpuError` without one or if it fails.
    */

@@ -34,8 +34,7 @@ export function fieldOf(
     const { values, strides } = readScans(stored, scans);
     const floats = values instanceof Float32Array ? values : new Float32Array(values);
     if (!isPlain) decode(values, stored.encoding, floats);
-    for (let index = 0; index < floats.length; index++)
-      if (floats[index] < lowestValid) floats[index] = Number.NaN;
+    dropFill(floats, lowestValid);
     if (stored.name === 'Longitude') wrapEast(floats);
     const count = (scans[1] - scans[0]) * perScan;
     if (floats.length === count && strides.scan === perScan) return floats;
@@ -91,6 +90,11 @@ function gather<T extends Float32Array | Float64Array>(
 
 function stepsFrom(start: number, count: number, stride: number): number[] {
   return Array.from({ length: count }, (_, at) => start + at * stride);
+}
+
+function dropFill(values: Float32Array, lowestValid: number): void {
+  for (let index = 0; index < values.length; index++)
+    if (values[index] < lowestValid) values[index] = Number.NaN;
 }
 
 function wrapEast(longitudes: Float32Array): void {

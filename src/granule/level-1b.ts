@@ -1,12 +1,13 @@
 import { Encoding } from '../routine/batch.js';
-import { HIGHEST_PROFILE_CODE, type LevelReader, NOMINAL_BIN_SIZE } from './level.js';
+import { POWER_CODES } from '../routine/profile.js';
+import { type LevelReader, NOMINAL_BIN_SIZE } from './level.js';
 import { widenToNeighbours } from './neighbours.js';
 import { cosineOfZenith } from './source.js';
 import type { Swath } from './swath.js';
 
 /** Level 1B holds received power, noise included, in 0.01 dBm. */
 export function level1B(swath: Swath): LevelReader {
-  const noisePower = swath.required('Receiver/noisePower', 'ray', HIGHEST_PROFILE_CODE);
+  const noisePower = swath.required('Receiver/noisePower', 'ray', POWER_CODES);
   const highestBin = swath.required('VertLocate/binDEMHtop', 'ray', 1);
   const lowestBin = swath.required('VertLocate/binDEMHbottom', 'ray', 1);
   const meanBin = swath.required('VertLocate/binDEM', 'ray', 1);

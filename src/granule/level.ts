@@ -20,6 +20,3 @@ export interface LevelReader extends Pick<Layout, 'binSize' | 'encoding' | 'isCl
 
 /** Ku, Ka MS and, within 0.2 %, PR. */
 export const NOMINAL_BIN_SIZE = 125.16335;
-
-/** A profile's value is a measurement if it is above this. Level 1B reaches -12,000; the codes lie below. */
-export const HIGHEST_PROFILE_CODE = -20_000;

@@ -22,17 +22,26 @@ function fromParts(swath: Swath): TimeReader | undefined {
   const parts = PARTS.map(part).filter((field) => field !== undefined);
   if (parts.length < PARTS.length) return undefined;
   const milliseconds = part('MilliSecond');
-  return (scans) => {
-    const [year, month, day, hour, minute, second] = parts.map((field) => field(scans));
-    const fraction = milliseconds?.(scans);
-    return Float64Array.from(year, (_, at) => {
-      const withinMinute = Math.round(1000 * second[at]) + (fraction?.[at] ?? 0);
-      // Seconds since 1970 have no leap second. It is squeezed into the minute's last millisecond, in order.
-      const leap = Math.max(0, withinMinute - LAST_MILLISECOND);
-      const start = Date.UTC(year[at], month[at] - 1, day[at], hour[at], minute[at]);
-      return (start + withinMinute - leap + leap / 1001) / 1000;
-    });
-  };
+  return (scans) =>
+    joinParts(
+      parts.map((field) => field(scans)),
+      milliseconds?.(scans),
+    );
+}
+
+function joinParts(
+  [year, month, day, hour, minute, second]: Float32Array[],
+  fraction?: Float32Array,
+): Float64Array {
+  const times = new Float64Array(year.length);
+  for (let at = 0; at < times.length; at++) {
+    const withinMinute = Math.round(1000 * second[at]) + (fraction?.[at] ?? 0);
+    // Seconds since 1970 have no leap second. It is squeezed into the minute's last millisecond, in order.
+    const leap = Math.max(0, withinMinute - LAST_MILLISECOND);
+    const start = Date.UTC(year[at], month[at] - 1, day[at], hour[at], minute[at]);
+    times[at] = (start + withinMinute - leap + leap / 1001) / 1000;
+  }
+  return times;
 }
 
 /** A `time` by the CF conventions, as gpm_api and xarray save it. */

@@ -30,13 +30,13 @@ export function readBlock(
     const numbers = numbersIn(chunks.numbersOf([top, bottom])).filter(isWanted);
     chunks.source.expect(numbers.flatMap((number) => chunks.stored.get(number) ?? []));
   }
-  const load = chunkLoader(chunks, numberOf(bottom - 1, right - 1));
+  const loader = new ChunkLoader(chunks, numberOf(bottom - 1, right - 1));
   const line = (right - left) * depth;
   const block = chunks.allocate((bottom - top) * line);
   for (let row = top; row < bottom; row += height - (row % height)) {
     const rows = Math.min(bottom - row, height - (row % height));
     for (let column = left; column < right; column += width - (column % width)) {
-      const values = load(numberOf(row, column));
+      const values = loader.load(numberOf(row, column));
       const run = Math.min(right - column, width - (column % width)) * depth;
       // Rows that are whole on both sides move in one piece.
       const rowsAtOnce = run === line && run === width * depth ? rows : 1;
@@ -55,40 +55,47 @@ export function numbersIn([first, end]: Range): number[] {
   return Array.from({ length: end - first }, (_, at) => first + at);
 }
 
-/** Loads chunks up to number `last`. The values of one last until the next is loaded. */
-function chunkLoader(chunks: Chunks, last: number): (index: number) => NumericArray | undefined {
-  const { source, stored, inflater } = chunks;
-  let room: Uint8Array<ArrayBuffer> | undefined;
-  let fetched = new Uint8Array(0);
-  let start = 0;
-  // A remote source has merged its requests already, and knows each chunk by its own position.
-  const fetchBytes = source.expect ? 0 : FETCH_BYTES;
+/** Loads chunks up to number `last`. */
+class ChunkLoader {
+  private readonly room: Uint8Array<ArrayBuffer>;
+  /** The stored bytes at hand, and where they start in the file. */
+  private fetched = storedScratch.subarray(0, 0);
+  private start = 0;
 
-  function fetch(index: number, { position, size }: StoredChunk): Uint8Array {
-    if (position < start || position + size > start + fetched.length) {
-      let end = position + size;
-      for (let next = index + 1; next <= last && end - position < fetchBytes; next++) {
-        const following = stored.get(next);
-        if (following?.position !== end) break;
-        end += following.size;
-      }
-      const space =
-        end - position <= storedScratch.length
-          ? storedScratch.subarray(0, end - position)
-          : new Uint8Array(end - position);
-      fetched = space.subarray(0, source.readInto(space, position));
-      start = position;
-    }
-    return fetched.subarray(position - start, position - start + size);
+  constructor(
+    private readonly chunks: Chunks,
+    private readonly last: number,
+  ) {
+    this.room = spaceIn(scratch, chunks.bytes + 1);
   }
 
-  return (index) => {
-    const chunk = stored.get(index);
+  /** The values last until the next chunk is loaded. Nothing if the chunk was never written. */
+  load(index: number): NumericArray | undefined {
+    const { chunks, room } = this;
+    const chunk = chunks.stored.get(index);
     if (!chunk) return undefined;
-    room ??=
-      chunks.bytes < scratch.length
-        ? scratch.subarray(0, chunks.bytes + 1)
-        : new Uint8Array(chunks.bytes + 1);
-    return chunks.valuesOf(room, inflater.now(fetch(index, chunk), room));
-  };
+    const { position, size } = chunk;
+    if (position < this.start || position + size > this.start + this.fetched.length) this.fetch(index, chunk);
+    const stored = this.fetched.subarray(position - this.start, position - this.start + size);
+    return chunks.valuesOf(room, chunks.inflater.now(stored, room));
+  }
+
+  private fetch(index: number, { position, size }: StoredChunk): void {
+    const { source, stored } = this.chunks;
+    // A remote source has merged its requests already, and knows each chunk by its own position.
+    const fetchBytes = source.expect ? 0 : FETCH_BYTES;
+    let end = position + size;
+    for (let next = index + 1; next <= this.last && end - position < fetchBytes; next++) {
+      const following = stored.get(next);
+      if (following?.position !== end) break;
+      end += following.size;
+    }
+    const space = spaceIn(storedScratch, end - position);
+    this.fetched = space.subarray(0, source.readInto(space, position));
+    this.start = position;
+  }
+}
+
+function spaceIn(spare: Uint8Array<ArrayBuffer>, length: number): Uint8Array<ArrayBuffer> {
+  return length <= spare.length ? spare.subarray(0, length) : new Uint8Array(length);
 }

@@ -67,46 +67,64 @@ export function emptyBottoms(rayCount: number): Bottoms {
 export function toBottoms(
   results: Int16Array,
   settings: Settings,
-  { zenith, ellipsoidBin }: RayGeometry,
+  geometry: RayGeometry,
   binSize: number,
   spent?: Bottoms,
 ): Bottoms {
   const rayCount = results.length / SLOTS;
   const bottoms = spent?.qualityFlag.length === rayCount ? spent : emptyBottoms(rayCount);
-  copySlot(results, Slot.bottom, bottoms.binClutterFreeBottom);
-  copySlot(results, Slot.surface, bottoms.binSurfacePeak);
-  copySlot(results, Slot.flatTop, bottoms.binFlatTop);
-  copySlot(results, Slot.tenDb, bottoms.bin10dB);
-  copySlot(results, Slot.upperBound, bottoms.binUpperBound);
-  copySlot(results, Slot.clutterCase, bottoms.clutterCase);
-  copySlot(results, Slot.flags, bottoms.qualityFlag);
-  copySlot(results, Slot.decidedBy, bottoms.decidedBy);
-  scaleSlot(results, Slot.power, 0.01, bottoms.powerAtBottom);
-  scaleSlot(results, Slot.signalToClutter, 0.01, bottoms.signalToClutter);
-  scaleSlot(results, Slot.reflectivity, 0.01, bottoms.reflectivityAtBottom);
-  scaleSlot(results, Slot.noise, 0.01, bottoms.noise);
-  scaleSlot(results, Slot.terrain, 1, bottoms.heightTerrain);
-  const { heightClutterFreeBottom, depthBlindZone, slopeAtBottom } = bottoms;
-  const perKilometre = 10 / (settings.slopeBaseline * binSize);
-  for (let ray = 0, at = 0; ray < rayCount; ray++, at += SLOTS) {
-    const bin = results[at + Slot.bottom];
-    const above = results[at + Slot.powerAbove];
-    const rise = binSize * cosineOfZenith(zenith[ray]);
-    heightClutterFreeBottom[ray] = (ellipsoidBin[ray] - bin) * rise;
-    depthBlindZone[ray] = (results[at + Slot.surface] - bin) * rise;
-    slopeAtBottom[ray] = above === MISSING ? Number.NaN : (results[at + Slot.power] - above) * perKilometre;
-  }
+  unpackIntegers(results, bottoms);
+  unpackDecibels(results, bottoms, 10 / (settings.slopeBaseline * binSize));
+  unpackHeights(results, bottoms, geometry, binSize);
   fillMissingRays(bottoms);
   return bottoms;
 }
 
-function copySlot(results: Int16Array, slot: number, target: Int16Array | Int8Array): void {
-  for (let ray = 0, at = slot; ray < target.length; ray++, at += SLOTS) target[ray] = results[at];
+function unpackIntegers(results: Int16Array, bottoms: Bottoms): void {
+  const { binClutterFreeBottom, binSurfacePeak, binFlatTop, bin10dB, binUpperBound } = bottoms;
+  const { clutterCase, qualityFlag, decidedBy } = bottoms;
+  for (let ray = 0, at = 0; at < results.length; ray++, at += SLOTS) {
+    binClutterFreeBottom[ray] = results[at + Slot.bottom];
+    binSurfacePeak[ray] = results[at + Slot.surface];
+    binFlatTop[ray] = results[at + Slot.flatTop];
+    bin10dB[ray] = results[at + Slot.tenDb];
+    binUpperBound[ray] = results[at + Slot.upperBound];
+    clutterCase[ray] = results[at + Slot.clutterCase];
+    qualityFlag[ray] = results[at + Slot.flags];
+    decidedBy[ray] = results[at + Slot.decidedBy];
+  }
 }
 
-function scaleSlot(results: Int16Array, slot: number, step: number, target: Float32Array): void {
-  for (let ray = 0, at = slot; ray < target.length; ray++, at += SLOTS)
-    target[ray] = results[at] === MISSING ? Number.NaN : results[at] * step;
+function unpackDecibels(results: Int16Array, bottoms: Bottoms, perKilometre: number): void {
+  const { powerAtBottom, signalToClutter, reflectivityAtBottom, noise, slopeAtBottom } = bottoms;
+  for (let ray = 0, at = 0; at < results.length; ray++, at += SLOTS) {
+    const power = results[at + Slot.power];
+    const above = results[at + Slot.powerAbove];
+    powerAtBottom[ray] = inDecibels(power);
+    signalToClutter[ray] = inDecibels(results[at + Slot.signalToClutter]);
+    reflectivityAtBottom[ray] = inDecibels(results[at + Slot.reflectivity]);
+    noise[ray] = inDecibels(results[at + Slot.noise]);
+    slopeAtBottom[ray] = above === MISSING ? Number.NaN : (power - above) * perKilometre;
+  }
+}
+
+function unpackHeights(
+  results: Int16Array,
+  { heightClutterFreeBottom, depthBlindZone, heightTerrain }: Bottoms,
+  { zenith, ellipsoidBin }: RayGeometry,
+  binSize: number,
+): void {
+  for (let ray = 0, at = 0; at < results.length; ray++, at += SLOTS) {
+    const bin = results[at + Slot.bottom];
+    const rise = binSize * cosineOfZenith(zenith[ray]);
+    heightClutterFreeBottom[ray] = (ellipsoidBin[ray] - bin) * rise;
+    depthBlindZone[ray] = (results[at + Slot.surface] - bin) * rise;
+    heightTerrain[ray] = results[at + Slot.terrain];
+  }
+}
+
+function inDecibels(hundredths: number): number {
+  return hundredths === MISSING ? Number.NaN : hundredths * 0.01;
 }
 
 function fillMissingRays({ clutterCase, qualityFlag: _, decidedBy: __, ...others }: Bottoms): void {

@@ -110,7 +110,7 @@ export class GranuleRun {
       latitude,
       longitude,
       time,
-      scanIndex: new Int32Array(time.length).map((_, scan) => scans[0] + scan),
+      scanIndex: numbered(scans),
     };
   }
 }
@@ -130,6 +130,12 @@ export async function collectResult(granule: Granule, options: RunOptions = {}):
   const run = resolveRun(options);
   const result = await withFallback(run.engine, () => new GranuleRun(granule, run).collect());
   return { ...result, warnings: [...result.warnings, ...run.engine.warnings] };
+}
+
+function numbered([first, end]: Scans): Int32Array {
+  const numbers = new Int32Array(end - first);
+  for (let scan = first; scan < end; scan++) numbers[scan - first] = scan;
+  return numbers;
 }
 
 function toIntegers(values: Float32Array): Int16Array {

@@ -96,17 +96,20 @@ export class Profile {
     return this.shape.encoding === Encoding.receivedPower ? this.integers[at] : toFixed(this.floats[at], 100);
   }
 
-  /** Puts `powerAboveNoise` of the levels from `first` to `last` into `powers`. */
-  convert(powers: Int32Array, first: number, last: number, noise: number): void {
+  /** Puts `powerAboveNoise` of the levels from `first` to `last` into `powers`. Says whether none is missing. */
+  convert(powers: Int32Array, first: number, last: number, noise: number): boolean {
     const { floats, integers } = this;
     const { bandCount, encoding } = this.shape;
     let at = (this.start + Math.imul(this.lowestBin - 1 - first, bandCount)) | 0;
     if (encoding === Encoding.reflectivity && convertPlain(floats, at, bandCount, powers, first, last, noise))
-      return;
+      return true;
+    let isWhole = true;
     for (let level = first; level <= last; level++, at = (at - bandCount) | 0) {
       const value = encoding === Encoding.receivedPower ? integers[at] : toFixed(floats[at], 100);
       powers[level] = powerAboveNoise(value, noise, encoding);
+      if (powers[level] === MISSING) isWhole = false;
     }
+    return isWhole;
   }
 
   /** Of a `stored` value, in 0.01 dBZ. `MISSING` for a code, and in profiles of power. */

@@ -41,6 +41,8 @@ export class Ray {
   /** The lowest `converted` levels. The shader converts them all first, but most searches end far below the top. */
   private readonly powers: Int32Array;
   private converted = 0;
+  /** How many of those lie below the first missing one. */
+  private measured = 0;
 
   constructor(
     readonly profile: Profile,
@@ -53,7 +55,7 @@ export class Ray {
   loadRay(index: number, grids: Grids | undefined): void {
     const { profile } = this;
     profile.loadProfile(index);
-    this.converted = 0;
+    this.converted = this.measured = 0;
     this.flags = 0;
     this.noise = findNoise(profile);
     if (!isKnown(this.noise) || !placeRay(this, grids)) this.flags = QualityFlag.missingRay;
@@ -85,8 +87,7 @@ export class Ray {
 
   /** Beyond the window the nearest level stands in, and for a missing bin the stronger of its neighbours. */
   power(level: number): number {
-    const sample = this.sample(this.within(level));
-    return sample === MISSING ? this.standIn(level) : sample;
+    return level >= 0 && level < this.measured ? this.powers[level] : this.standIn(level);
   }
 
   /** How much the power rises toward the ground over the baseline above `level`. */
@@ -108,12 +109,15 @@ export class Ray {
   }
 
   private standIn(level: number): number {
+    const sample = this.sample(this.within(level));
+    if (sample !== MISSING) return sample;
     this.flags |= QualityFlag.missingBins;
     return max(this.sample(this.within(level - 1)), this.sample(this.within(level + 1)));
   }
 
   private convertUpTo(last: number): void {
-    this.profile.convert(this.powers, this.converted, last, this.noise);
+    const isWhole = this.profile.convert(this.powers, this.converted, last, this.noise);
+    if (isWhole && this.measured === this.converted) this.measured = last + 1;
     this.converted = last + 1;
   }
 }

@@ -4,7 +4,7 @@ import type { Grids, GridTile } from '../routine/grids.js';
 import { LookUp } from '../routine/ground.js';
 import { MAX_ZENITH } from '../routine/place.js';
 import { secant, tangent } from '../routine/tables.js';
-import { loadGeoid } from './geoid.js';
+import { geoidOf, loadSeaLevel, type SeaLevel } from './geoid.js';
 import { METRES_PER_DEGREE, type Terrain } from './grid.js';
 import { TILE_COLUMNS, tileKeysIn } from './tiles.js';
 
@@ -46,20 +46,24 @@ export function tilesUnder({ latitude, longitude, zenith }: Places, withDiscs: b
 }
 
 export async function gridsOf(dem: Terrain, keys: Iterable<number>): Promise<Grids> {
-  const geoidOf = await loadGeoid();
+  const seaLevel = await loadSeaLevel();
   const grids = new Map<number, GridTile>();
   // All at once, so that the requests for a remote DEM overlap.
-  const loads = Array.from(keys, async (key) => {
-    const [row, column] = [Math.floor(key / TILE_COLUMNS), key % TILE_COLUMNS];
-    const tile = await dem.tile(row, column);
-    if (tile)
-      grids.set(key, {
-        height: tile.height,
-        boxMin: tile.boxMin,
-        boxMax: tile.boxMax,
-        geoid: geoidOf(row, column),
-      });
-  });
+  const loads: Promise<void>[] = [];
+  for (const key of keys) loads.push(addTile(grids, key, dem, seaLevel));
   await Promise.all(loads);
   return grids;
+}
+
+async function addTile(
+  grids: Map<number, GridTile>,
+  key: number,
+  dem: Terrain,
+  seaLevel: SeaLevel,
+): Promise<void> {
+  const [row, column] = [Math.floor(key / TILE_COLUMNS), key % TILE_COLUMNS];
+  const tile = await dem.tile(row, column);
+  if (!tile) return;
+  const { height, boxMin, boxMax } = tile;
+  grids.set(key, { height, boxMin, boxMax, geoid: geoidOf(seaLevel, row, column) });
 }

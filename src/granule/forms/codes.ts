@@ -1,4 +1,5 @@
 /** Restores the archive's special codes in profiles, from what tools leave in their place. */
+import { POWER_CODES } from '../../routine/profile.js';
 import type { Level } from '../product.js';
 
 export const OUTSIDE_WINDOW = -29_999;
@@ -7,7 +8,7 @@ const MISSING: Record<Level, number> = { '1B': -30_000, '2A': Math.fround(-9999.
 /** Rounding and coarse packing move a code, but by less than this. */
 const CODE_SLACK = 500;
 /** In dBZ and in 0.01 dBm. V05 reaches -159 dBZ. */
-const LOWEST_MEASURED: Record<Level, number> = { '1B': -20_000, '2A': -200 };
+const LOWEST_MEASURED: Record<Level, number> = { '1B': POWER_CODES, '2A': -200 };
 
 export function isMeasured(value: number, level: Level): boolean {
   return value > LOWEST_MEASURED[level];

@@ -1,4 +1,5 @@
 /** Asks whether decoded values can be a radar's. It knows no format, so it also catches forms that nobody foresaw. */
+import { POWER_CODES } from '../../routine/profile.js';
 import type { Band } from '../product.js';
 import { impossibleValues } from './impossible.js';
 import { ownTerrain } from './own-terrain.js';
@@ -46,7 +47,7 @@ function absentSurface(stored: StoredSwath, rays: SampledRay[], band: Band | und
   const least =
     stored.level === '2A'
       ? rays.map(() => SURFACE_ECHO[band ?? 'ka'])
-      : valuesAt(rays, stored.field('Receiver/noisePower', 'ray', 0, -20_000)).map(
+      : valuesAt(rays, stored.field('Receiver/noisePower', 'ray', 0, POWER_CODES)).map(
           (noise) => noise / 100 + SURFACE_ECHO.aboveNoise,
         );
   const reach = SURFACE_REACH / binSize;

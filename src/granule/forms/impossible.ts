@@ -1,10 +1,11 @@
+import { POWER_CODES } from '../../routine/profile.js';
 import { ownTerrain } from './own-terrain.js';
 import { median, peakOf, type SampledRay, valuesAt } from './sample.js';
 import type { StoredSwath } from './stored-swath.js';
 
 /** Names the first quantity that is out of all bounds on most of the rays. */
 export function impossibleValues(stored: StoredSwath, rays: SampledRay[]): string | undefined {
-  const at = (path: string): number[] => valuesAt(rays, stored.field(path, 'ray', 0, -20_000));
+  const at = (path: string): number[] => valuesAt(rays, stored.field(path, 'ray', 0, POWER_CODES));
   const peaks = rays.map(peakOf);
   const heights = valuesAt(rays, ownTerrain(stored, rays[0].profile.length).readHeights);
   type Check = [what: string, values: number[], least: number, most: number, unit: string];

@@ -1,5 +1,7 @@
 /** Gives profiles the archive's form: its order of axes, all its bins, its unit and its codes. */
+
 import type { NumericArray, Variable } from '../../hdf5/variable.js';
+import { POWER_CODES } from '../../routine/profile.js';
 import type { Scans } from '../source.js';
 import { AXES, readScans } from './axes.js';
 import type { BinAxis } from './bin-axis.js';
@@ -8,7 +10,7 @@ import { decode, isVerbatim } from './encoding.js';
 import type { StoredSwath } from './stored-swath.js';
 
 /** Above this, a fill is none of the archive's. */
-const HIGHEST_FILL = { '1B': -20_000, '2A': -9999 };
+const HIGHEST_FILL = { '1B': POWER_CODES, '2A': -9999 };
 
 /** Whether the profiles are in the archive's form. Only their values show what has become of Level 2A's codes. */
 export function isPlain(

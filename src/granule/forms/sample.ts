@@ -1,6 +1,7 @@
 /** A few rays of a swath, from which to tell what the file does not say, and whether it can be believed. */
 import { Noise } from '../../routine/noise.js';
 import { clearAirBins } from '../../routine/shape.js';
+import type { Level } from '../product.js';
 import type { Scans } from '../source.js';
 import type { BinAxis } from './bin-axis.js';
 import { isMeasured } from './codes.js';
@@ -52,21 +53,20 @@ export function takeSample(stored: StoredSwath, bins: BinAxis, bandIndex: number
     if (zeniths.every(Number.isNaN)) return;
     const block = readArranged(stored, bins, scans);
     sample.blocks.push(block);
-    zeniths.forEach((zenith, index) => {
-      const profile = new Float32Array(bins.count);
-      let otherPeak = Number.NaN;
-      for (let bin = 0; bin < bins.count; bin++) {
-        const start = (index * bins.count + bin) * bandCount;
-        const value = block[start + bandIndex];
-        const other = block[start + bandCount - 1 - bandIndex];
-        if (isMeasured(other, stored.level) && !(other < otherPeak)) otherPeak = other;
-        profile[bin] = isMeasured(value, stored.level)
-          ? value / (stored.level === '1B' ? 100 : 1)
-          : Number.NaN;
-      }
-      if (!Number.isNaN(zenith) && profile.some(Number.isFinite))
-        sample.rays.push({ index, scans, profile, zenith, otherPeak });
-    });
+    for (const [index, zenith] of zeniths.entries()) {
+      const start = index * bins.count * bandCount;
+      const profile = measuredIn(block, start + bandIndex, bandCount, bins.count, stored.level);
+      if (Number.isNaN(zenith) || !profile.some(Number.isFinite)) continue;
+      const other =
+        bandCount === 2 ? measuredIn(block, start + 1 - bandIndex, 2, bins.count, stored.level) : undefined;
+      sample.rays.push({
+        index,
+        scans,
+        profile,
+        zenith,
+        otherPeak: other ? peakOf({ profile: other }) : Number.NaN,
+      });
+    }
   }
 
   function addSpread(starts: number[]): void {
@@ -87,6 +87,22 @@ export function takeSample(stored: StoredSwath, bins: BinAxis, bandIndex: number
     );
   }
   return stored.level === '2A' ? withoutStandIn(sample, stored.lengths.bin) : sample;
+}
+
+/** In dBZ or dBm, with NaN for every code. */
+function measuredIn(
+  block: Float32Array,
+  start: number,
+  stride: number,
+  count: number,
+  level: Level,
+): Float32Array {
+  const profile = new Float32Array(count);
+  for (let bin = 0; bin < count; bin++) {
+    const value = block[start + bin * stride];
+    profile[bin] = isMeasured(value, level) ? value / (level === '1B' ? 100 : 1) : Number.NaN;
+  }
+  return profile;
 }
 
 function withoutStandIn(sample: Sample, heldBins: number): Sample {
@@ -122,14 +138,14 @@ export function clearAirOf({ profile }: SampledRay): number[] {
 }
 
 /** Of the strongest bin, from 1. */
-export function peakBinOf({ profile }: SampledRay): number {
+export function peakBinOf({ profile }: Pick<SampledRay, 'profile'>): number {
   let peak = profile.findIndex(Number.isFinite);
   for (let bin = peak; bin < profile.length; bin++) if (profile[bin] > profile[peak]) peak = bin;
   return peak + 1;
 }
 
-export function peakOf(ray: SampledRay): number {
-  return ray.profile[peakBinOf(ray) - 1];
+export function peakOf(ray: Pick<SampledRay, 'profile'>): number {
+  return ray.profile[peakBinOf(ray) - 1] ?? Number.NaN;
 }
 
 /** Of the values that are numbers. NaN if none is. */
