@@ -4,8 +4,8 @@
  * The routine sees a window of the profile turned upside down: a *level* counts bins upward from the window's
  * lowest, so that the code can add heights as the paper does. Power is in 0.01 dB above noise.
  */
-import { type Batch, Encoding, type Fields } from './batch.js';
-import { clamp, NOT_A_NUMBER, ONE, PLACES, toFixed } from './integers.js';
+import { type Batch, Encoding, type Fields, profileBytes } from './batch.js';
+import { clamp, max, min, NOT_A_NUMBER, ONE, PLACES, toFixed } from './integers.js';
 import { Shape } from './shape.js';
 import { FAINTEST, MAX_POWER, MIN_POWER, WITH_NOISE } from './tables.js';
 
@@ -60,6 +60,10 @@ function convertPlain(
   return unusual === 0;
 }
 
+/** So many rays are fetched at once, each by so many lines of the processor's cache, of 64 bytes. */
+const RAYS_AHEAD = 16;
+const LINES_AHEAD = 4;
+
 /** One ray's stored profile. */
 export class Profile {
   readonly shape: Shape;
@@ -68,6 +72,9 @@ export class Profile {
   index = 0;
   /** The bin at level 0, 1-based. */
   lowestBin = 0;
+  /** Of no use, but the reads of `fetchAhead` would be dropped without it. */
+  fetched = 0;
+  private bytes: Uint8Array = new Uint8Array(0);
   private floats: Float32Array = new Float32Array(0);
   private integers: Int16Array = new Int16Array(0);
   /** The rays of that slab: the first, and one past the last. */
@@ -88,6 +95,7 @@ export class Profile {
     this.start = (index - this.firstRay) * binCount * bandCount + bandIndex;
     const ellipsoid = (toFixed(this.fields.ellipsoidBin[index], ONE) + ONE / 2) >> PLACES;
     this.lowestBin = clamp(ellipsoid + binsBelow, levels, binCount);
+    if (index % RAYS_AHEAD === 0) this.fetchAhead();
   }
 
   /** A 1-based bin in hundredths of its unit, as `toFixed` gives them. */
@@ -117,6 +125,19 @@ export class Profile {
     return this.shape.encoding === Encoding.reflectivity && Math.abs(value) < -MISSING ? value : MISSING;
   }
 
+  /** Another core has inflated the profiles. Asked for ray by ray, their lowest bins would stall each in turn. */
+  private fetchAhead(): void {
+    const { bytes } = this;
+    const rayBytes = profileBytes(this.batch.layout);
+    const lowest = (((this.lowestBin - 1) * rayBytes) / this.shape.binCount) | 0;
+    const first = (this.index - this.firstRay) * rayBytes + lowest;
+    const end = min(bytes.length, first + RAYS_AHEAD * rayBytes);
+    let fetched = 0;
+    for (let at = first; at < end; at += rayBytes)
+      for (let line = 0; line < LINES_AHEAD; line++) fetched |= bytes[max(0, at - 64 * line)];
+    this.fetched = fetched;
+  }
+
   private findSlab(index: number): void {
     const perRay = this.shape.binCount * this.shape.bandCount;
     this.endRay = 0;
@@ -125,7 +146,9 @@ export class Profile {
       else this.floats = slab;
       this.firstRay = this.endRay;
       this.endRay += (slab.length / perRay) | 0;
-      if (index < this.endRay) return;
+      if (index >= this.endRay) continue;
+      this.bytes = new Uint8Array(slab.buffer, slab.byteOffset, slab.byteLength);
+      return;
     }
   }
 }

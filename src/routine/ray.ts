@@ -70,7 +70,7 @@ export class Ray {
 
   /** The nearest level that exists. */
   within(level: number): number {
-    return max(0, min(this.top, level));
+    return level < 0 ? 0 : level > this.top ? this.top : level;
   }
 
   /** The bin as measured, or `MISSING`. `level` must exist. */
@@ -85,7 +85,7 @@ export class Ray {
     return profile.reflectivityOf(profile.stored(profile.lowestBin - level));
   }
 
-  /** Beyond the window the nearest level stands in, and for a missing bin the stronger of its neighbours. */
+  /** As measured, or else by `standIn`. */
   power(level: number): number {
     return level >= 0 && level < this.measured ? this.powers[level] : this.standIn(level);
   }
@@ -108,6 +108,7 @@ export class Ray {
     return flag === 1 || flag === 2;
   }
 
+  /** Beyond the window the nearest level stands in, and for a missing bin the stronger of its neighbours. */
   private standIn(level: number): number {
     const sample = this.sample(this.within(level));
     if (sample !== MISSING) return sample;
