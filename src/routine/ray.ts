@@ -70,7 +70,7 @@ export class Ray {
 
   /** The nearest level that exists. */
   within(level: number): number {
-    return level < 0 ? 0 : level > this.top ? this.top : level;
+    return level < 0 ? 0 : min(level, this.top);
   }
 
   /** The bin as measured, or `MISSING`. `level` must exist. */
