@@ -1,10 +1,11 @@
 import { setFlagsFromString } from 'node:v8';
 
-/** Left to itself, V8 spends much of a worker's first orbit compiling code that then hardly runs again. */
-export function compileLess(): void {
+/** Call it before anything is compiled. No flag buys 5 % alone, and docs/architecture.md says what all do. */
+export function tuneCompiler(): void {
+  // Left to itself, V8 spends much of the first orbit on compiling code that then hardly runs again.
   setFlagsFromString('--wasm-lazy-validation');
   setFlagsFromString('--wasm-tiering-budget=200000000');
-  // Optimising later also lets it see the routine's rarer branches first. Node 22 has no such flag.
   if (process.versions.v8.startsWith('11.')) setFlagsFromString('--interrupt-budget=400000');
-  setFlagsFromString('--max-inlined-bytecode-size-small=70');
+  // The reference is many small functions, more than V8 would inline.
+  setFlagsFromString('--max-inlined-bytecode-size-small=180');
 }

@@ -2,10 +2,10 @@
 import { loadLibrary } from '../hdf5/library.js';
 import type { Order, Settings } from './messages.js';
 import { sendFault, sendShare, sendValue } from './replies.js';
-import { compileLess } from './v8-flags.js';
+import { tuneCompiler } from './v8-flags.js';
 import { openWorkshop } from './workshop.js';
 
-compileLess();
+tuneCompiler();
 // This loads while the parent does. A failure surfaces when a granule awaits the same promise.
 Promise.allSettled([loadLibrary()]);
 
