@@ -7,7 +7,7 @@ import { Shape } from '../routine/shape.js';
 import { adapterError, describeAdapter } from './adapter.js';
 import { Atlas, type Tenant } from './atlas.js';
 import { BufferPool, Usage } from './buffers.js';
-import { joinTables, settingsUniform, shaderSource, shapeUniform, WORKGROUP } from './source.js';
+import { JOINED_TABLES, settingsUniform, shaderSource, shapeUniform, WORKGROUP } from './source.js';
 
 const ERROR_FILTERS: GPUErrorFilter[] = ['validation', 'out-of-memory', 'internal'];
 
@@ -127,7 +127,7 @@ export class GpuEngine implements Engine {
   private dispatch(encoder: GPUCommandEncoder, kernel: KernelName, buffers: Bound, rayCount: number): void {
     const label = `mainlobe ${kernel}`;
     const pipeline = this.pipeline(kernel);
-    this.tables ??= this.buffers.upload('tables', [joinTables().words]);
+    this.tables ??= this.buffers.upload('tables', [JOINED_TABLES.words]);
     const bound: Bound = { ...buffers, tables: this.tables };
     const entries = BINDINGS.flatMap((name, binding) =>
       bound[name] ? [{ binding, resource: { buffer: bound[name] } }] : [],

@@ -56,7 +56,9 @@ const TABLES = {
 };
 
 /** All the tables end to end, and where each starts. */
-export function joinTables(): { words: Int32Array; starts: Record<string, number> } {
+export const JOINED_TABLES: { words: Int32Array; starts: Record<string, number> } = joinTables();
+
+function joinTables(): typeof JOINED_TABLES {
   const words = new Int32Array(Object.values(TABLES).reduce((sum, { length }) => sum + length, 0));
   const starts: Record<string, number> = {};
   let start = 0;
@@ -104,7 +106,7 @@ export function shaderSource(): string {
     ...prefixed('AIM', Aim),
     ...prefixed('RESPONSE', Response),
     ...prefixed('ENTRY', Entry),
-    ...prefixed('TABLE', joinTables().starts),
+    ...prefixed('TABLE', JOINED_TABLES.starts),
   };
   const struct = (name: string, members: string[]): string =>
     `struct ${name} { ${members.map((member) => `${member}: i32`).join(', ')} }`;
