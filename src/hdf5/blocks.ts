@@ -21,22 +21,20 @@ export function readBlock(
 ): NumericArray {
   const [height, width = 1] = chunks.shape;
   const depth = chunks.length / (height * width);
-  const across = Math.ceil((chunks.variable.shape[1] ?? 1) / width);
-  const numberOf = (row: number, column: number): number =>
-    Math.floor(row / height) * across + Math.floor(column / width);
   if (chunks.source.expect) {
+    const [, across] = chunks.numbersOf([0, 1]);
     const isWanted = (number: number): boolean =>
       number % across >= Math.floor(left / width) && number % across < right / width;
     const numbers = numbersIn(chunks.numbersOf([top, bottom])).filter(isWanted);
     chunks.source.expect(numbers.flatMap((number) => chunks.stored.get(number) ?? []));
   }
-  const loader = new ChunkLoader(chunks, numberOf(bottom - 1, right - 1));
+  const loader = new ChunkLoader(chunks, chunks.numberAt(bottom - 1, right - 1));
   const line = (right - left) * depth;
   const block = chunks.allocate((bottom - top) * line);
   for (let row = top; row < bottom; row += height - (row % height)) {
     const rows = Math.min(bottom - row, height - (row % height));
     for (let column = left; column < right; column += width - (column % width)) {
-      const values = loader.load(numberOf(row, column));
+      const values = loader.load(chunks.numberAt(row, column));
       const run = Math.min(right - column, width - (column % width)) * depth;
       // Rows that are whole on both sides move in one piece.
       const rowsAtOnce = run === line && run === width * depth ? rows : 1;

@@ -105,14 +105,9 @@ export class ChunkIndex {
   }
 
   /** The unread nodes that are next on the way to these chunks. */
-  nextNodes([first, end]: Range): TreeNode[] {
+  nextNodes(numbers: Range): TreeNode[] {
     const unread: TreeNode[] = [];
-    const visit = (node: TreeNode): void => {
-      if (node.numbers[0] >= end || node.numbers[1] <= first) return;
-      if (!node.starts) unread.push(node);
-      node.children?.forEach(visit);
-    };
-    if (this.isTrusted && this.unreadCount > 0) visit(this.root);
+    if (this.isTrusted && this.unreadCount > 0) addUnread(unread, this.root, numbers);
     return unread;
   }
 
@@ -176,6 +171,16 @@ export class ChunkIndex {
       this.largestFound = Math.max(this.largestFound, size);
     }
     return places;
+  }
+}
+
+function addUnread(unread: TreeNode[], node: TreeNode, numbers: Range): void {
+  const { starts, children = [] } = node;
+  if (!starts) unread.push(node);
+  else {
+    const first = Math.max(0, lastUpTo(starts, numbers[0]));
+    for (let at = first; at < children.length && starts[at] < numbers[1]; at++)
+      addUnread(unread, children[at], numbers);
   }
 }
 

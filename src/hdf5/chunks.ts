@@ -67,9 +67,14 @@ export class Chunks {
     return [Math.floor(top / height) * across, Math.ceil(bottom / height) * across];
   }
 
-  /** Whether the index can tell where these rows lie. A remote one may turn out unusual only when asked. */
-  covers(rows: Range = [0, this.variable.shape[0]]): boolean {
-    return this.stored.covers(this.numbersOf(rows));
+  /** Of the chunk that holds a cell. */
+  numberAt(row: number, column: number): number {
+    return this.numbersOf([row, row])[0] + Math.floor(column / (this.shape[1] ?? 1));
+  }
+
+  /** Whether the index can tell where a block lies. One that is read as needed may turn out unusual only then. */
+  covers([top, bottom]: Range, [left, right]: Range): boolean {
+    return this.stored.covers([this.numberAt(top, left), this.numberAt(bottom - 1, right - 1) + 1]);
   }
 
   allocate(length: number): NumericArray {

@@ -27,9 +27,10 @@ export function valueReader(
     const isBlock =
       ranges.length <= 2 && ranges.every(([start, end], axis) => start >= 0 && end <= shape[axis]);
     const found = isBlock ? chunks() : undefined;
-    if (!found?.covers(ranges[0])) return readByLibrary(dataset, ranges);
     const [rows, columns = [0, 1]] = shape.map((length, axis): Range => ranges[axis] ?? [0, length]);
-    return readBlock(found, rows, columns, fill);
+    return found?.covers(rows, columns)
+      ? readBlock(found, rows, columns, fill)
+      : readByLibrary(dataset, ranges);
   };
 }
 

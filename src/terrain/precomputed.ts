@@ -68,9 +68,12 @@ function readGrid(
   const ranges = tileRanges(down, across);
   const read = (): Int16Array => variable.read(...ranges) as Int16Array;
   const chunks = variable.chunks();
-  if (String(chunks?.shape) !== String([CELLS_PER_DEGREE, CELLS_PER_DEGREE]) || !chunks?.covers(ranges[0]))
+  if (
+    String(chunks?.shape) !== String([CELLS_PER_DEGREE, CELLS_PER_DEGREE]) ||
+    !chunks?.covers(ranges[0], ranges[1])
+  )
     return read();
-  const stored = chunks.stored.get(chunks.numbersOf(ranges[0])[0] + across);
+  const stored = chunks.stored.get(chunks.numberAt(ranges[0][0], ranges[1][0]));
   if (stored && stored.size > PLAIN_BYTES) return read();
   const bytes = stored ? String.fromCharCode(...readBytes(chunks.source, stored.position, stored.size)) : '';
   return plain.get(`${variable.path} ${bytes}`, read);
