@@ -1,5 +1,4 @@
 /** Gives profiles the archive's form: its order of axes, all its bins, its unit and its codes. */
-
 import type { NumericArray, Variable } from '../../hdf5/variable.js';
 import { POWER_CODES } from '../../routine/profile.js';
 import type { Scans } from '../source.js';
