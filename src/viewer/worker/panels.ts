@@ -46,9 +46,8 @@ export class Panels {
 
   /** At the size that `mainlobe plot` gives it, whatever the window's. */
   async forSaving(panel: Panel, request: ViewRequest): Promise<string> {
-    const { granule, run } = this.analysis;
     const nearby = await this.analysis.around(request.index);
-    const plans = this.plans(nearby, request, sourceLine(granule, run));
+    const plans = this.plans(nearby, request, { isSaved: true });
     const size = FIGURE_SIZES[panel === 'along' || panel === 'across' ? 'section' : panel];
     return (await plans[panel].draw(size)).svg;
   }
@@ -56,16 +55,18 @@ export class Panels {
   private plans(
     nearby: Nearby,
     { index, isZoomed, look }: ViewRequest,
-    subtitle?: string,
+    { isSaved = false } = {},
   ): Record<Panel, Plan> {
     const { analysis } = this;
     const { granule, run } = analysis;
     const { map, mapRange, ...echo } = look;
-    const subject = { granule, run, subtitle };
+    const subject = { granule, run, subtitle: isSaved ? sourceLine(granule, run) : undefined };
+    // On the page the mark is laid over the figure, so that it follows the pointer without a redraw.
+    const marked = isSaved ? index : undefined;
     const { inScan, inTrack } = nearby;
     const section = (rays: DrawnRay[], along: keyof RayIndex, size: Size): Figure => {
       const inBox = longestIn(look.bbox, rays);
-      return drawSection(inBox.length > 0 ? inBox : rays, along, { ...subject, ...echo, ...size });
+      return drawSection(inBox.length > 0 ? inBox : rays, along, { ...subject, ...echo, ...size }, marked);
     };
     return {
       map: {
