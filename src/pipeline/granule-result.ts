@@ -4,6 +4,7 @@ import type { Granule, GranuleStretch } from '../granule/granule.js';
 import { selectScans } from '../granule/select-scans.js';
 import { selectionText } from '../granule/selection.js';
 import type { Scans } from '../granule/source.js';
+import { numbersIn } from '../hdf5/blocks.js';
 import type { NumericArray } from '../hdf5/variable.js';
 import { type Bottoms, emptyBottoms } from '../output/bottoms.js';
 import { heightGain } from '../output/gain.js';
@@ -110,7 +111,7 @@ export class GranuleRun {
       latitude,
       longitude,
       time,
-      scanIndex: numbered(scans),
+      scanIndex: Int32Array.from(numbersIn(scans)),
     };
   }
 }
@@ -130,12 +131,6 @@ export async function collectResult(granule: Granule, options: RunOptions = {}):
   const run = resolveRun(options);
   const result = await withFallback(run.engine, () => new GranuleRun(granule, run).collect());
   return { ...result, warnings: [...result.warnings, ...run.engine.warnings] };
-}
-
-function numbered([first, end]: Scans): Int32Array {
-  const numbers = new Int32Array(end - first);
-  for (let scan = first; scan < end; scan++) numbers[scan - first] = scan;
-  return numbers;
 }
 
 function toIntegers(values: Float32Array): Int16Array {
