@@ -20,7 +20,7 @@ import { openTerrainPaths } from '../../src/terrain/open.node.js';
 import { checkParity, describeDifference } from '../../src/validate/parity.js';
 import { scratchFolder } from '../support/command.js';
 import { openEngines } from '../support/engines.js';
-import { DATA, realData } from '../support/needs.js';
+import { DATA, isQuick, realData } from '../support/needs.js';
 import { radarFile, radarFiles } from '../support/real-data.js';
 
 const { onAdapters } = await openEngines();
@@ -136,7 +136,7 @@ onAdapters('random batches', [], (engine) => {
     );
     const [sample] = fc.sample(batches, { seed: 1, numRuns: 20 }).filter(({ list }) => list.length > 1);
     const examples = [0, 1].map((count) => [{ ...sample, list: sample.list.slice(0, count) }]);
-    await fc.assert(agrees, { seed: 19971127, numRuns: 250, examples, endOnFailure: true });
+    await fc.assert(agrees, { seed: 19971127, numRuns: isQuick ? 40 : 250, examples, endOnFailure: true });
   });
 });
 
@@ -200,7 +200,7 @@ onAdapters('real granules', [realData], (engine) => {
   });
 });
 
-describe('a full TRMM orbit', () => {
+describe.skipIf(isQuick)('a full TRMM orbit', () => {
   const orbit = join(folder, 'orbit.h5');
   onAdapters('in batches', [], (engine) => {
     test('9,142 x 49 x 260', { timeout: 900_000 }, async () => {

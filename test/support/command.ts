@@ -14,7 +14,7 @@ export const CLI = join(ROOT, 'dist/cli.js');
  * its identity, since another user may not reach the checkout.
  */
 export const BOUND_BY_MODES =
-  process.getuid() === 0 ? ['setpriv', '--bounding-set=-all', '--inh-caps=-all'] : [];
+  process.getuid?.() === 0 ? ['setpriv', '--bounding-set=-all', '--inh-caps=-all'] : [];
 
 export function run(command, args, options = {}) {
   return spawnSync(command, args, { encoding: 'utf8', timeout: 110_000, maxBuffer: 1 << 28, ...options });

@@ -2,18 +2,29 @@ import { afterAll } from 'vitest';
 import { openAdapter } from '../../src/gpu/dawn.node.js';
 import { GpuEngine } from '../../src/gpu/gpu-engine.js';
 import { cpuEngine } from '../../src/routine/engine.js';
-import { describeWith } from './needs.js';
+import { allowedKinds } from '../../src/gpu/engine.node.js';
+import { describeWith, isQuick } from './needs.js';
 
-const SOFTWARE_ADAPTERS = ['llvmpipe', 'swiftshader'];
+/** Of each kind of adapter, its device or nothing. The quick tests stop at the first that they find. */
+async function findAdapters() {
+  const adapters = [];
+  for (const kind of allowedKinds()) {
+    // Where Dawn does not load, there is no adapter.
+    const found = await openAdapter(kind).catch(() => undefined);
+    if (found && isQuick) return [{ kind, found }];
+    // Only the software adapters can be asked of every machine.
+    if (found || kind !== 'hardware') adapters.push({ kind, found });
+  }
+  return adapters.length > 0 ? adapters : [{ kind: 'hardware' }];
+}
 
 /**
- * Opens both software adapters for a test file. `onAdapters` declares a suite on each, and `onEngines` on the
+ * Opens the adapters for a test file. `onAdapters` declares a suite on each, and `onEngines` on the
  * CPU reference too.
  */
 export async function openEngines() {
   const adapters = [];
-  for (const kind of SOFTWARE_ADAPTERS) {
-    const found = await openAdapter(kind);
+  for (const { kind, found } of await findAdapters()) {
     const engine = found && new GpuEngine(found.device, found.release);
     adapters.push({
       kind,

@@ -10,18 +10,22 @@ export const PYTHON = '/usr/bin/python3';
 
 const succeeds = (command, ...args) => spawnSync(command, args).status === 0;
 
-export const realData = { name: 'the real data in ../shared/data', isPresent: () => existsSync(DATA) };
-export const python = {
-  name: 'Python with h5py, netCDF4 and xarray',
-  isPresent: () => succeeds(PYTHON, '-c', 'import h5py, netCDF4, xarray'),
-};
-export const program = (name) => ({ name, isPresent: () => succeeds('which', name) });
+/** The quick tests leave out all that lies outside the clone, even where it is there. */
+export const isQuick = process.env.MAINLOBE_QUICK_TESTS === 'true';
+const outside = (name, isPresent) => ({ name, isPresent: () => !isQuick && isPresent() });
 
-/** A suite that says what it lacks and skips. With CI=true the lack is a failure. */
+export const realData = outside('the real data in ../shared/data', () => existsSync(DATA));
+export const python = outside('Python with h5py, netCDF4 and xarray', () =>
+  succeeds(PYTHON, '-c', 'import h5py, netCDF4, xarray'),
+);
+export const program = (name) => outside(name, () => succeeds('which', name));
+
+/** A suite that says what it lacks and skips. In the whole suite with CI=true, the lack is a failure. */
 export function describeWith(needs, title, suite) {
   const lacking = needs.filter((need) => !need.isPresent()).map((need) => need.name);
   if (lacking.length === 0) return describe(title, suite);
   const label = `${title} (needs ${lacking.join(' and ')})`;
+  if (isQuick) return test.skip(label);
   if (process.env.CI === 'true') return test(label, () => expect(lacking).toEqual([]));
   console.warn(`skipped: ${label}`);
   return test.skip(label);
