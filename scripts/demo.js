@@ -20,13 +20,30 @@ const hasAdapter = mainlobe(['doctor'], 'ignore') === 0;
 const backend = ['--backend', hasAdapter ? 'gpu' : 'cpu'];
 if (!hasAdapter) console.log('No WebGPU adapter works here, so the demo runs on the CPU.');
 
-step('Generate a GPM pass over mountains, half of it in rain.', 'simulate', '-o', granule, '--dem-output', dem);
-step(`Process it on the ${hasAdapter ? 'shader' : 'CPU'}.`, 'process', ...job, ...backend, '-o', folder, '--overwrite');
+step(
+  'Generate a GPM pass over mountains, half of it in rain.',
+  'simulate',
+  '-o',
+  granule,
+  '--dem-output',
+  dem,
+);
+step(
+  `Process it on the ${hasAdapter ? 'shader' : 'CPU'}.`,
+  'process',
+  ...job,
+  ...backend,
+  '-o',
+  folder,
+  '--overwrite',
+);
 if (hasAdapter) step('Check the shader against the CPU.', 'verify', ...job);
 step('Score the result against the known truth.', 'compare', ...job, ...backend);
 step('Draw a cross-section.', 'plot', ...job, '--ray', '18', '-o', `${folder}/section.png`);
 
 if (!hasAdapter) {
-  console.log('\nLeft out: running the shader, and checking it against the CPU. The results are the same on both.');
+  console.log(
+    '\nLeft out: running the shader, and checking it against the CPU. The results are the same on both.',
+  );
   console.log('`node dist/cli.js doctor` says how to get an adapter.');
 }

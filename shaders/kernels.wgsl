@@ -1,8 +1,8 @@
 // The buffers, and the three kernels, each of which runs one invocation for each ray. reference.ts is their twin.
-// Names in capitals, `Shape` and `Settings` are declared from their TypeScript definitions by src/gpu/source.ts.
+// Names in capitals, `Shape` and `KernelSettings` are declared from their TypeScript definitions by src/gpu/source.ts.
 
 @group(0) @binding(0) var<uniform> shape: Shape;
-@group(0) @binding(1) var<uniform> settings: Settings;
+@group(0) @binding(1) var<uniform> settings: KernelSettings;
 // The bits of one float32 for each ray, a field after the other.
 @group(0) @binding(2) var<storage, read> fields: array<i32>;
 // As the file stores them.

@@ -1,7 +1,6 @@
 /** The library, for browsers and Node alike. `mainlobe/node` adds paths and Dawn. */
 
-import type { EngineOptions } from './gpu/choose.js';
-import { createWebEngine } from './gpu/engine.web.js';
+import { createWebEngine, type EngineOptions } from './gpu/choose.js';
 import type { EngineInfo } from './routine/engine.js';
 
 export { FileError, GpuError, MainlobeError, UsageError } from './errors.js';

@@ -5,7 +5,7 @@ import { openGranuleSource, type SwathChoice } from './granule/open.js';
 import { type ByteSource, blobSource, memorySource } from './io/bytes.js';
 import type { Bottoms } from './output/bottoms.js';
 import type { GranuleResult } from './output/result.js';
-import { collectResult } from './pipeline/granule-result.js';
+import { collectResult } from './pipeline/granule-run.js';
 import type { RunOptions } from './pipeline/options.js';
 import { findBottoms, type Profiles } from './pipeline/profiles.js';
 import type { Engine, EngineInfo } from './routine/engine.js';

@@ -10,7 +10,7 @@ import {
   realTrial,
 } from '../bench/accuracy/runs.js';
 import { withGranuleFile } from '../src/granule/open.node.js';
-import { collectResult } from '../src/pipeline/granule-result.js';
+import { collectResult } from '../src/pipeline/granule-run.js';
 import { QualityFlag } from '../src/routine/flags.js';
 import { DATA, describeWith, realData } from './support/needs.js';
 

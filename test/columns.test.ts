@@ -1,5 +1,5 @@
 import { expect, test } from 'vitest';
-import { Column } from '../src/output/columns.js';
+import { Column } from '../src/output/write.js';
 
 test.each([1, 120, 2500, 5000])('scans appended %i at a time are each written once, in place', (step) => {
   const values = Float32Array.from({ length: 5000 * 3 }, (_, at) => (at % 7 === 0 ? Number.NaN : at / 2));

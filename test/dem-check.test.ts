@@ -4,7 +4,7 @@ import { withGranuleFile } from '../src/granule/open.node.js';
 import { Hdf5File } from '../src/hdf5/file.js';
 import { memorySource } from '../src/io/bytes.js';
 import { encodeNetcdf } from '../src/output/write.js';
-import { collectResult } from '../src/pipeline/granule-result.js';
+import { collectResult } from '../src/pipeline/granule-run.js';
 import { NO_COVER } from '../src/terrain/grid.js';
 import { openTerrainPaths } from '../src/terrain/open.node.js';
 import { DATA, describeWith, realData } from './support/needs.js';

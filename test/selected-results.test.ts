@@ -1,7 +1,7 @@
 import { join } from 'node:path';
 import { expect, test } from 'vitest';
 import { withGranuleFile } from '../src/granule/open.node.js';
-import { collectResult } from '../src/pipeline/granule-result.js';
+import { collectResult } from '../src/pipeline/granule-run.js';
 import { processToFile } from '../src/pipeline/process-file.node.js';
 import { openTerrainPaths } from '../src/terrain/open.node.js';
 import { compareGranule } from '../src/validate/compare.js';

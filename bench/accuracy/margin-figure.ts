@@ -7,8 +7,8 @@ import {
   heading,
   outline,
   sideAxis,
-} from '../../src/draw/frame.js';
-import { element, INK, type Point, polyline, svgDocument, text } from '../../src/draw/svg.js';
+} from '../../src/draw/parts/axes.js';
+import { element, INK, type Point, polyline, svgDocument, text } from '../../src/draw/parts/svg.js';
 import type { RunOptions } from '../../src/pipeline/options.js';
 import { defaultParameters } from '../../src/routine/parameters.js';
 

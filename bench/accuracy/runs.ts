@@ -3,11 +3,11 @@ import { readdirSync } from 'node:fs';
 import { join } from 'node:path';
 import type { Granule } from '../../src/granule/granule.js';
 import { openGranuleSource, type SwathChoice } from '../../src/granule/open.js';
-import { openPartnerFile, withGranuleFile } from '../../src/granule/open.node.js';
+import { openMatchingFile, withGranuleFile } from '../../src/granule/open.node.js';
 import { MemorySink, memorySource } from '../../src/io/bytes.js';
-import { collectResult } from '../../src/pipeline/granule-result.js';
+import { collectResult } from '../../src/pipeline/granule-run.js';
 import type { RunOptions } from '../../src/pipeline/options.js';
-import { groundOf } from '../../src/simulate/dem.js';
+import { groundOf } from '../../src/simulate/scene/dem.js';
 import { type SimulationOptions, simulate } from '../../src/simulate/simulate.js';
 import type { Terrain } from '../../src/terrain/grid.js';
 import { openElevationPaths, openTerrainPaths } from '../../src/terrain/open.node.js';
@@ -48,7 +48,7 @@ export function realTrial(data: string, real: RealCase): Trial {
     const dem = await demOf(data, real);
     return withGranuleFile(radarFile(data, real.granule), real, async (granule) => {
       const archive = real.archive
-        ? await openPartnerFile(radarFile(data, real.archive), granule)
+        ? await openMatchingFile(radarFile(data, real.archive), granule)
         : undefined;
       return compareGranule(granule, { dem, ...options }, archive).finally(() => archive?.close());
     }).finally(() => dem?.close());

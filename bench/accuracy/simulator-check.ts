@@ -1,6 +1,6 @@
 import { join } from 'node:path';
-import { groundOf } from '../../src/simulate/dem.js';
 import { fly } from '../../src/simulate/flight.js';
+import { groundOf } from '../../src/simulate/scene/dem.js';
 import { planPass, type SimulationOptions } from '../../src/simulate/simulate.js';
 import { openElevationPaths } from '../../src/terrain/open.node.js';
 import {

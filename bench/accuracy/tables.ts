@@ -1,6 +1,5 @@
 import type { RunOptions } from '../../src/pipeline/options.js';
-import { PARAMETERS } from '../../src/routine/parameter-table.js';
-import type { Parameters } from '../../src/routine/parameters.js';
+import { PARAMETERS, type Parameters } from '../../src/routine/parameters.js';
 import type { SimulationOptions } from '../../src/simulate/simulate.js';
 import { formatScore } from '../../src/validate/scores.js';
 import type { Trials } from './footprint-tables.js';

@@ -1,7 +1,7 @@
 import { spawnSync } from 'node:child_process';
 import { mkdirSync, rmSync, symlinkSync } from 'node:fs';
 import { join, resolve } from 'node:path';
-import { libdeflateInflater } from '../../src/hdf5/libdeflate.js';
+import { libdeflateInflater } from '../../src/io/inflate.js';
 import { inflateAll, inflateAllWith, loadChunks } from './floor.js';
 import { peakMemory, race, runProgram, shown } from './measure.js';
 

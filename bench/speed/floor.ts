@@ -2,9 +2,9 @@ import { availableParallelism } from 'node:os';
 import { promisify } from 'node:util';
 import { inflate } from 'node:zlib';
 import { withGranuleFile } from '../../src/granule/open.node.js';
-import type { Inflater } from '../../src/hdf5/inflater.js';
 import { wholeRowChunks } from '../../src/hdf5/slabs.js';
 import { readBytes } from '../../src/io/bytes.js';
+import type { Inflater } from '../../src/io/inflate.js';
 
 /** A granule's profile array as it is stored. */
 export interface StoredProfiles {

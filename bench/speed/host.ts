@@ -1,7 +1,7 @@
 import { existsSync, readdirSync, readFileSync } from 'node:fs';
 import { join, resolve } from 'node:path';
 import { pathToFileURL } from 'node:url';
-import { fastestInflater } from '../../src/hdf5/libdeflate.js';
+import { fastestInflater } from '../../src/io/inflate.js';
 import type * as Library from '../../src/node.js';
 import { inflateAllWith, loadChunks } from './floor.js';
 import { raceBy, shown } from './measure.js';

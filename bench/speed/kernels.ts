@@ -1,5 +1,4 @@
-import { openAdapter } from '../../src/gpu/dawn.node.js';
-import { allowedKinds } from '../../src/gpu/engine.node.js';
+import { allowedKinds, openAdapter } from '../../src/gpu/engine.node.js';
 import { GpuEngine } from '../../src/gpu/gpu-engine.js';
 import { withGranuleFile } from '../../src/granule/open.node.js';
 import { readBatches } from '../../src/pipeline/batches.js';

@@ -3,7 +3,7 @@ import { mkdtempSync, rmSync } from 'node:fs';
 import { availableParallelism, cpus, tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { Command, Option } from 'commander';
-import { withQuietDrivers } from '../../src/cli/quiet.js';
+import { withQuietDrivers } from '../../src/cli/quiet-drivers.js';
 import { report, reportTable } from '../../src/cli/report.js';
 import { openTerrainPaths } from '../../src/terrain/open.node.js';
 import { commandTable, memoryTable, methodTable } from './commands.js';

@@ -3,7 +3,7 @@ import { join } from 'node:path';
 import { reportProgress } from '../../src/cli/report.js';
 import { writeWhole } from '../../src/io/files.node.js';
 import { generateOrbit, type OrbitOptions, orbitTerrain } from '../../src/simulate/orbit.js';
-import { writePrecomputed } from '../../src/terrain/precompute.js';
+import { writePrecomputed } from '../../src/terrain/precomputed.js';
 
 /** Generating an orbit takes most of a minute, so each is kept in `folder` for the next run. */
 export async function orbitFile(folder: string, options: OrbitOptions): Promise<string> {

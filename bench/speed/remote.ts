@@ -4,8 +4,8 @@ import { existsSync, renameSync, rmSync, statSync } from 'node:fs';
 import { devNull } from 'node:os';
 import { join } from 'node:path';
 import { withGranuleFile } from '../../src/granule/open.node.js';
-import { selectScans } from '../../src/granule/select-scans.js';
-import type { Bbox } from '../../src/granule/selection.js';
+import { selectScans } from '../../src/granule/select/scans.js';
+import type { Bbox } from '../../src/granule/select/selection.js';
 import { type Link, openLink } from './link.js';
 import { peakMemory, race, runProgram, shown } from './measure.js';
 

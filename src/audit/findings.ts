@@ -1,30 +1,33 @@
 /** Ranks the cells and rays that an audit raises. */
+
+import { publicName } from '../io/address.js';
+import type { OutputReader } from '../output/read.js';
+import { defaultParameters } from '../routine/parameters.js';
+import { bySeverity, RAISED_SCORE, type RayEcho } from './clutter-signs.js';
 import type { AuditGrid } from './grid.js';
-import type { Witness } from './overpass.js';
-import { RAISED_SCORE } from './score.js';
-import { bySeverity } from './signs.js';
+import type { SuspectRay } from './overpass.js';
 
 export interface RaisedCell {
   cell: number;
   score: number;
   reason: string;
-  witness: Witness;
+  worstRay: SuspectRay;
 }
 
 export interface Findings {
   /** All that are raised, which may be more than are listed. */
   raisedCount: number;
   cells: RaisedCell[];
-  rays: Witness[];
+  rays: SuspectRay[];
 }
 
 /** The `top` worst of each. Only rays in raised cells are listed: clean outputs have stray suspects too. */
 export function rank(grid: AuditGrid, top: number): Findings {
   const raised = grid.visited
     .filter((cell) => grid.scoreOf(cell) >= RAISED_SCORE)
-    .map((cell) => ({ cell, score: grid.scoreOf(cell), witness: grid.witnessOf(cell) }))
+    .map((cell) => ({ cell, score: grid.scoreOf(cell), worstRay: grid.worstRayOf(cell) }))
     .sort((one, other) => other.score - one.score || one.cell - other.cell);
-  const rays = [...grid.worstRays, ...raised.map(({ witness }) => witness)];
+  const rays = [...grid.worstRays, ...raised.map(({ worstRay }) => worstRay)];
   const distinct = new Map(rays.map((each) => [`${each.output} ${each.scan} ${each.ray}`, each]));
   return {
     raisedCount: raised.length,
@@ -41,4 +44,58 @@ function reasonFor(grid: AuditGrid, cell: number): string {
   }
   const counts = `of ${rays} rays, ${steep} steep and ${lone} lone`;
   return overpass > share ? `${counts}, bunched in one of ${overpasses} overpasses` : counts;
+}
+
+/** The `mainlobe plot` command that shows a ray as its output saw it. */
+
+/** How an output was made. */
+export interface Origin {
+  granule: string;
+  /** The options of `plot` that repeat the run, but for `--params`. */
+  options: string[];
+  /** As JSON, unless they are the defaults. */
+  parameters?: string;
+}
+
+export function originOf(output: OutputReader): Origin {
+  const granule = output.text('source_path') ?? output.text('source_granule') ?? '';
+  const options = ['swath', 'band', 'method'].flatMap((name) => {
+    const value = output.text(name);
+    return value === undefined ? [] : [`--${name}`, value];
+  });
+  const parameters = output.text('parameters');
+  return {
+    granule: publicName(granule).replace(/^-/, './-'),
+    options: [...options, ...demPathsOf(output).flatMap((path) => ['--dem', path])],
+    parameters: parameters === JSON.stringify(defaultParameters) ? undefined : parameters,
+  };
+}
+
+/** The library records a DEM's description but no path, which the user then has to put in place of `DEM`. */
+function demPathsOf(output: OutputReader): string[] {
+  if ((output.text('dem') ?? 'none') === 'none') return [];
+  try {
+    const paths: unknown = JSON.parse(output.text('dem_paths') ?? 'null');
+    return Array.isArray(paths) ? paths.map(String) : ['DEM'];
+  } catch (error) {
+    if (error instanceof SyntaxError) return ['DEM'];
+    throw error;
+  }
+}
+
+/** For a POSIX shell. */
+export function plotCommand(
+  { granule, options }: Origin,
+  { scan, ray }: RayEcho,
+  files: { figure: string; parameters?: string },
+): string {
+  const parameters = files.parameters === undefined ? [] : ['--params', files.parameters];
+  const place = ['--scan', String(scan), '--ray', String(ray)];
+  return ['mainlobe', 'plot', granule, ...place, ...options, ...parameters, '-o', files.figure]
+    .map(quoted)
+    .join(' ');
+}
+
+function quoted(word: string): string {
+  return /^[\w./:@+,-]+$/.test(word) ? word : `'${word.replaceAll("'", "'\\''")}'`;
 }

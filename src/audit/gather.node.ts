@@ -3,14 +3,11 @@ import { FileError } from '../errors.js';
 import { Hdf5File } from '../hdf5/file.js';
 import { fileSource } from '../io/files.node.js';
 import { OutputReader } from '../output/read.js';
-import type { Cells } from './cells.js';
-import { CountedRays } from './counted-rays.js';
-import { AuditGrid } from './grid.js';
-import { monthsOf } from './months.js';
-import { inReadingOrder, type Survey } from './order.js';
+import { type Origin, originOf } from './findings.js';
+import { AuditGrid, type Cells } from './grid.js';
 import { OverpassJoiner } from './overpass.js';
-import { type Origin, originOf } from './plot-command.js';
-import { readOutput } from './read-output.js';
+import { monthsOf, readOutput } from './read-output.js';
+import { CountedRays, inReadingOrder, type Survey } from './repeated-rays.js';
 
 /** The outputs of one audit: all of them, or those with a scan in `month`. */
 export interface Period {

@@ -1,7 +1,65 @@
-import type { Cells } from './cells.js';
-import { type Overpass, SUMS, type Witness } from './overpass.js';
-import { persistenceScore, RAISED_SCORE, suspectScore, type Visits } from './score.js';
-import { bySeverity, isLone, isSteep } from './signs.js';
+import { UsageError } from '../errors.js';
+import {
+  bySeverity,
+  isLone,
+  isSteep,
+  persistenceScore,
+  RAISED_SCORE,
+  suspectScore,
+  type Visits,
+} from './clutter-signs.js';
+import { type Overpass, SUMS, type SuspectRay } from './overpass.js';
+
+/** In degrees. The finest holds about one ray of an overpass. */
+const [LEAST_STEP, MOST_STEP] = [0.05, 30];
+
+/** Cells of latitude and longitude over the globe, numbered by rows from the south-west. */
+export class Cells {
+  readonly rows: number;
+  readonly columns: number;
+  readonly count: number;
+
+  /** `step` is in degrees. */
+  constructor(readonly step: number) {
+    this.rows = Math.round(180 / step);
+    if (!(step >= LEAST_STEP && step <= MOST_STEP && Math.abs(this.rows * step - 180) < 1e-6)) {
+      throw new UsageError(
+        `the step must be ${LEAST_STEP} to ${MOST_STEP} degrees and divide 180, not ${step}`,
+      );
+    }
+    this.columns = 2 * this.rows;
+    this.count = this.rows * this.columns;
+  }
+
+  /** Takes a longitude from -360 to 360. */
+  at(latitude: number, longitude: number): number {
+    const row = Math.min(this.rows - 1, Math.floor((latitude + 90) / this.step));
+    return row * this.columns + (Math.floor((longitude + 540) / this.step) % this.columns);
+  }
+
+  /** Of the cell's centre. */
+  latitudeOf(cell: number): number {
+    return this.centre(Math.floor(cell / this.columns), -90);
+  }
+
+  longitudeOf(cell: number): number {
+    return this.centre(cell % this.columns, -180);
+  }
+
+  neighboursOf(cell: number): number[] {
+    const { columns } = this;
+    const column = cell % columns;
+    return [-columns, 0, columns]
+      .flatMap((north) =>
+        [-1, 0, 1].map((east) => cell - column + north + ((column + east + columns) % columns)),
+      )
+      .filter((other) => other !== cell && other >= 0 && other < this.count);
+  }
+
+  private centre(index: number, origin: number): number {
+    return Math.round(1e6 * (origin + (index + 0.5) * this.step)) / 1e6;
+  }
+}
 
 const TOTALS = [...SUMS, 'overpasses', 'strongOverpasses', 'worstOverpassScore'] as const;
 const WITNESS_FIELDS = ['output', 'scan', 'ray', 'power', 'slope', 'excess'] as const;
@@ -29,7 +87,7 @@ export class AuditGrid {
   /** In the order of `visited`. */
   readonly totals: Record<TotalName, Float64Array>;
   /** The worst suspect rays of the overpasses that are raised by themselves, the worst first. */
-  worstRays: Witness[] = [];
+  worstRays: SuspectRay[] = [];
   private readonly witnesses: Record<(typeof WITNESS_FIELDS)[number], Float64Array>;
   /** By cell: its place in `visited` from 1, or 0. */
   private readonly places: Int32Array;
@@ -53,7 +111,7 @@ export class AuditGrid {
       totals.overpasses[row]++;
       if (overpass.hasStrongEcho) totals.strongOverpasses[row]++;
       totals.worstOverpassScore[row] = Math.max(totals.worstOverpassScore[row], score);
-      if (worst.length > 0 && bySeverity(worst[0], this.witnessOf(cell)) < 0)
+      if (worst.length > 0 && bySeverity(worst[0], this.worstRayOf(cell)) < 0)
         for (const name of WITNESS_FIELDS) this.witnesses[name][row] = worst[0][name];
       if (score >= RAISED_SCORE) this.worstRays.push(...worst.filter((ray) => isSteep(ray) || isLone(ray)));
     }
@@ -75,7 +133,7 @@ export class AuditGrid {
   }
 
   /** The cell's worst ray. Every cell with a score above 0 has one. */
-  witnessOf(cell: number): Witness {
+  worstRayOf(cell: number): SuspectRay {
     return { ...rowOf(this.witnesses, this.places[cell] - 1), cell };
   }
 

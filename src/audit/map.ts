@@ -1,15 +1,57 @@
-/** The audit's grids as maps, with the raised cells marked by their rank. */
 import { interpolateYlGnBu } from 'd3-scale-chromatic';
-import { type ColourScale, colourScale } from '../draw/colours.js';
-import { AXIS_HEIGHT, AXIS_WIDTH, heading, headingHeight, notice, spanOf } from '../draw/frame.js';
-import { colourBar, colourBarWidth, endsPassed } from '../draw/keys.js';
-import { type MapFrame, mapFrame, type Region, regionAround } from '../draw/map-frame.js';
-import { Raster } from '../draw/raster.js';
-import { type Box, clipped, element, type Point, svgDocument, text } from '../draw/svg.js';
+import { type MapFrame, mapFrame, type Region, regionAround } from '../draw/map/basemap.js';
+import { AXIS_HEIGHT, AXIS_WIDTH, heading, headingHeight, notice, spanOf } from '../draw/parts/axes.js';
+import { type ColourScale, colourScale } from '../draw/parts/colours.js';
+import { colourBar, colourBarWidth, endsPassed } from '../draw/parts/legend.js';
+import { Raster } from '../draw/parts/raster.js';
+import { type Box, clipped, element, type Point, svgDocument, text } from '../draw/parts/svg.js';
 import type { Findings } from './findings.js';
 import type { AuditGrid } from './grid.js';
-import { CLUTTER_PANELS, GAIN_PANELS, type Panel } from './panels.js';
-import { QUANTITIES } from './quantities.js';
+import { QUANTITIES, type QuantityName } from './grid-file.js';
+
+export interface Panel {
+  name: QuantityName;
+  title: string;
+  label: string;
+  /** Gives the unit of `label`. */
+  factor: number;
+  /** The colours reach at least this far, so that nothing looks like much. */
+  least: number;
+  /** Whether they reach as far below 0. */
+  isSigned?: boolean;
+}
+
+const PERCENT = { label: 'Share of rays (%)', factor: 100 };
+const GAIN = { label: 'Mean (m); blue: we see lower', factor: 1, least: 250, isSigned: true };
+
+/** Drawn where any output has the archive's bottom. */
+export const GAIN_PANELS: Panel[] = [
+  { name: 'heightGain', title: 'Gain over the archive', ...GAIN },
+  { name: 'heightGainInRain', title: 'Gain over the archive, in rain', ...GAIN },
+];
+
+export const CLUTTER_PANELS: Panel[] = [
+  { name: 'shareSuspect', title: 'Suspect rays: steep or lone', ...PERCENT, least: 20 },
+  { name: 'rays', title: 'Sampling', label: 'Rays', factor: 1, least: 10 },
+  { name: 'shareEcho', title: 'Frequency of echo at the bottom', ...PERCENT, least: 10 },
+  {
+    name: 'powerEcho',
+    title: 'Strength of echo at the bottom',
+    label: 'Mean above noise (dB)',
+    factor: 1,
+    least: 10,
+  },
+  {
+    name: 'depthBlindZone',
+    title: 'Bottom above the surface peak',
+    label: 'Mean (km)',
+    factor: 0.001,
+    least: 2,
+  },
+  { name: 'shareDemCorrected', title: 'Terrain corrected', ...PERCENT, least: 10 },
+];
+
+/** The audit's grids as maps, with the raised cells marked by their rank. */
 
 const TITLE_HEIGHT = 26;
 const ROOM: Box = { x: AXIS_WIDTH + 8, y: TITLE_HEIGHT, width: 440, height: 270 };

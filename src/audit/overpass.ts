@@ -1,4 +1,4 @@
-import { bySeverity, isBlatant, isLone, isSteep, type RayEcho, STRONG_POWER } from './signs.js';
+import { bySeverity, isBlatant, isLone, isSteep, type RayEcho, STRONG_POWER } from './clutter-signs.js';
 
 /**
  * Counts of rays, but for `depth` (metres, over all rays), `power` (dB, over the echoes), and `gain` and
@@ -23,7 +23,7 @@ export const SUMS = [
 type Sums = Record<(typeof SUMS)[number], number>;
 
 /** A ray, with the number of its output and of its cell. */
-export interface Witness extends RayEcho {
+export interface SuspectRay extends RayEcho {
   output: number;
   cell: number;
 }
@@ -34,7 +34,7 @@ export interface Overpass extends Sums {
   /** Of its first ray, in seconds since 1970 UTC, or NaN. */
   time: number;
   /** Its few worst rays among those that are suspect or strong, the worst first. */
-  worst: Witness[];
+  worst: SuspectRay[];
   hasStrongEcho: boolean;
 }
 
@@ -65,7 +65,7 @@ export function emptyOverpass(cell: number, time: number): Overpass {
   };
 }
 
-export function addEcho(overpass: Overpass, echo: Witness): void {
+export function addEcho(overpass: Overpass, echo: SuspectRay): void {
   const isSuspect = isSteep(echo) || isLone(echo);
   const isStrong = echo.power >= STRONG_POWER;
   overpass.echoes++;
@@ -78,7 +78,7 @@ export function addEcho(overpass: Overpass, echo: Witness): void {
   if (isSuspect || isStrong) keepWorst(overpass, [echo]);
 }
 
-function keepWorst(overpass: Overpass, rays: Witness[]): void {
+function keepWorst(overpass: Overpass, rays: SuspectRay[]): void {
   overpass.worst = [...overpass.worst, ...rays].sort(bySeverity).slice(0, KEPT_RAYS);
 }
 

@@ -4,10 +4,10 @@ import { isPlace } from '../granule/source.js';
 import type { Range } from '../hdf5/variable.js';
 import type { OutputReader } from '../output/read.js';
 import { QualityFlag } from '../routine/flags.js';
-import type { Cells } from './cells.js';
-import type { CountedRays, ScanRays } from './counted-rays.js';
+import { ECHO_POWER, excessOverNeighbours } from './clutter-signs.js';
+import type { Cells } from './grid.js';
 import { addEcho, emptyOverpass, type Overpass } from './overpass.js';
-import { ECHO_POWER, excessOverNeighbours } from './signs.js';
+import type { CountedRays, ScanRays } from './repeated-rays.js';
 
 /** Bounds the memory that reading takes. */
 const BLOCK_SCANS = 1920;
@@ -94,4 +94,21 @@ function* blocksOf(scanIndex: Float64Array): Generator<{ own: Range; padded: Ran
     while (end % BLOCK_SCANS !== 0 && follows(end)) end++;
     yield { own: [first, end], padded: [first - Number(follows(first)), end + Number(follows(end))] };
   }
+}
+
+/** The month of scans that have no time. */
+const UNDATED = 'undated';
+const SECONDS_PER_DAY = 86_400;
+/** The start of the year 10000, in days since 1970. */
+const END_DAY = 2_932_897;
+
+/** The month of each scan, such as `2014-12`, in UTC. */
+export function monthsOf(output: OutputReader): string[] {
+  let [day, month] = [Number.NaN, UNDATED];
+  return Array.from(output.times(), (seconds) => {
+    const today = Math.floor(seconds / SECONDS_PER_DAY);
+    if (!(today >= 0 && today < END_DAY)) return UNDATED;
+    if (today !== day) [day, month] = [today, new Date(1000 * seconds).toISOString().slice(0, 7)];
+    return month;
+  });
 }

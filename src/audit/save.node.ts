@@ -2,13 +2,12 @@
 import { join } from 'node:path';
 import { saveFigure } from '../draw/save.node.js';
 import { writeWhole } from '../io/files.node.js';
-import { rank } from './findings.js';
+import type { RayEcho } from './clutter-signs.js';
+import { plotCommand, rank } from './findings.js';
 import type { Audit } from './gather.node.js';
+import { writeGrid } from './grid-file.js';
 import { drawAudit } from './map.js';
-import type { Witness } from './overpass.js';
-import { plotCommand } from './plot-command.js';
-import type { RayEcho } from './signs.js';
-import { writeGrid } from './write.js';
+import type { SuspectRay } from './overpass.js';
 
 /** Of the cell's centre, in degrees. */
 interface Place {
@@ -54,7 +53,7 @@ export async function saveAudit(
   });
   const parameterFiles = new Map<string | undefined, string>();
 
-  function describe(witness: Witness, name: string): RayReport {
+  function describe(witness: SuspectRay, name: string): RayReport {
     const { path, ...origin } = outputs[witness.output];
     if (origin.parameters !== undefined && !parameterFiles.has(origin.parameters)) {
       parameterFiles.set(origin.parameters, `${stem}-parameters-${parameterFiles.size + 1}.json`);
@@ -79,11 +78,11 @@ export async function saveAudit(
       meanInRain: rounded(grid.sumOf('rainGain') / grid.sumOf('rainRays')),
     },
     raisedCells: findings.raisedCount,
-    cells: findings.cells.map(({ cell, score, reason, witness }, index) => ({
+    cells: findings.cells.map(({ cell, score, reason, worstRay }, index) => ({
       ...placeOf(cell),
       score: rounded(score),
       reason,
-      worstRay: describe(witness, `cell-${index + 1}`),
+      worstRay: describe(worstRay, `cell-${index + 1}`),
     })),
     rays: findings.rays.map((witness, index) => describe(witness, `ray-${index + 1}`)),
     files: ['nc', 'png', 'json'].map((extension) => `${stem}.${extension}`),

@@ -1,5 +1,5 @@
 #!/usr/bin/env node
-import { Pool } from '../archive/pool.js';
+import { Pool } from '../jobs/pool.js';
 
 const pool = new Pool();
 // The first worker loads on another core while this process loads the rest and lists the inputs.

@@ -1,18 +1,18 @@
 import { Command, CommanderError } from 'commander';
-import type { Pool } from '../archive/pool.js';
 import { messageOf, UsageError } from '../errors.js';
+import type { Pool } from '../jobs/pool.js';
 import { VERSION } from '../version.js';
-import { addAuditCommand } from './audit.js';
-import { addCompareCommand } from './compare.js';
-import { addDoctorCommand } from './doctor.js';
-import { addPlotCommand } from './plot.js';
-import { addProcessCommand } from './process.js';
+import { addAuditCommand } from './commands/audit.js';
+import { addCompareCommand } from './commands/compare.js';
+import { addDoctorCommand } from './commands/doctor.js';
+import { addPlotCommand } from './commands/plot.js';
+import { addProcessCommand } from './commands/process.js';
+import { addSearchCommand } from './commands/search.js';
+import { addSimulateCommand } from './commands/simulate.js';
+import { addTerrainCommand } from './commands/terrain.js';
+import { addVerifyCommand } from './commands/verify.js';
+import { addViewCommand } from './commands/view.js';
 import { reportError } from './report.js';
-import { addSearchCommand } from './search.js';
-import { addSimulateCommand } from './simulate.js';
-import { addTerrainCommand } from './terrain.js';
-import { addVerifyCommand } from './verify.js';
-import { addViewCommand } from './view.js';
 
 /** Runs the command line. `pool` serves `process`. */
 export async function runProgram(pool: Pool): Promise<void> {

@@ -1,7 +1,7 @@
 import { checkChoice, type SwathChoice } from '../granule/open.js';
-import { selectionText, toSelection } from '../granule/selection.js';
+import { selectionText, toSelection } from '../granule/select/selection.js';
 import { checkMethod, type RunOptions } from '../pipeline/options.js';
-import { readParameterFile } from '../pipeline/parameter-file.node.js';
+import { readParameterFile } from '../pipeline/options.node.js';
 import type { RoutineFlags } from './options.js';
 
 /** Checks the flags, opens the DEM that they name, and closes it after `work`. */

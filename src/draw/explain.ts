@@ -2,7 +2,7 @@
 import type { Granule } from '../granule/granule.js';
 import type { Run } from '../pipeline/options.js';
 import { QualityFlag, Step } from '../routine/flags.js';
-import { toSettings } from '../routine/settings.js';
+import { toKernelSettings } from '../routine/parameters.js';
 import type { DrawnRay } from './rays.js';
 
 /** What the reasons quote. */
@@ -90,7 +90,10 @@ export function explainRay(ray: DrawnRay, granule: Granule, run: Pick<Run, 'para
 }
 
 function factsOf(ray: DrawnRay, granule: Granule, { parameters }: Pick<Run, 'parameters'>): Facts {
-  const { rainGuard, weakenedRainGuard, dryGuard, roughGuard, clutterLoss } = toSettings(parameters, granule);
+  const { rainGuard, weakenedRainGuard, dryGuard, roughGuard, clutterLoss } = toKernelSettings(
+    parameters,
+    granule,
+  );
   const endOf = (guard: number): string =>
     `bin ${ray.binClutterFreeBottom + guard}${guard > 0 ? `; a guard of ${binCount(guard)} is kept above that for safety` : ''}`;
   return {

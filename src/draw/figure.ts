@@ -1,13 +1,14 @@
+import { FileError } from '../errors.js';
 import { readAnswers } from '../granule/answers.js';
 import type { Granule } from '../granule/granule.js';
 import type { Band } from '../granule/product.js';
 import { fileNameOf } from '../io/address.js';
 import type { Run } from '../pipeline/options.js';
-import { AXIS_HEIGHT, AXIS_WIDTH, heading, headingHeight } from './frame.js';
-import { type LineKind, legend } from './keys.js';
-import type { Look } from './look.js';
-import type { RayIndex } from './rays.js';
-import { type Box, type Point, type Size, svgDocument } from './svg.js';
+import type { Look, Units } from './look.js';
+import { AXIS_HEIGHT, AXIS_WIDTH, heading, headingHeight, type Span } from './parts/axes.js';
+import { type LineKind, legend } from './parts/legend.js';
+import { type Box, type Point, type Size, svgDocument } from './parts/svg.js';
+import type { DrawnRay, RayIndex } from './rays.js';
 
 export interface Figure {
   /** A whole SVG document. */
@@ -75,4 +76,46 @@ export function layOut(
       return svgDocument(size, title, heading(size, title, subtitle), ...parts, key.at(corner));
     },
   };
+}
+
+/** A ray's echo in the units that a user chose. */
+
+export type Echo = Pick<DrawnRay, 'power' | 'noise' | 'reflectivity'>;
+
+export interface EchoUnit {
+  /** For an axis, from the longest wording to the shortest. */
+  label: string[];
+  /** From the weakest rain that the radar tells from noise, to heavy rain. */
+  rain: Span;
+  /** The ground's echo at nadir reaches about this. */
+  groundEnd: number;
+  /** From bin 1. */
+  valuesOf(echo: Echo): Float32Array;
+  /** The value of the noise. */
+  noiseOf(echo: Echo): number;
+}
+
+const ECHO_UNITS: Record<Units, EchoUnit> = {
+  db: {
+    label: ['Power above noise (dB)', 'Above noise (dB)'],
+    rain: [0, 30],
+    groundEnd: 80,
+    valuesOf: ({ power }) => power,
+    noiseOf: () => 0,
+  },
+  dbz: {
+    label: ['Measured reflectivity (dBZ)', 'Reflectivity (dBZ)'],
+    rain: [10, 50],
+    groundEnd: 110,
+    valuesOf: ({ reflectivity = new Float32Array(0) }) => reflectivity,
+    noiseOf: ({ noise }) => noise,
+  },
+};
+
+export function echoUnit({ units = 'db', granule }: Pick<FigureOptions, 'units' | 'granule'>): EchoUnit {
+  if (units === 'db' || granule.powerUnit === 'dBZ') return ECHO_UNITS[units];
+  throw new FileError(
+    granule.name,
+    'Level 1B holds received power, not reflectivity; leave out --units dbz, or give the Level 2A file',
+  );
 }

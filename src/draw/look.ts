@@ -1,8 +1,8 @@
 /** How a user chooses what figures show. The command's flags and the viewer's fields are read alike. */
 import { UsageError } from '../errors.js';
-import type { Bbox } from '../granule/selection.js';
-import type { Span } from './frame.js';
-import type { Size } from './svg.js';
+import type { Bbox } from '../granule/select/selection.js';
+import type { Span } from './parts/axes.js';
+import type { Size } from './parts/svg.js';
 
 /** Power above noise, and measured reflectivity. */
 export const UNITS = ['db', 'dbz'] as const;

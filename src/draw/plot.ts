@@ -2,23 +2,20 @@
 import { FileError, MainlobeError, UsageError } from '../errors.js';
 import { readAnswers } from '../granule/answers.js';
 import type { Granule } from '../granule/granule.js';
-import { selectScans } from '../granule/select-scans.js';
+import { selectScans } from '../granule/select/scans.js';
 import type { Scans } from '../granule/source.js';
 import type { Run } from '../pipeline/options.js';
 import { Review } from '../pipeline/review.js';
-import { isBottomShared, SHARED_BOTTOM_CAUTION } from '../validate/shared-bottom.js';
-import { echoUnit } from './echo.js';
+import { isBottomShared, SHARED_BOTTOM_CAUTION } from '../validate/scores.js';
 import { explainRay } from './explain.js';
-import { FIGURE_SIZES, type FigureOptions, sourceLine } from './figure.js';
+import { echoUnit, FIGURE_SIZES, type FigureOptions, sourceLine } from './figure.js';
 import type { Look, Place } from './look.js';
-import { noGainToMap } from './map-layers.js';
-import { longestIn, nearestRay } from './places.js';
+import { noGainToMap, readSwathResults, type SwathResults } from './map/layers.js';
+import { drawSwathMap } from './map/map.js';
+import type { Size } from './parts/svg.js';
 import { drawProfile } from './profile.js';
-import { type RayIndex, readRays } from './rays.js';
+import { longestIn, nearestRay, type RayIndex, readRays } from './rays.js';
 import { drawSection } from './section.js';
-import type { Size } from './svg.js';
-import { drawSwathMap } from './swath-map.js';
-import { readSwathResults, type SwathResults } from './swath-results.js';
 
 export interface PlotChoice extends Partial<RayIndex>, Look {
   /** The first and the last, for a map or a section along the track. */

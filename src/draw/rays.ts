@@ -1,8 +1,13 @@
 /** Gathers what the figures show of single rays. */
+
+import { geoDistance } from 'd3-geo';
+import { UsageError } from '../errors.js';
 import { readAnswers } from '../granule/answers.js';
+import { EARTH_RADIUS } from '../granule/geometry.js';
 import type { Granule } from '../granule/granule.js';
 import type { Band } from '../granule/product.js';
-import { heightOfBin, type Scans, type Stretch } from '../granule/source.js';
+import { type Bbox, isInBox } from '../granule/select/selection.js';
+import { heightOfBin, isPlace, type ScanBlock, type Scans, wrapDegrees } from '../granule/source.js';
 import type { Bottoms } from '../output/bottoms.js';
 import { type ReadBatch, runWithProfiles, type SolvedBatch } from '../pipeline/batches.js';
 import type { Run } from '../pipeline/options.js';
@@ -11,6 +16,7 @@ import { Encoding } from '../routine/batch.js';
 import { ClutterCase } from '../routine/flags.js';
 import { Reference } from '../routine/reference.js';
 import { otherBandOf, type Trace, traceClutter, traceProfile } from '../routine/trace.js';
+import type { Place } from './look.js';
 
 /** Both count from 0. */
 export interface RayIndex {
@@ -57,14 +63,14 @@ export async function readRays(
 /** Traces each ray of a batch when it is first wanted, so the batch's profiles have to last until then. */
 export function rayPicker(
   granule: Granule,
-  { stretch, batch, task, bottoms }: ReadBatch<Stretch> & SolvedBatch<Stretch>,
+  { block, batch, task, bottoms }: ReadBatch<ScanBlock> & SolvedBatch<ScanBlock>,
 ): (isWanted: RayFilter) => DrawnRay[] {
   const { raysPerScan, binSize } = granule;
   const reference = new Reference(batch, task);
   const other = otherBandOf(batch);
-  const { archiveBottom, trueBottom } = readAnswers(granule, stretch.scans);
+  const { archiveBottom, trueBottom } = readAnswers(granule, block.scans);
   const indexOf = (at: number): RayIndex => ({
-    scan: stretch.scans[0] + Math.floor(at / raysPerScan),
+    scan: block.scans[0] + Math.floor(at / raysPerScan),
     ray: at % raysPerScan,
   });
   const trace = (at: number): DrawnRay => {
@@ -74,19 +80,71 @@ export function rayPicker(
       ...(results as Record<keyof Bottoms, number>),
       ...indexOf(at),
       isMissing: bottoms.clutterCase[at] === ClutterCase.none,
-      latitude: stretch.latitude[at],
-      longitude: stretch.longitude[at],
-      zenith: stretch.zenith[at],
+      latitude: block.latitude[at],
+      longitude: block.longitude[at],
+      zenith: block.zenith[at],
       power,
       reflectivity: granule.encoding === Encoding.reflectivity ? reflectivity : undefined,
       otherBand: other && { ...traceProfile(other, at), band: granule.band === 'ku' ? 'ka' : 'ku' },
       predictedClutter: traceClutter(reference, at),
       archiveBottom: archiveBottom?.[at] ?? Number.NaN,
       trueBottom: trueBottom?.[at] ?? Number.NaN,
-      heightOf: (bin) => heightOfBin(stretch, binSize, at, bin),
+      heightOf: (bin) => heightOfBin(block, binSize, at, bin),
     };
   };
   const traced: DrawnRay[] = [];
   return (isWanted) =>
-    [...stretch.zenith.keys()].filter((at) => isWanted(indexOf(at))).map((at) => (traced[at] ??= trace(at)));
+    [...block.zenith.keys()].filter((at) => isWanted(indexOf(at))).map((at) => (traced[at] ??= trace(at)));
+}
+
+/** Finds rays by where they lie. */
+
+/** A ray further from a place than this, in kilometres, says nothing about it. Rays are 5 km apart. */
+const REACH = 25;
+
+export function kilometresBetween(one: Place, other: Place): number {
+  return (
+    (geoDistance([one.longitude, one.latitude], [other.longitude, other.latitude]) * EARTH_RADIUS) / 1000
+  );
+}
+
+export function describePlace({ latitude, longitude }: Place): string {
+  const part = (degrees: number, sides: string): string =>
+    `${Math.abs(degrees).toFixed(2)}°${sides[degrees < 0 ? 1 : 0]}`;
+  return `${part(latitude, 'NS')} ${part(wrapDegrees(longitude), 'EW')}`;
+}
+
+export function nearestRay(
+  { variables, scanCount, raysPerScan }: Granule,
+  wanted: Place,
+): RayIndex & { kilometres: number } {
+  const [latitude, longitude] = ['Latitude', 'Longitude'].map((path) =>
+    variables.required(path)([0, scanCount]),
+  );
+  const placeOf = (at: number): Place => ({ latitude: latitude[at], longitude: longitude[at] });
+  let [nearest, kilometres] = [-1, Number.POSITIVE_INFINITY];
+  for (let at = 0; at < latitude.length; at++) {
+    const distance = kilometresBetween(wanted, placeOf(at));
+    if (distance < kilometres && isPlace(latitude[at], longitude[at])) [nearest, kilometres] = [at, distance];
+  }
+  if (kilometres <= REACH)
+    return { scan: Math.floor(nearest / raysPerScan), ray: nearest % raysPerScan, kilometres };
+  const found =
+    nearest < 0
+      ? 'no ray has a position'
+      : `the nearest ray is ${kilometres.toFixed(0)} km away, at ${describePlace(placeOf(nearest))}; latitude comes first`;
+  throw new UsageError(`the swath does not pass over ${describePlace(wanted)}: ${found}`);
+}
+
+/** The longest run of `items` that lies in the box. One without a position does not end a run. */
+export function longestIn<T extends Place>(bbox: Bbox | undefined, items: T[]): T[] {
+  if (!bbox) return items;
+  let [longest, start] = [[0, 0], -1];
+  items.forEach(({ latitude, longitude }, index) => {
+    if (isInBox(bbox, latitude, longitude)) {
+      if (start < 0) start = index;
+      if (index + 1 - start > longest[1] - longest[0]) longest = [start, index + 1];
+    } else if (Number.isFinite(latitude + longitude)) start = -1;
+  });
+  return items.slice(...longest);
 }

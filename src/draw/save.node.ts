@@ -2,7 +2,7 @@ import { createRequire } from 'node:module';
 import { extname } from 'node:path';
 import { UsageError } from '../errors.js';
 import { writeWhole } from '../io/files.node.js';
-import { PIXEL_RATIO } from './raster.js';
+import { PIXEL_RATIO } from './parts/raster.js';
 
 const FONT_FILES = ['400Regular/Arimo_400Regular.ttf', '700Bold/Arimo_700Bold.ttf'];
 

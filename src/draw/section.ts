@@ -1,14 +1,29 @@
 /** A vertical cut through the swath, along the track or across it. */
-import { type ColourScale, colourScale, rainAndGround } from './colours.js';
-import { type EchoUnit, echoUnit } from './echo.js';
-import { type Figure, type FigureOptions, layOut } from './figure.js';
-import { bottomAxis, frameOf, HEIGHT_LABEL, notice, outline, type Span, sideAxis, spanOf } from './frame.js';
-import { colourBar, colourBarWidth, drawLine, endsPassed, swatch, thinned } from './keys.js';
-import { describePlace, kilometresBetween } from './places.js';
-import { Raster } from './raster.js';
-import type { DrawnRay, RayIndex } from './rays.js';
-import { type HeightLine, LINES, markOf } from './section-lines.js';
-import { clipped, element, type Point } from './svg.js';
+
+import { type EchoUnit, echoUnit, type Figure, type FigureOptions, layOut } from './figure.js';
+import {
+  bottomAxis,
+  frameOf,
+  HEIGHT_LABEL,
+  notice,
+  outline,
+  type Span,
+  sideAxis,
+  spanOf,
+} from './parts/axes.js';
+import { type ColourScale, colourScale, rainAndGround } from './parts/colours.js';
+import {
+  colourBar,
+  colourBarWidth,
+  drawLine,
+  endsPassed,
+  type LineKind,
+  swatch,
+  thinned,
+} from './parts/legend.js';
+import { Raster } from './parts/raster.js';
+import { clipped, element, type Point, type Style } from './parts/svg.js';
+import { type DrawnRay, describePlace, kilometresBetween, type RayIndex } from './rays.js';
 
 /** Shown above the highest bottom, and at most and at least below the lowest ground, in metres. */
 const [ABOVE, MOST_BELOW, LEAST_BELOW] = [3500, 600, 150];
@@ -127,3 +142,38 @@ function axisLabel(rays: DrawnRay[], along: keyof RayIndex, step: number): strin
   const ends = `from ${describePlace(placed[0])} to ${describePlace(placed[placed.length - 1])}`;
   return [`${name} (${apart}, ${ends})`, `${name} (${apart})`, name];
 }
+
+/** The heights that a cross-section draws as lines. */
+
+export interface HeightLine extends LineKind {
+  /** In metres above the ellipsoid, or NaN where the file has no such height. */
+  heightOf(ray: DrawnRay): number;
+}
+
+/** A white edge keeps a line clear on any colour. */
+function cased(stroke: string, width: number): Style[] {
+  return [
+    { stroke: '#fff', 'stroke-width': width + 1.4 },
+    { stroke, 'stroke-width': width },
+  ];
+}
+
+/** The upright line through a chosen ray. Its colours show between the dashes. */
+export function markOf({ scan, ray }: RayIndex): LineKind {
+  const strokes = cased('#000', 1).map((stroke) => ({ ...stroke, 'stroke-dasharray': '4 4' }));
+  return { label: `Scan ${scan}, ray ${ray}`, strokes };
+}
+
+const reference = [{ stroke: '#ff3b1f', 'stroke-width': 1.2 }];
+
+/** From the lowest layer up. */
+export const LINES: HeightLine[] = [
+  { label: 'Terrain', strokes: cased('#8c5a14', 1.3), heightOf: (ray) => ray.heightTerrain },
+  {
+    label: 'Clutter-free bottom',
+    strokes: cased('#000', 2.4),
+    heightOf: (ray) => ray.heightClutterFreeBottom,
+  },
+  { label: "Archive's bottom", strokes: reference, heightOf: (ray) => ray.heightOf(ray.archiveBottom) },
+  { label: 'True bottom (simulated)', strokes: reference, heightOf: (ray) => ray.heightOf(ray.trueBottom) },
+];

@@ -35,7 +35,7 @@ export function adapterError(adapter: string, fault: string, cause?: unknown): G
   });
 }
 
-/** An error's cause, with what `auto` does in place of its remedy. */
+/** An error's cause, with what `auto` does in place of its advice. */
 export function fallBackWarning(failure: unknown): string {
   return `${messageOf(failure).replace(/; [^;]*$/, '')}; the CPU reference takes over`;
 }

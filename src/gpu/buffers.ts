@@ -1,3 +1,5 @@
+import { CELLS_PER_DEGREE, GEOID_NODES, type Grids, UNCOVERED } from '../routine/grids.js';
+
 /** `GPUBufferUsage` and `GPUMapMode` are globals only in browsers. These are their values in the standard. */
 const [MAP_READ, COPY_SOURCE, COPY_TARGET, UNIFORM, STORAGE] = [1, 4, 8, 64, 128];
 
@@ -92,4 +94,92 @@ function joined(parts: readonly Words[], bytes: number): Int16Array {
     offset += part.length;
   }
   return whole;
+}
+
+/** The words of one tile in the shader's `directory`. The three grids are given by where they start. */
+export const Entry = {
+  key: 0,
+  height: 1,
+  boxMin: 2,
+  boxMax: 3,
+  geoid: 4,
+  words: 4 + GEOID_NODES ** 2,
+} as const;
+
+const GRID_NAMES = ['height', 'boxMin', 'boxMax'] as const;
+const GRID_CELLS = CELLS_PER_DEGREE ** 2;
+const GRID_BYTES = GRID_CELLS * Int16Array.BYTES_PER_ELEMENT;
+/** 7 MB, which a batch over land about fills. */
+const LEAST_PLACES = 256;
+
+/** A batch that is loaded. Its grids are not pushed out while there is other room to be had. */
+export interface Tenant {
+  isLoaded: boolean;
+}
+
+/** The DEM's grids on the device. Each is uploaded once, and stays until its place is needed. */
+export class Atlas {
+  private buffer?: GPUBuffer;
+  private placeCount = 0;
+  /** The grid that was used longest ago comes first. */
+  private readonly places = new Map<Int16Array, { place: number; tenant: Tenant }>();
+
+  constructor(
+    private readonly buffers: BufferPool,
+    private readonly maxBytes: number,
+  ) {}
+
+  /** Uploads what the device lacks. Gives the shader's `grids`, and the words of its `directory`. */
+  hold(grids: Grids | undefined, tenant: Tenant): { buffer: GPUBuffer; directory: Int32Array } {
+    const keys = Int32Array.of(-1, ...(grids?.keys() ?? [])).sort();
+    const needed = new Set([UNCOVERED.height]);
+    for (const { height, boxMin, boxMax } of grids?.values() ?? [])
+      needed.add(height).add(boxMin).add(boxMax);
+    const buffer = this.makeRoom(needed);
+    const directory = new Int32Array(1 + keys.length * Entry.words);
+    directory[0] = grids ? grids.size : -1;
+    for (let index = 0, at = 1; index < keys.length; index++, at += Entry.words) {
+      const tile = grids?.get(keys[index]) ?? UNCOVERED;
+      directory[at + Entry.key] = keys[index];
+      for (const name of GRID_NAMES)
+        directory[at + Entry[name]] = GRID_CELLS * this.placeOf(tile[name], tenant, needed, buffer);
+      directory.set(tile.geoid, at + Entry.geoid);
+    }
+    return { buffer, directory };
+  }
+
+  /** Moves to a larger buffer if the loaded batches need one and the device allows it. */
+  private makeRoom(needed: Set<Int16Array>): GPUBuffer {
+    const most = Math.floor(this.maxBytes / GRID_BYTES);
+    if (needed.size > most)
+      throw new RangeError('one scan is scattered over more terrain than the device holds');
+    let wanted = needed.size;
+    for (const [grid, { tenant }] of this.places) if (tenant.isLoaded && !needed.has(grid)) wanted++;
+    if (this.buffer && this.placeCount >= Math.min(wanted, most)) return this.buffer;
+    if (this.buffer) this.buffers.destroy(this.buffer);
+    this.placeCount = wanted > 1 ? Math.min(most, Math.max(LEAST_PLACES, 2 * wanted)) : 1;
+    this.buffer = this.buffers.take('grids', this.placeCount * GRID_BYTES);
+    for (const [grid, { place }] of this.places) this.buffers.write(this.buffer, place * GRID_BYTES, grid);
+    return this.buffer;
+  }
+
+  private placeOf(grid: Int16Array, tenant: Tenant, needed: Set<Int16Array>, buffer: GPUBuffer): number {
+    let place = this.places.get(grid)?.place;
+    if (place === undefined) {
+      place = this.places.size < this.placeCount ? this.places.size : this.vacate(needed);
+      this.buffers.write(buffer, place * GRID_BYTES, grid);
+    }
+    this.places.delete(grid);
+    this.places.set(grid, { place, tenant });
+    return place;
+  }
+
+  private vacate(needed: Set<Int16Array>): number {
+    for (const [grid, { place }] of this.places) {
+      if (needed.has(grid)) continue;
+      this.places.delete(grid);
+      return place;
+    }
+    throw new RangeError('the atlas was made too small');
+  }
 }

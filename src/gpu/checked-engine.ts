@@ -58,9 +58,9 @@ export class CheckedEngine implements Engine {
     const loaded = this.unchecked.load(batch);
     return {
       release: () => loaded.release(),
-      run: async (task, spent) => {
+      run: async (task, reusable) => {
         await this.prove(task.responses ? 'footprint' : 'paper');
-        const results = await loaded.run(task, spent);
+        const results = await loaded.run(task, reusable);
         if (hasSkippedRay(results))
           throw adapterError(this.unchecked.adapter, 'it left rays without an answer');
         if (!spotsAgree(results.subarray(first * SLOTS), sample, task, share))

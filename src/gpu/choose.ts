@@ -1,7 +1,7 @@
 /// <reference types="@webgpu/types" preserve="true" />
 import { GpuError, UsageError } from '../errors.js';
 import { cpuEngine, type Engine } from '../routine/engine.js';
-import { fallBackWarning } from './adapter.js';
+import { fallBackWarning, requestDevice } from './adapter.js';
 import type { CheckedEngine } from './checked-engine.js';
 
 const BACKENDS = ['auto', 'gpu', 'cpu'] as const;
@@ -25,11 +25,11 @@ export interface FoundDevice {
   release?(): void;
 }
 
-/** `findDevice` is the platform's way to a device, and `remedy` what to say if it finds none. */
+/** `findDevice` is the platform's way to a device, and `advice` what to say if it finds none. */
 export async function chooseEngine(
   { device, backend = device ? 'gpu' : 'auto' }: EngineOptions,
   findDevice: (hardwareOnly: boolean) => Promise<FoundDevice | undefined>,
-  remedy: string,
+  advice: string,
 ): Promise<Engine> {
   if (!BACKENDS.includes(backend))
     throw new UsageError(`the backend must be one of ${BACKENDS.join(', ')}, not ${backend}`);
@@ -41,7 +41,7 @@ export async function chooseEngine(
     if (backend === 'gpu' || error instanceof UsageError) throw error;
     return { ...cpuEngine, warnings: [fallBackWarning(error)] };
   }
-  if (backend === 'gpu') throw new GpuError(`no WebGPU adapter was found; ${remedy}`);
+  if (backend === 'gpu') throw new GpuError(`no WebGPU adapter was found; ${advice}`);
   return cpuEngine;
 }
 
@@ -62,4 +62,19 @@ export async function provenEngine(
     engine.close();
     throw error;
   }
+}
+
+async function findWebDevice(hardwareOnly: boolean): Promise<FoundDevice | undefined> {
+  const gpu: GPU | undefined = globalThis.navigator?.gpu;
+  const device = gpu && (await requestDevice(gpu, hardwareOnly));
+  return device && { device, release: () => device.destroy() };
+}
+
+export function createWebEngine(options: EngineOptions = {}): Promise<Engine> {
+  if (options.adapter !== undefined)
+    return Promise.reject(
+      new UsageError('a browser chooses its own adapter; give `device`, or import from mainlobe/node'),
+    );
+  const advice = 'use a browser with WebGPU, import from mainlobe/node in Node, or choose the backend cpu';
+  return chooseEngine(options, findWebDevice, advice);
 }

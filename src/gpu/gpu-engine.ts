@@ -1,12 +1,10 @@
 import { messageOf } from '../errors.js';
 import { SLOTS } from '../routine/answer.js';
-import { type Batch, Field, type Fields } from '../routine/batch.js';
+import { type Batch, RayField, type RayFields, Shape } from '../routine/batch.js';
 import type { Engine, LoadedBatch } from '../routine/engine.js';
 import { resultsFor, type Task } from '../routine/reference.js';
-import { Shape } from '../routine/shape.js';
 import { adapterError, describeAdapter } from './adapter.js';
-import { Atlas, type Tenant } from './atlas.js';
-import { BufferPool, Usage } from './buffers.js';
+import { Atlas, BufferPool, type Tenant, Usage } from './buffers.js';
 import { JOINED_TABLES, settingsUniform, shaderSource, shapeUniform, WORKGROUP } from './source.js';
 
 const ERROR_FILTERS: GPUErrorFilter[] = ['validation', 'out-of-memory', 'internal'];
@@ -57,9 +55,9 @@ export class GpuEngine implements Engine {
     Promise.allSettled([loading]);
     batch.release();
     return {
-      run: async (task, spent) => {
+      run: async (task, reusable) => {
         const searching = this.watched(() =>
-          this.search(kept, task, tenant, resultsFor({ rayCount }, spent)),
+          this.search(kept, task, tenant, resultsFor({ rayCount }, reusable)),
         );
         await Promise.all([loading, searching]);
         return searching;
@@ -80,7 +78,7 @@ export class GpuEngine implements Engine {
   private convert(batch: Batch): Bound {
     const { buffers } = this;
     const shape = new Shape(batch);
-    const fields = Object.keys(Field).map((name) => batch.fields[name as keyof Fields]);
+    const fields = Object.keys(RayField).map((name) => batch.fields[name as keyof RayFields]);
     const kept = {
       shape: buffers.upload('shape', [shapeUniform(shape)], Usage.uniform),
       fields: buffers.upload('fields', fields),

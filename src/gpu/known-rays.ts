@@ -2,10 +2,9 @@
 import { type Batch, Encoding, type Layout } from '../routine/batch.js';
 import { buildResponses } from '../routine/footprint/receive.js';
 import { CELLS_PER_DEGREE, type Grids, tileKeyAt, UNCOVERED } from '../routine/grids.js';
-import { defaultParameters, type Method } from '../routine/parameters.js';
+import { defaultParameters, type Method, toKernelSettings } from '../routine/parameters.js';
 import { AT_NOISE_LEVEL } from '../routine/profile.js';
 import type { Task } from '../routine/reference.js';
-import { toSettings } from '../routine/settings.js';
 
 const [RAYS, RAYS_PER_SCAN, BINS, BIN_SIZE] = [64, 16, 176, 125];
 
@@ -27,7 +26,7 @@ export function knownRays(method: Method): { batch: Batch; task: Task }[] {
     };
     return {
       batch: batchOf(layout, signals),
-      task: { settings: toSettings(defaultParameters, layout), grids, responses },
+      task: { settings: toKernelSettings(defaultParameters, layout), grids, responses },
     };
   });
 }

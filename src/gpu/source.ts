@@ -1,12 +1,11 @@
 /** Joins the shader's text, and lays out the values that TypeScript defines for it. */
 import { SLOTS, Slot } from '../routine/answer.js';
-import { Encoding, Field } from '../routine/batch.js';
+import { Encoding, RayField, Shape } from '../routine/batch.js';
 import { GAUSSIAN_FALL } from '../routine/bounds.js';
 import { ClutterCase, QualityFlag, Step } from '../routine/flags.js';
 import { Aim } from '../routine/footprint/aim.js';
-import { CHORDS, DISC_RADIUS, DISC_SIGMAS, GAIN_STEPS, GAINS } from '../routine/footprint/disc.js';
 import { MAX_RATIO } from '../routine/footprint/method.js';
-import { SPAN } from '../routine/footprint/model.js';
+import { CHORDS, DISC_RADIUS, DISC_SIGMAS, GAIN_STEPS, GAINS, SPAN } from '../routine/footprint/model.js';
 import { DECIBELS, Response } from '../routine/footprint/receive.js';
 import { LOWEST_GROUND } from '../routine/footprint/sum.js';
 import {
@@ -20,12 +19,10 @@ import {
 import { LookUp } from '../routine/ground.js';
 import { FINE, LIMIT, NOT_A_NUMBER, ONE, PLACES, WHOLE } from '../routine/integers.js';
 import { Noise } from '../routine/noise.js';
-import { PARAMETER_NAMES } from '../routine/parameters.js';
+import { type KernelSettings, PARAMETER_NAMES } from '../routine/parameters.js';
 import { MAX_FINE, MAX_HEIGHT, MAX_RANGE, MAX_ZENITH } from '../routine/place.js';
 import { AT_NOISE_LEVEL, MISSING, POWER_CODES, REFLECTIVITY_CODES } from '../routine/profile.js';
 import { SATURATION } from '../routine/ray.js';
-import type { Settings } from '../routine/settings.js';
-import { Shape } from '../routine/shape.js';
 import {
   COSINES,
   FAINTEST,
@@ -35,7 +32,7 @@ import {
   SECANTS,
   WITH_NOISE,
 } from '../routine/tables.js';
-import { Entry } from './atlas.js';
+import { Entry } from './buffers.js';
 
 const FILES = import.meta.glob<string>('../../shaders/**/*.wgsl', {
   query: '?raw',
@@ -96,7 +93,7 @@ export function shaderSource(): string {
     ...{ MAX_ZENITH, MAX_RANGE, MAX_HEIGHT, MAX_FINE },
     ...{ DISC_RADIUS, DISC_SIGMAS, GAIN_STEPS, SPAN, LOWEST_GROUND, MAX_RATIO },
     ...prefixed('ENCODING', Encoding),
-    ...prefixed('FIELD', Field),
+    ...prefixed('FIELD', RayField),
     ...prefixed('SLOT', Slot),
     ...prefixed('FLAG', QualityFlag),
     ...prefixed('CASE', ClutterCase),
@@ -113,7 +110,7 @@ export function shaderSource(): string {
   return [
     ...Object.entries(constants).map(([name, value]) => `const ${name} = ${value};`),
     struct('Shape', Object.keys(new Shape())),
-    struct('Settings', PARAMETER_NAMES),
+    struct('KernelSettings', PARAMETER_NAMES),
     ...Object.values(FILES),
   ].join('\n');
 }
@@ -122,6 +119,6 @@ export function shapeUniform(shape: Shape): Int32Array {
   return Int32Array.from(Object.values(shape));
 }
 
-export function settingsUniform(settings: Settings): Int32Array {
+export function settingsUniform(settings: KernelSettings): Int32Array {
   return Int32Array.from(PARAMETER_NAMES, (name) => settings[name]);
 }

@@ -1,7 +1,7 @@
 /** The archive's answer and the simulator's truth. They are for scoring and drawing, never for the routine. */
 
-import { BIN_COUNTS } from './forms/bin-axis.js';
 import type { Granule } from './granule.js';
+import { BIN_COUNTS } from './normalize/bins.js';
 import type { Scans } from './source.js';
 
 export const SURFACE_TYPES = ['sea', 'land', 'coast', 'inland water'] as const;

@@ -1,6 +1,14 @@
-import type { LevelReader } from './level.js';
-import { altitudeFromBeams, type Beams, slantRange } from './scan-geometry.js';
-import { isPlace, type RayGeometry, type Scans } from './source.js';
+import { METRES_PER_DEGREE } from '../terrain/grid.js';
+import type { LevelReader } from './levels.js';
+import {
+  cosineOfZenith,
+  isPlace,
+  RADIANS,
+  type RayGeometry,
+  type RayTerrain,
+  type Scans,
+  wrapDegrees,
+} from './source.js';
 import type { Swath } from './swath.js';
 
 /** In metres. GPM's stands in where neither the file nor the beams give one within the bounds. */
@@ -13,7 +21,7 @@ const isPlausible = (altitude: number): boolean => altitude > LEAST_ALTITUDE && 
 export function geometryReader(
   swath: Swath,
   level: LevelReader,
-): (scans: Scans) => RayGeometry & { binEllipsoid: Float32Array } {
+): (scans: Scans) => RayGeometry & { nearestEllipsoidBin: Float32Array } {
   const { raysPerScan } = swath;
   const readLatitude = swath.required('Latitude');
   const readLongitude = swath.required('Longitude');
@@ -31,9 +39,9 @@ export function geometryReader(
     dropPlaceless(beams);
     dropBadScans(zenith, readQuality?.(scans) ?? new Float32Array(0), raysPerScan);
     const range = level.range?.(scans) ?? rangeOf(beams, readAltitude?.(scans), raysPerScan);
-    const binEllipsoid = level.binEllipsoid(scans);
-    const ellipsoidBin = addOffsets(binEllipsoid, level.ellipsoidOffset(scans), level.binSize);
-    return { latitude, longitude, zenith, range, ellipsoidBin, binEllipsoid };
+    const nearestEllipsoidBin = level.nearestEllipsoidBin(scans);
+    const ellipsoidBin = addOffsets(nearestEllipsoidBin, level.ellipsoidOffset(scans), level.binSize);
+    return { latitude, longitude, zenith, range, ellipsoidBin, nearestEllipsoidBin };
   };
 }
 
@@ -66,4 +74,110 @@ function addOffsets(bins: Float32Array, offsets: Float32Array, binSize: number):
   const sums = new Float32Array(bins.length);
   for (let ray = 0; ray < bins.length; ray++) sums[ray] = bins[ray] + offsets[ray] / binSize;
   return sums;
+}
+
+export type Beams = Pick<RayGeometry, 'latitude' | 'longitude' | 'zenith'>;
+
+export const EARTH_RADIUS: number = METRES_PER_DEGREE / RADIANS;
+
+/** The length of the beam from a satellite at `altitude` to the ellipsoid, both in metres. */
+export function slantRange(altitude: number, zenith: number): number {
+  const rise = EARTH_RADIUS * cosineOfZenith(zenith);
+  return Math.sqrt(rise * rise + altitude * (altitude + 2 * EARTH_RADIUS)) - rise;
+}
+
+/** Metres east and north from one footprint to another. */
+function offsetBetween({ latitude, longitude }: Beams, from: number, to: number): [number, number] {
+  const eastScale = Math.cos(0.5 * (latitude[from] + latitude[to]) * RADIANS);
+  return [
+    wrapDegrees(longitude[to] - longitude[from]) * eastScale * METRES_PER_DEGREE,
+    (latitude[to] - latitude[from]) * METRES_PER_DEGREE,
+  ];
+}
+
+/**
+ * The satellite's altitude in metres, from where the first and last beams of a scan cross. NaN if the scan
+ * is too narrow to tell.
+ */
+export function altitudeFromBeams(beams: Beams, scanStart: number, raysPerScan: number): number {
+  const { zenith } = beams;
+  const [first, last] = [scanStart, scanStart + raysPerScan - 1];
+  const lowest = Math.min(...zenith.subarray(first, last + 1));
+  const straddlesNadir = lowest < Math.min(zenith[first], zenith[last]);
+  const far = Math.max(zenith[first], zenith[last]) * RADIANS;
+  const near = Math.min(zenith[first], zenith[last]) * RADIANS * (straddlesNadir ? -1 : 1);
+  if (!(far - near > 2 * RADIANS)) return Number.NaN;
+  // The law of sines, in the triangle of the two footprints and the satellite.
+  const chord = Math.hypot(...offsetBetween(beams, first, last));
+  const arc = chord / EARTH_RADIUS;
+  const range = (chord * Math.cos(near + arc / 2)) / Math.sin(far - near - arc);
+  return Math.sqrt(range ** 2 + EARTH_RADIUS * (EARTH_RADIUS + 2 * range * Math.cos(far))) - EARTH_RADIUS;
+}
+
+/**
+ * The level unit vector, east and north, from a footprint toward the satellite. It lies along the scan line,
+ * on the side where the zenith angle falls. Nothing if the ray has no neighbour in its scan.
+ */
+export function towardSatellite(
+  beams: Beams,
+  ray: number,
+  raysPerScan: number,
+): [number, number] | undefined {
+  const place = ray % raysPerScan;
+  const before = place > 0 && !Number.isNaN(beams.zenith[ray - 1]) ? ray - 1 : ray;
+  const after = place < raysPerScan - 1 && !Number.isNaN(beams.zenith[ray + 1]) ? ray + 1 : ray;
+  const [east, north] = offsetBetween(beams, before, after);
+  const length =
+    Math.sqrt(east * east + north * north) * (beams.zenith[after] < beams.zenith[before] ? 1 : -1);
+  return Math.abs(length) > 0 ? [east / length, north / length] : undefined;
+}
+
+type Places = Pick<RayGeometry, 'latitude' | 'longitude'>;
+
+/** Footprints lie 4 to 6 km apart. Further than this there is a gap between them, in degrees of arc. */
+const MAX_SPACING = 7500 / METRES_PER_DEGREE;
+
+/** Widens each ray's extremes to those of the 3 x 3 footprints around it, which span the paper's box. */
+export function widenToNeighbours(terrain: RayTerrain, places: Places, raysPerScan: number): RayTerrain {
+  return widenedBy(widenedBy(terrain, places, raysPerScan, 'ray'), places, raysPerScan, 'scan');
+}
+
+function widenedBy(
+  terrain: RayTerrain,
+  places: Places,
+  raysPerScan: number,
+  axis: 'ray' | 'scan',
+): RayTerrain {
+  const widened = { height: terrain.height, min: terrain.min.slice(), max: terrain.max.slice() };
+  for (let start = 0; start < terrain.min.length; start += raysPerScan) {
+    if (axis === 'ray') widenScan(terrain, widened, places, start, start + 1, start + raysPerScan, 1);
+    else if (start > 0) widenScan(terrain, widened, places, start, start, start + raysPerScan, raysPerScan);
+  }
+  return widened;
+}
+
+/** Pairs each ray of the scan at `start`, from `first` up to `end`, with the one that lies `back` before it. */
+function widenScan(
+  terrain: RayTerrain,
+  { min, max }: RayTerrain,
+  { latitude, longitude }: Places,
+  start: number,
+  first: number,
+  end: number,
+  back: number,
+): void {
+  const { min: ownMin, max: ownMax } = terrain;
+  let placed = start;
+  while (placed < end - 1 && Number.isNaN(latitude[placed])) placed++;
+  const eastScale = Math.cos(latitude[placed] * RADIANS);
+  for (let ray = first; ray < end; ray++) {
+    const other = ray - back;
+    const north = latitude[ray] - latitude[other];
+    const east = wrapDegrees(longitude[ray] - longitude[other]) * eastScale;
+    if (!(north * north + east * east < MAX_SPACING * MAX_SPACING)) continue;
+    if (ownMin[other] < min[ray]) min[ray] = ownMin[other];
+    if (ownMax[other] > max[ray]) max[ray] = ownMax[other];
+    if (ownMin[ray] < min[other]) min[other] = ownMin[ray];
+    if (ownMax[ray] > max[other]) max[other] = ownMax[ray];
+  }
 }

@@ -1,13 +1,10 @@
 import { SlabReader } from '../hdf5/slabs.js';
 import type { Batch, Layout, Slab } from '../routine/batch.js';
-import { expectScans } from './expect.js';
 import { geometryReader } from './geometry.js';
-import type { LevelReader } from './level.js';
-import { level1B } from './level-1b.js';
-import { level2A } from './level-2a.js';
+import { type LevelReader, level1B, level2A } from './levels.js';
 import type { Band, Level, Product } from './product.js';
-import { fieldsOf, type RaySource, type Scans, type Stretch } from './source.js';
-import type { Swath } from './swath.js';
+import { fieldsOf, type RaySource, type ScanBlock, type Scans } from './source.js';
+import { expectScans, type Swath } from './swath.js';
 import { timeReader } from './time.js';
 
 /** What an open granule is. */
@@ -30,15 +27,15 @@ export interface GranuleInfo {
   readonly warnings: readonly string[];
 }
 
-export interface GranuleStretch extends Stretch {
+export interface GranuleBlock extends ScanBlock {
   /** The whole bin nearest to the ellipsoid, from which Level 2A counts. */
-  binEllipsoid: Float32Array;
+  nearestEllipsoidBin: Float32Array;
   /** One a scan, in seconds since 1970 UTC, or NaN. */
   time: Float64Array;
 }
 
 /** One swath and band of a radar file, open for reading. */
-export interface Granule extends GranuleInfo, RaySource<GranuleStretch> {
+export interface Granule extends GranuleInfo, RaySource<GranuleBlock> {
   readonly powerUnit: LevelReader['powerUnit'];
   /** For the variables that only scoring may read. */
   readonly variables: Swath;
@@ -62,12 +59,12 @@ export function granuleOf(swath: Swath, product: Product): Granule {
     isClutterWeakened,
   };
 
-  async function readBatch(stretch: Stretch): Promise<Batch> {
-    const fields = fieldsOf(stretch, level.noise(stretch.scans));
+  async function readBatch(block: ScanBlock): Promise<Batch> {
+    const fields = fieldsOf(block, level.noise(block.scans));
 
     const slabs: Slab[] = [];
     const releases: (() => void)[] = [];
-    for await (const { values, hold } of profiles.read(stretch.scans)) {
+    for await (const { values, hold } of profiles.read(block.scans)) {
       slabs.push(values as Slab);
       releases.push(hold());
     }
@@ -75,29 +72,29 @@ export function granuleOf(swath: Swath, product: Product): Granule {
       slabs.length = 0;
       for (const letGo of releases.splice(0)) letGo();
     };
-    return { layout, rayCount: stretch.zenith.length, fields, slabs, release };
+    return { layout, rayCount: block.zenith.length, fields, slabs, release };
   }
 
-  function read(scans: Scans): GranuleStretch {
+  function read(scans: Scans): GranuleBlock {
     // The terrain box of a ray reaches into the scans before and after it.
     const padded: Scans = [Math.max(0, scans[0] - 1), Math.min(scanCount, scans[1] + 1)];
     const [from, to] = scans.map((scan) => (scan - padded[0]) * raysPerScan);
     const trim = (values: Float32Array): Float32Array => values.subarray(from, to);
     const geometry = readGeometry(padded);
     const { height, min, max } = level.terrain(padded, geometry);
-    const stretch: GranuleStretch = {
+    const block: GranuleBlock = {
       scans,
       latitude: trim(geometry.latitude),
       longitude: trim(geometry.longitude),
       zenith: trim(geometry.zenith),
       range: trim(geometry.range),
       ellipsoidBin: trim(geometry.ellipsoidBin),
-      binEllipsoid: trim(geometry.binEllipsoid),
+      nearestEllipsoidBin: trim(geometry.nearestEllipsoidBin),
       terrain: { height: trim(height), min: trim(min), max: trim(max) },
       time: readTime?.(scans) ?? new Float64Array(scans[1] - scans[0]).fill(Number.NaN),
-      readBatch: () => readBatch(stretch),
+      readBatch: () => readBatch(block),
     };
-    return stretch;
+    return block;
   }
 
   return {

@@ -21,6 +21,6 @@ export async function withGranuleFile<T>(
 }
 
 /** Opens the swath of another product that holds the same beams as `granule`, whatever its version calls it. */
-export async function openPartnerFile(path: string, { swath, band }: Granule): Promise<Granule> {
+export async function openMatchingFile(path: string, { swath, band }: Granule): Promise<Granule> {
   return openGranuleSource(await openSource(path), { swath, band, orSameBeams: true });
 }

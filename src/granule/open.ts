@@ -1,12 +1,14 @@
 import { FileError, UsageError } from '../errors.js';
-import type { Inflater } from '../hdf5/inflater.js';
+import { Hdf5File } from '../hdf5/file.js';
+import { findSuperblock, isClassicNetcdf, isFollowedByAnother, isGzip } from '../hdf5/sniff.js';
 import type { VariableFile } from '../hdf5/variable.js';
 import type { ByteSource } from '../io/bytes.js';
-import { openContainer } from './forms/container.js';
-import { openSwath } from './forms/open-swath.js';
-import { locate, SWATHS } from './forms/places.js';
+import { gunzip } from '../io/gzip.js';
+import type { Inflater } from '../io/inflate.js';
+import { isTar, tarMembers } from '../io/tar.js';
 import { type Granule, granuleOf } from './granule.js';
-import { type Band, identify, PROFILE_PATHS, type Product } from './product.js';
+import { openSwath } from './normalize/open-swath.js';
+import { type Band, identify, locate, PROFILE_PATHS, type Product, SWATHS } from './product.js';
 import type { Swath } from './swath.js';
 
 export interface SwathChoice {
@@ -88,5 +90,39 @@ function chooseSwath(file: VariableFile, product: Product, choice: SwathChoice):
         ? `${where} has no ${choice.band} band; choose the other band or none`
         : `it has no swath ${choice.swath}; choose none`,
     )
+  );
+}
+
+/** Gets at the one granule in a file, through gzip and tar. */
+
+/** Takes over `given`: it is closed with the file, or at once if it does not open. */
+export async function openContainer(given: ByteSource, inflater?: Inflater): Promise<VariableFile> {
+  let source = isGzip(given) ? await gunzip(given) : given;
+  try {
+    if (isTar(source)) source = onlyGranuleOf(source);
+    if (isFollowedByAnother(source)) {
+      throw new FileError(source.name, 'it is several files joined end to end; give each granule by itself');
+    }
+  } catch (error) {
+    source.close();
+    throw error;
+  }
+  if (isGzip(source)) source = await gunzip(source);
+  if (isClassicNetcdf(source)) return (await import('../hdf5/classic.js')).openClassic(source);
+  return Hdf5File.open(source, inflater);
+}
+
+function onlyGranuleOf(archive: ByteSource): ByteSource {
+  const granules: ByteSource[] = [];
+  for (const member of tarMembers(archive)) {
+    if (isGzip(member) || isClassicNetcdf(member) || findSuperblock(member) !== undefined)
+      granules.push(member);
+    if (granules.length > 1) break;
+  }
+  if (granules.length === 1) return granules[0];
+  const count = granules.length === 0 ? 'no granule' : 'several granules';
+  throw new FileError(
+    archive.name,
+    `this is a tar archive of ${count}; unpack it with \`tar -xf\` and give the files`,
   );
 }

@@ -1,5 +1,5 @@
-import { readExactly } from './field.js';
-import { explainUnit, secondsIn } from './forms/units.js';
+import { explainUnit, secondsIn } from './normalize/encoding.js';
+import { readExactly } from './normalize/field.js';
 import type { Scans } from './source.js';
 import type { Swath } from './swath.js';
 

@@ -1,3 +1,5 @@
+import type { RecentCache } from './recent-cache.js';
+
 /** Random access to a file's bytes. Reads are synchronous because the HDF5 library's are. */
 export interface ByteSource {
   /** The path or name that errors show. */
@@ -98,4 +100,25 @@ export class MemorySink implements ByteSink {
     this.buffer.fill(0, size, this.size);
     this.size = size;
   }
+}
+
+export const MAX_MEMBER_BYTES = 512 * 2 ** 20;
+
+/** The members that were read last. */
+export type MemberCache = RecentCache<object, Uint8Array>;
+
+/** A file in an archive, which is unpacked when it is read and not in the cache. */
+export function lazyMember(
+  name: string,
+  size: number,
+  unpacked: MemberCache,
+  unpack: () => Uint8Array,
+): ByteSource {
+  return {
+    name,
+    size,
+    readInto: (target, position) =>
+      memorySource(name, unpacked.get(unpack, unpack, size)).readInto(target, position),
+    close() {},
+  };
 }

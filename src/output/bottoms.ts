@@ -1,8 +1,8 @@
 import { cosineOfZenith, type RayGeometry } from '../granule/source.js';
 import { SLOTS, Slot } from '../routine/answer.js';
 import { ClutterCase, FILL } from '../routine/flags.js';
+import type { KernelSettings } from '../routine/parameters.js';
 import { MISSING } from '../routine/profile.js';
-import type { Settings } from '../routine/settings.js';
 
 /** One value a ray. Bins are 1-based, in the input's numbering. A missing ray has -9999 in bins and NaN in floats. */
 export interface Bottoms {
@@ -63,16 +63,16 @@ export function emptyBottoms(rayCount: number): Bottoms {
   };
 }
 
-/** Turns a kernel's integers into physical units, in the arrays of `spent` if they have the right length. */
+/** Turns a kernel's integers into physical units, in the arrays of `reusable` if they have the right length. */
 export function toBottoms(
   results: Int16Array,
-  settings: Settings,
+  settings: KernelSettings,
   geometry: RayGeometry,
   binSize: number,
-  spent?: Bottoms,
+  reusable?: Bottoms,
 ): Bottoms {
   const rayCount = results.length / SLOTS;
-  const bottoms = spent?.qualityFlag.length === rayCount ? spent : emptyBottoms(rayCount);
+  const bottoms = reusable?.qualityFlag.length === rayCount ? reusable : emptyBottoms(rayCount);
   unpackIntegers(results, bottoms);
   unpackDecibels(results, bottoms, 10 / (settings.slopeBaseline * binSize));
   unpackHeights(results, bottoms, geometry, binSize);
@@ -139,4 +139,22 @@ function fillMissingRays({ clutterCase, qualityFlag: _, decidedBy: __, ...others
 /** Copies each array of `part` into its namesake in `whole`, from `start`. */
 export function setArrays<T extends object>(whole: T, part: T, start: number): void {
   for (const [name, values] of Object.entries(whole)) values.set(part[name as keyof T], start);
+}
+
+/**
+ * The height of the reference's bottom less ours, in metres: positive where we see lower, and NaN where either
+ * has none. Both are bins in one numbering, and `zenith` is in degrees.
+ */
+export function heightGain(
+  bottom: Int16Array,
+  reference: Float32Array,
+  zenith: Float32Array,
+  binSize: number,
+): Float32Array {
+  const gain = new Float32Array(bottom.length);
+  for (let ray = 0; ray < gain.length; ray++) {
+    const cosine = cosineOfZenith(zenith[ray]);
+    gain[ray] = bottom[ray] === FILL ? Number.NaN : (bottom[ray] - reference[ray]) * binSize * cosine;
+  }
+  return gain;
 }

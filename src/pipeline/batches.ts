@@ -1,56 +1,58 @@
 /** The journey of a source's scans: read, handed to a kernel with the terrain under them, and turned into bottoms. */
-import type { RaySource, Scans, Stretch } from '../granule/source.js';
+
+import { GpuError } from '../errors.js';
+import type { RaySource, ScanBlock, Scans } from '../granule/source.js';
 import { type Bottoms, toBottoms } from '../output/bottoms.js';
-import { type Batch, Field, profileBytes } from '../routine/batch.js';
-import { runOnce } from '../routine/engine.js';
+import { type Batch, profileBytes, RayField } from '../routine/batch.js';
+import { type Engine, runOnce } from '../routine/engine.js';
 import { buildResponses } from '../routine/footprint/receive.js';
+import { toKernelSettings } from '../routine/parameters.js';
 import type { Task } from '../routine/reference.js';
-import { toSettings } from '../routine/settings.js';
 import { gridsOf, tilesUnder } from '../terrain/under-rays.js';
 import type { Run } from './options.js';
 
 /** Batches are multiples of this many scans where they can be: whole chunks of the archive's profiles. */
 const SCAN_UNIT = 30;
-const FIELD_BYTES = Object.keys(Field).length * Float32Array.BYTES_PER_ELEMENT;
+const FIELD_BYTES = Object.keys(RayField).length * Float32Array.BYTES_PER_ELEMENT;
 /** 22 MB. An orbit's batch has fewer under it, but scattered rays may have more, and then come in smaller batches. */
 const MAX_TILES = 256;
 /** While a GPU works on one batch and returns another, the host reads a third. */
 const BATCHES_IN_FLIGHT = 2;
 
 /** Some scans, ready for a kernel. */
-export interface ReadBatch<S extends Stretch> {
-  stretch: S;
+export interface ReadBatch<S extends ScanBlock> {
+  block: S;
   /** The taker releases it, or hands it to an engine. */
   batch: Batch;
   task: Task;
 }
 
-export interface SolvedBatch<S extends Stretch> {
-  stretch: S;
+export interface SolvedBatch<S extends ScanBlock> {
+  block: S;
   bottoms: Bottoms;
 }
 
 /** Reads `scans` of a source in batches of the engine's size. No result depends on where they are cut. */
-export async function* readBatches<S extends Stretch>(
+export async function* readBatches<S extends ScanBlock>(
   source: RaySource<S>,
   { engine, dem, method, parameters, signal, onProgress }: Run,
   [first, end]: Scans = [0, source.scanCount],
 ): AsyncGenerator<ReadBatch<S>> {
-  const settings = toSettings(parameters, source);
+  const settings = toKernelSettings(parameters, source);
   const responses = method === 'footprint' ? buildResponses(parameters, source.binSize) : undefined;
   let step = scansPerBatch(source, engine.batchBytes);
   source.expect([first, end]);
   for (let scan = first; scan < end; ) {
     signal?.throwIfAborted();
-    const stretch = source.read([scan, Math.min(end, scan + step)]);
-    const tiles = dem && tilesUnder(stretch, method === 'footprint');
+    const block = source.read([scan, Math.min(end, scan + step)]);
+    const tiles = dem && tilesUnder(block, method === 'footprint');
     if (tiles && tiles.size > MAX_TILES && step > 1) {
       step = Math.ceil(step / 2);
       continue;
     }
     const grids = dem && tiles && (await gridsOf(dem, tiles));
-    yield { stretch, batch: await stretch.readBatch(), task: { settings, grids, responses } };
-    scan = stretch.scans[1];
+    yield { block, batch: await block.readBatch(), task: { settings, grids, responses } };
+    scan = block.scans[1];
     onProgress?.((scan - first) / (end - first));
   }
 }
@@ -59,28 +61,28 @@ export async function* readBatches<S extends Stretch>(
  * The same batches, run. Reading, upload, dispatch and read-back overlap. The bottoms of one last until the next
  * is asked for, since fresh arrays for each would keep the garbage collector busy.
  */
-export async function* runBatches<S extends Stretch>(
+export async function* runBatches<S extends ScanBlock>(
   source: RaySource<S>,
   run: Run,
   scans?: Scans,
 ): AsyncGenerator<SolvedBatch<S>> {
   const depth = run.engine.backend === 'gpu' ? BATCHES_IN_FLIGHT : 0;
-  const running: { stretch: S; task: Task; results: Promise<Int16Array> }[] = [];
-  let spent: Int16Array | undefined;
+  const running: { block: S; task: Task; results: Promise<Int16Array> }[] = [];
+  let reusable: Int16Array | undefined;
   let bottoms: Bottoms | undefined;
   async function finishOldest(): Promise<SolvedBatch<S>> {
-    const [{ stretch, task, results }] = running.splice(0, 1);
-    spent = await results;
-    bottoms = toBottoms(spent, task.settings, stretch, source.binSize, bottoms);
-    return { stretch, bottoms };
+    const [{ block, task, results }] = running.splice(0, 1);
+    reusable = await results;
+    bottoms = toBottoms(reusable, task.settings, block, source.binSize, bottoms);
+    return { block, bottoms };
   }
   try {
-    for await (const { stretch, batch, task } of readBatches(source, run, scans)) {
-      const results = runOnce(run.engine, batch, task, spent);
-      spent = undefined;
+    for await (const { block, batch, task } of readBatches(source, run, scans)) {
+      const results = runOnce(run.engine, batch, task, reusable);
+      reusable = undefined;
       // A failure is reported when its turn comes.
       Promise.allSettled([results]);
-      if (running.push({ stretch, task, results }) > depth) yield finishOldest();
+      if (running.push({ block, task, results }) > depth) yield finishOldest();
     }
     while (running.length > 0) yield finishOldest();
   } finally {
@@ -89,14 +91,14 @@ export async function* runBatches<S extends Stretch>(
 }
 
 /** One batch after the other, for a taker that also looks at the profiles. They last until it asks for the next. */
-export async function* runWithProfiles<S extends Stretch>(
+export async function* runWithProfiles<S extends ScanBlock>(
   source: RaySource<S>,
   run: Run,
   scans?: Scans,
 ): AsyncGenerator<ReadBatch<S> & SolvedBatch<S>> {
-  for await (const { stretch, batch, task } of readBatches(source, run, scans)) {
+  for await (const { block, batch, task } of readBatches(source, run, scans)) {
     const results = await runOnce(run.engine, { ...batch, release() {} }, task);
-    yield { stretch, batch, task, bottoms: toBottoms(results, task.settings, stretch, source.binSize) };
+    yield { block, batch, task, bottoms: toBottoms(results, task.settings, block, source.binSize) };
     batch.release();
   }
 }
@@ -104,4 +106,17 @@ export async function* runWithProfiles<S extends Stretch>(
 function scansPerBatch(source: RaySource, bytes: number): number {
   const scans = Math.max(1, Math.floor(bytes / (source.raysPerScan * (profileBytes(source) + FIELD_BYTES))));
   return scans > SCAN_UNIT && scans < source.scanCount ? scans - (scans % SCAN_UNIT) : scans;
+}
+
+/**
+ * Does `work` again from its start if the adapter fails and the engine may go on as the CPU. Nothing that a
+ * failed adapter gave is kept, since only a few of its rays were checked.
+ */
+export async function withFallback<T>(engine: Engine, work: () => Promise<T>): Promise<T> {
+  try {
+    return await work();
+  } catch (error) {
+    if (error instanceof GpuError && engine.fallBack?.(error)) return work();
+    throw error;
+  }
 }

@@ -1,5 +1,5 @@
-import { UsageError } from '../errors.js';
-import { type Selection, type SelectionOptions, toSelection } from '../granule/selection.js';
+import { messageOf, UsageError } from '../errors.js';
+import { type Selection, type SelectionOptions, toSelection } from '../granule/select/selection.js';
 import { cpuEngine, type Engine } from '../routine/engine.js';
 import { METHODS, type Method, type Parameters, resolveParameters } from '../routine/parameters.js';
 import type { Terrain } from '../terrain/grid.js';
@@ -37,4 +37,26 @@ export function checkMethod(method: Method, hasDem: boolean): void {
   if (method === 'footprint' && !hasDem) {
     throw new UsageError('the footprint method needs a DEM: give --dem (`dem` in the library)');
   }
+}
+
+/** The parameters in the text of the file `name`, with the defaults for the rest. */
+export function parseParameters(name: string, text: string): Parameters {
+  try {
+    return resolveParameters(parseObject(text));
+  } catch (cause) {
+    throw new UsageError(`${name}: ${messageOf(cause)}`, { cause });
+  }
+}
+
+function parseObject(text: string): object {
+  const expected = 'write a JSON object such as {"dryGuard": 250}';
+  let parsed: unknown;
+  try {
+    // Word processors put in spaces that JSON does not count as such.
+    parsed = JSON.parse(text.replace(/[^\S\r\n]/g, ' '));
+  } catch (cause) {
+    throw new UsageError(`it is not JSON (${messageOf(cause)}); ${expected}`);
+  }
+  if (typeof parsed !== 'object' || parsed === null || Array.isArray(parsed)) throw new UsageError(expected);
+  return Object.fromEntries(Object.entries(parsed).map(([name, value]) => [name.trim(), value]));
 }

@@ -9,10 +9,10 @@ import type { ByteSink } from '../io/bytes.js';
 import { onFile, writeWhole } from '../io/files.node.js';
 import type { ResultPart, RunRecord } from '../output/result.js';
 import { writeOutput } from '../output/write.js';
-import { withFallback } from './fallback.js';
-import { GranuleRun } from './granule-result.js';
+import { withFallback } from './batches.js';
+import { GranuleRun } from './granule-run.js';
 import { type RunOptions, resolveRun } from './options.js';
-import type { Tally } from './tally.js';
+import type { Tally } from './review.js';
 
 export interface FileOptions extends RunOptions, OpenOptions {
   /** Root attributes beside the record's. */

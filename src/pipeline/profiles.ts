@@ -1,8 +1,7 @@
 import { UsageError } from '../errors.js';
-import { type Profiles, sourceOf } from '../granule/arrays.js';
+import { type Profiles, sourceOf } from '../granule/source.js';
 import { type Bottoms, emptyBottoms, setArrays } from '../output/bottoms.js';
-import { runBatches } from './batches.js';
-import { withFallback } from './fallback.js';
+import { runBatches, withFallback } from './batches.js';
 import { type RunOptions, resolveRun } from './options.js';
 
 export type { Profiles };
@@ -15,8 +14,8 @@ export async function findBottoms(profiles: Profiles, options: RunOptions = {}):
   const source = sourceOf(profiles);
   const all = emptyBottoms(source.scanCount * source.raysPerScan);
   await withFallback(run.engine, async () => {
-    for await (const { stretch, bottoms } of runBatches(source, run))
-      setArrays(all, bottoms, stretch.scans[0] * source.raysPerScan);
+    for await (const { block, bottoms } of runBatches(source, run))
+      setArrays(all, bottoms, block.scans[0] * source.raysPerScan);
   });
   return all;
 }

@@ -1,9 +1,8 @@
 import type { GranuleInfo } from '../granule/granule.js';
-import type { Stretch } from '../granule/source.js';
+import type { RayTerrain, ScanBlock } from '../granule/source.js';
 import type { Bottoms } from '../output/bottoms.js';
-import { DemCheck } from './dem-check.js';
+import { ClutterCase, QualityFlag } from '../routine/flags.js';
 import type { RunOptions } from './options.js';
-import { addToTally, emptyTally, type Tally, warningsOf } from './tally.js';
 
 /** Looks over the batches of a run, for all that its user must be told. Every command passes them through one. */
 export class Review {
@@ -17,9 +16,9 @@ export class Review {
     this.demCheck = dem && new DemCheck();
   }
 
-  add({ stretch, bottoms }: { stretch: Stretch; bottoms: Bottoms }): void {
+  add({ block, bottoms }: { block: ScanBlock; bottoms: Bottoms }): void {
     addToTally(this.tally, bottoms);
-    this.demCheck?.add(bottoms.heightTerrain, stretch.terrain, bottoms.qualityFlag);
+    this.demCheck?.add(bottoms.heightTerrain, block.terrain, bottoms.qualityFlag);
   }
 
   /** Of the granule, the DEM and the results so far. */
@@ -28,5 +27,94 @@ export class Review {
     // That a selection leaves no scan is an ordinary result.
     const isMiss = tally.rays === 0 && granule.scanCount > 0;
     return isMiss ? [] : [...granule.warnings, ...warningsOf(tally), ...(demCheck?.warnings ?? [])];
+  }
+}
+
+/** Counts of rays, for the line that sums a granule up. */
+export interface Tally {
+  rays: number;
+  missing: number;
+  inRain: number;
+  demCorrected: number;
+  noDemCover: number;
+  footprintRejected: number;
+}
+
+export function emptyTally(): Tally {
+  return { rays: 0, missing: 0, inRain: 0, demCorrected: 0, noDemCover: 0, footprintRejected: 0 };
+}
+
+export function addToTally(tally: Tally, { qualityFlag, clutterCase }: Bottoms): Tally {
+  tally.rays += qualityFlag.length;
+  for (let ray = 0; ray < qualityFlag.length; ray++) {
+    const flags = qualityFlag[ray];
+    if (clutterCase[ray] === ClutterCase.rain) tally.inRain++;
+    if (flags & QualityFlag.missingRay) tally.missing++;
+    if (flags & QualityFlag.demCorrected) tally.demCorrected++;
+    if (flags & QualityFlag.noDemCover) tally.noDemCover++;
+    if (flags & QualityFlag.footprintRejected) tally.footprintRejected++;
+  }
+  return tally;
+}
+
+export function warningsOf({ rays, missing, noDemCover }: Tally): string[] {
+  if (rays === 0) return ['the granule has no scans, so the output is empty'];
+  if (missing === rays) return ['no ray holds data, so every result is fill'];
+  if (noDemCover === 0) return [];
+  const share = ((100 * noDemCover) / (rays - missing)).toFixed(1);
+  return [
+    `the DEM does not cover ${share} % of the rays (${noDemCover}); they use the granule's own terrain`,
+  ];
+}
+
+export function describeTally({ rays, missing, inRain, demCorrected, footprintRejected }: Tally): string {
+  const others = {
+    missing,
+    'with corrected terrain': demCorrected,
+    "by the paper's method": footprintRejected,
+  };
+  const listed = Object.entries(others).flatMap(([what, count]) => (count > 0 ? [`${count} ${what}`] : []));
+  return [`${rays} rays`, `${inRain} in Case A`, ...listed].join(', ');
+}
+
+/** In metres. Sea and plains are left out, where nearly any DEM agrees and would hide a wrong one's mountains. */
+const HIGH_GROUND = 200;
+/** The granule has a footprint's mean and the DEM a cell's, so they may differ by metres and a share of the relief. */
+const [TOLERANCE, TOLERATED_RELIEF] = [150, 0.25];
+/** Right DEMs are that far off on under 1 % of rays, and one that is displaced by 10 km on 17 % or more. */
+const [WARNED_SHARE, WARNED_RAYS] = [0.15, 10];
+
+/** Holds a DEM against the terrain that the granule itself states. */
+export class DemCheck {
+  private compared = 0;
+  private farOff = 0;
+  /** The DEM's height less the granule's, summed over the rays that are far off, without and with the sign. */
+  private distance = 0;
+  private excess = 0;
+
+  /** Heights are in metres above the ellipsoid. */
+  add(used: Float32Array, { height, min, max }: RayTerrain, qualityFlag: Int16Array): void {
+    for (let ray = 0; ray < used.length; ray++) {
+      const isHigh = Math.abs(used[ray]) > HIGH_GROUND || height[ray] > HIGH_GROUND;
+      if (!isHigh || qualityFlag[ray] & (QualityFlag.missingRay | QualityFlag.noDemCover)) continue;
+      const excess = used[ray] - height[ray];
+      if (Number.isNaN(excess)) continue;
+      this.compared++;
+      if (!(Math.abs(excess) > TOLERANCE + TOLERATED_RELIEF * (max[ray] - min[ray]))) continue;
+      this.farOff++;
+      this.distance += Math.abs(excess);
+      this.excess += excess;
+    }
+  }
+
+  get warnings(): string[] {
+    const { compared, farOff, distance, excess } = this;
+    if (farOff < Math.max(WARNED_RAYS, WARNED_SHARE * compared)) return [];
+    const side = Math.abs(excess) < 0.8 * distance ? 'higher or lower' : excess > 0 ? 'higher' : 'lower';
+    return [
+      `the DEM disagrees with the granule's own terrain at ${farOff} of ${compared} rays over high ground, ` +
+        `where it is ${(distance / farOff).toFixed(0)} m ${side} on average, so the bottoms may be wrong; ` +
+        'check that it holds heights in metres, and lies in the right place',
+    ];
   }
 }

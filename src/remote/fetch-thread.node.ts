@@ -1,17 +1,17 @@
 /** The entry of the thread that fetches. HDF5 reads synchronously, so the thread that reads cannot. */
 import { type MessagePort, workerData } from 'node:worker_threads';
 import PQueue from 'p-queue';
+import { setting } from './environment.node.js';
+import { RemoteFile } from './fetch-range.node.js';
 import {
   type Fetched,
-  type FetchOrder,
-  type Order,
   PULSE,
+  type RangeRequest,
   RECEIVED_BYTES,
   type Reply,
+  type ThreadMessage,
   toFailure,
 } from './messages.js';
-import { RemoteFile } from './remote-file.node.js';
-import { setting } from './settings.node.js';
 
 const HEARTBEAT_MS = 1000;
 
@@ -29,7 +29,7 @@ function send(reply: Reply): void {
   pulse();
 }
 
-async function fulfil({ file: key, address, extents, isUrgent }: FetchOrder): Promise<Fetched> {
+async function fulfil({ file: key, address, extents, isUrgent }: RangeRequest): Promise<Fetched> {
   if (address !== undefined) {
     files.set(key, new RemoteFile(address, (count) => Atomics.add(shared, RECEIVED_BYTES, BigInt(count))));
     connections.concurrency = setting('MAINLOBE_CONNECTIONS');
@@ -37,7 +37,10 @@ async function fulfil({ file: key, address, extents, isUrgent }: FetchOrder): Pr
   return connections.add(() => fetchExtents(files.get(key), extents), { priority: isUrgent ? 1 : 0 });
 }
 
-async function fetchExtents(file: RemoteFile | undefined, extents: FetchOrder['extents']): Promise<Fetched> {
+async function fetchExtents(
+  file: RemoteFile | undefined,
+  extents: RangeRequest['extents'],
+): Promise<Fetched> {
   if (!file) throw new Error('the file is closed');
   const parts = extents.map(({ size }) => new Uint8Array(size));
   const end = Math.max(...extents.map(({ position, size }) => position + size));
@@ -50,7 +53,7 @@ async function fetchExtents(file: RemoteFile | undefined, extents: FetchOrder['e
   return { parts, ...file.facts };
 }
 
-port.on('message', (order: Order) => {
+port.on('message', (order: ThreadMessage) => {
   if ('spent' in order) return;
   if ('close' in order) {
     files.get(order.close)?.close();

@@ -3,7 +3,7 @@ import { AccessError, FileError, MainlobeError, messageOf, UsageError } from '..
 import type { Extent } from '../io/bytes.js';
 
 /** One request, from the start of the first extent to the end of the last. */
-export interface FetchOrder {
+export interface RangeRequest {
   /** A number for each opening of a file. */
   file: number;
   /** Given by the order that opens the file. */
@@ -13,7 +13,7 @@ export interface FetchOrder {
   isUrgent: boolean;
 }
 
-export type Order = (FetchOrder & { id: number }) | { close: number } | { spent: ArrayBuffer };
+export type ThreadMessage = (RangeRequest & { id: number }) | { close: number } | { spent: ArrayBuffer };
 
 export interface Fetched {
   /** One for each extent. */

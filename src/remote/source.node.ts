@@ -1,11 +1,25 @@
-import { FileError } from '../errors.js';
+import { createRequire } from 'node:module';
+import { dirname, join } from 'node:path';
+import {
+  MessageChannel,
+  type MessagePort,
+  receiveMessageOnPort,
+  SHARE_ENV,
+  Worker,
+} from 'node:worker_threads';
+import { FileError, MainlobeError, messageOf } from '../errors.js';
 import { publicName } from '../io/address.js';
 import type { ByteSource, Extent } from '../io/bytes.js';
-import { Fetcher } from './fetcher.node.js';
-import { mergeExtents } from './merge.js';
-import { FIRST_BYTES, Pages } from './pages.js';
-import { Pieces } from './pieces.js';
-import { Plans } from './plans.js';
+import {
+  type Fetched,
+  fromFailure,
+  PULSE,
+  type RangeRequest,
+  RECEIVED_BYTES,
+  type Reply,
+} from './messages.js';
+import { addFetched } from './progress.js';
+import { FIRST_BYTES, mergeExtents, Pages, Pieces, Plans } from './read-ahead.js';
 
 type Part = Uint8Array<ArrayBuffer>;
 
@@ -74,4 +88,109 @@ function gathering(fetch: (extents: Extent[]) => Promise<Part[]>): (extent: Exte
     new Promise((resolve) => {
       if (asked.push({ ...extent, resolve }) === 1) setImmediate(flush);
     });
+}
+
+const TICK_MS = 200;
+/** A blocked thread hears no events, so a minute with no pulse tells it that the other has died. */
+const MAX_SILENT_TICKS = 300;
+
+let current: Fetcher | undefined;
+
+/** The reading side of the fetching thread. A process has one, so that its files share logins and connections. */
+export class Fetcher {
+  private readonly shared = new BigInt64Array(new SharedArrayBuffer(16));
+  private readonly port: MessagePort;
+  private readonly waiting = new Map<number, (outcome: Fetched | Error) => void>();
+  private lastId = 0;
+  private reportedBytes = 0;
+  private death: Error | undefined;
+
+  static get(): Fetcher {
+    if (!current || current.death) current = new Fetcher();
+    return current;
+  }
+
+  private constructor() {
+    // The package finds itself from any of its bundles, and from its source.
+    const root = dirname(createRequire(import.meta.url).resolve('mainlobe/package.json'));
+    const { port1, port2 } = new MessageChannel();
+    this.port = port1.on('message', (reply: Reply) => this.receive(reply));
+    this.port.unref();
+    new Worker(join(root, 'dist/fetch-thread.js'), {
+      workerData: { port: port2, shared: this.shared },
+      transferList: [port2],
+      env: SHARE_ENV,
+      execArgv: [],
+      // It then collects its garbage, which is every byte that it receives, before that piles up.
+      resourceLimits: { maxYoungGenerationSizeMb: 2 },
+    })
+      .on('error', (error) => this.die(messageOf(error)))
+      .unref();
+  }
+
+  newId(): number {
+    return ++this.lastId;
+  }
+
+  /** `settle` is called from the event loop, or from within `blockUntil`. */
+  order(order: RangeRequest, settle: (outcome: Fetched | Error) => void): void {
+    const id = this.newId();
+    this.waiting.set(id, settle);
+    if (this.death) this.die(this.death.message);
+    else this.port.postMessage({ ...order, id });
+  }
+
+  async fetch(order: RangeRequest): Promise<Fetched> {
+    // This also keeps the process alive.
+    const ticking = setInterval(() => this.report(), TICK_MS);
+    const outcome = await new Promise<Fetched | Error>((resolve) => this.order(order, resolve));
+    clearInterval(ticking);
+    if (outcome instanceof Error) throw outcome;
+    return outcome;
+  }
+
+  blockUntil(isDone: () => boolean): void {
+    for (let silentTicks = 0; !isDone(); ) {
+      const pulse = Atomics.load(this.shared, PULSE);
+      const received = receiveMessageOnPort(this.port);
+      if (received) {
+        this.receive(received.message);
+        continue;
+      }
+      silentTicks = Atomics.wait(this.shared, PULSE, pulse, TICK_MS) === 'timed-out' ? silentTicks + 1 : 0;
+      if (silentTicks > MAX_SILENT_TICKS) this.die('it does not answer');
+      this.report();
+    }
+  }
+
+  /** Frees bytes sooner than this thread's collector would, by handing them to the other's. */
+  discard({ buffer }: Uint8Array<ArrayBuffer>): void {
+    this.port.postMessage({ spent: buffer }, [buffer]);
+  }
+
+  /** Ends the file's requests. Their orders fail. */
+  close(file: number): void {
+    this.port.postMessage({ close: file });
+    this.report();
+  }
+
+  private receive(reply: Reply): void {
+    const settle = this.waiting.get(reply.id);
+    this.waiting.delete(reply.id);
+    settle?.('failure' in reply ? fromFailure(reply.failure) : reply);
+    this.report();
+  }
+
+  private report(): void {
+    const bytes = Number(Atomics.load(this.shared, RECEIVED_BYTES));
+    const added = bytes - this.reportedBytes;
+    this.reportedBytes = bytes;
+    addFetched(added);
+  }
+
+  private die(reason: string): void {
+    this.death ??= new MainlobeError(`the thread that fetches has stopped: ${reason}`);
+    for (const settle of this.waiting.values()) settle(this.death);
+    this.waiting.clear();
+  }
 }

@@ -19,8 +19,8 @@ export type EngineName = Pick<EngineInfo, 'backend' | 'adapter' | 'isSoftware'>;
 
 /** A batch where its kernel runs. It stays there, for any number of tasks, until it is released. */
 export interface LoadedBatch {
-  /** `SLOTS` values for each ray, in the memory of `spent` results where that fits. */
-  run(task: Task, spent?: Int16Array): Promise<Int16Array>;
+  /** `SLOTS` values for each ray, in the memory of `reusable` results where that fits. */
+  run(task: Task, reusable?: Int16Array): Promise<Int16Array>;
   release(): void;
 }
 
@@ -43,14 +43,19 @@ export const cpuEngine: Engine = {
   // Small enough to stay in the cache, and for the next chunks to inflate meanwhile.
   batchBytes: 2.25 * 2 ** 20,
   load: (batch) => ({
-    run: async (task, spent) => runReference(batch, task, spent),
+    run: async (task, reusable) => runReference(batch, task, reusable),
     release: () => batch.release(),
   }),
   close() {},
 };
 
 /** Loads a batch for a single task. */
-export function runOnce(engine: Engine, batch: Batch, task: Task, spent?: Int16Array): Promise<Int16Array> {
+export function runOnce(
+  engine: Engine,
+  batch: Batch,
+  task: Task,
+  reusable?: Int16Array,
+): Promise<Int16Array> {
   const loaded = engine.load(batch);
-  return loaded.run(task, spent).finally(() => loaded.release());
+  return loaded.run(task, reusable).finally(() => loaded.release());
 }

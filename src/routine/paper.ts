@@ -1,12 +1,11 @@
 /** Section 3 of Awaka, Iguchi and Okamoto, for one ray. Twin of `paper.wgsl`. */
 import type { Answer } from './answer.js';
 import { flatDepth, raiseBound, surfaceStrength, upperBound } from './bounds.js';
-import { find10dB, isRain, searchDown, searchUp } from './edge.js';
+import { find10dB, isRain, passSpike, searchDown, searchUp } from './edge.js';
 import { ClutterCase, QualityFlag, Step } from './flags.js';
 import { max, part, toLevel } from './integers.js';
 import { MISSING } from './profile.js';
 import type { Ray } from './ray.js';
-import { passSpike } from './spike.js';
 import { findSurface } from './surface.js';
 
 export function paperMethod(ray: Ray, answer: Answer): void {

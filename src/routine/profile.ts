@@ -4,9 +4,8 @@
  * The routine sees a window of the profile turned upside down: a *level* counts bins upward from the window's
  * lowest, so that the code can add heights as the paper does. Power is in 0.01 dB above noise.
  */
-import { type Batch, Encoding, type Fields, profileBytes } from './batch.js';
+import { type Batch, Encoding, profileBytes, type RayFields, Shape } from './batch.js';
 import { clamp, max, min, NOT_A_NUMBER, ONE, PLACES, toFixed } from './integers.js';
-import { Shape } from './shape.js';
 import { FAINTEST, MAX_POWER, MIN_POWER, WITH_NOISE } from './tables.js';
 
 /** The power of a bin that was not measured. */
@@ -67,7 +66,7 @@ const LINES_AHEAD = 4;
 /** One ray's stored profile. */
 export class Profile {
   readonly shape: Shape;
-  readonly fields: Fields;
+  readonly fields: RayFields;
   /** Of the ray in the batch. */
   index = 0;
   /** The bin at level 0, 1-based. */

@@ -4,9 +4,9 @@ import type { Grids } from './grids.js';
 import { Ground } from './ground.js';
 import { isKnown, max, min, toFixed, toLevel } from './integers.js';
 import { findNoise } from './noise.js';
+import type { KernelSettings } from './parameters.js';
 import { placeRay } from './place.js';
 import { MISSING, type Profile } from './profile.js';
-import type { Settings } from './settings.js';
 
 /** The receivers stop following the echo near -40 dBm. This allows for that "near", in 0.01 dBm. */
 export const SATURATION = -4100;
@@ -46,7 +46,7 @@ export class Ray {
 
   constructor(
     readonly profile: Profile,
-    readonly settings: Settings,
+    readonly settings: KernelSettings,
   ) {
     this.top = profile.shape.levels - 1;
     this.powers = new Int32Array(profile.shape.levels);

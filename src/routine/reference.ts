@@ -4,13 +4,13 @@ import { footprintMethod } from './footprint/method.js';
 import { Model } from './footprint/model.js';
 import type { Grids } from './grids.js';
 import { paperMethod } from './paper.js';
+import type { KernelSettings } from './parameters.js';
 import { Profile } from './profile.js';
 import { Ray } from './ray.js';
-import type { Settings } from './settings.js';
 
 /** What to do with a batch. */
 export interface Task {
-  settings: Settings;
+  settings: KernelSettings;
   /** The DEM under the batch, if there is one. */
   grids?: Grids;
   /** From `buildResponses`. With these, and `grids`, the method is `footprint`. */
@@ -38,14 +38,14 @@ export class Reference {
   }
 }
 
-/** Room for the results of a batch. It takes over the memory of `spent` if that has the right length. */
-export function resultsFor({ rayCount }: Pick<Batch, 'rayCount'>, spent?: Int16Array): Int16Array {
-  return spent?.length === rayCount * SLOTS ? spent : new Int16Array(rayCount * SLOTS);
+/** Room for the results of a batch. It takes over the memory of `reusable` if that has the right length. */
+export function resultsFor({ rayCount }: Pick<Batch, 'rayCount'>, reusable?: Int16Array): Int16Array {
+  return reusable?.length === rayCount * SLOTS ? reusable : new Int16Array(rayCount * SLOTS);
 }
 
 /** `SLOTS` values for each ray, the same as the shader gives. */
-export function runReference(batch: Batch, task: Task, spent?: Int16Array): Int16Array {
-  const results = resultsFor(batch, spent).fill(0);
+export function runReference(batch: Batch, task: Task, reusable?: Int16Array): Int16Array {
+  const results = resultsFor(batch, reusable).fill(0);
   const reference = new Reference(batch, task);
   for (let index = 0; index < batch.rayCount; index++) {
     reference.solve(index);

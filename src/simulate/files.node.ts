@@ -2,11 +2,11 @@ import { statSync } from 'node:fs';
 import { resolve } from 'node:path';
 import { FileError, UsageError } from '../errors.js';
 import { onFile, writeWhole } from '../io/files.node.js';
-import { findDemFiles } from '../terrain/find.node.js';
+import { findDemFiles } from '../terrain/files/find.node.js';
 import { openElevationPaths, openTerrainPaths } from '../terrain/open.node.js';
-import { writePrecomputed } from '../terrain/precompute.js';
-import { groundOf } from './dem.js';
-import type { Place } from './earth.js';
+import { writePrecomputed } from '../terrain/precomputed.js';
+import type { Place } from './geometry.js';
+import { groundOf } from './scene/dem.js';
 import { type Simulation, type SimulationOptions, simulate } from './simulate.js';
 
 export interface SimulationFiles extends Omit<SimulationOptions, 'ground'> {

@@ -1,15 +1,19 @@
 import { NO_COVER } from '../terrain/grid.js';
-import { generateLandCover } from './backscatter.js';
-import type { Place } from './earth.js';
-import { areaAround, type DemErrors, demOf, type Ground, readPatch } from './ground.js';
-import { BINS, type Instrument, RAYS } from './instruments.js';
-import { SurfaceProfile } from './pulse.js';
-import { generateWeather, type RainColumn } from './rain.js';
+import { type Beam, beamsOf, type Place, type Track } from './geometry.js';
+import { BINS, type Instrument, RAYS } from './radar/instruments.js';
+import { FILL, type RangeWindow, Receiver, SurfaceProfile, type Truth, windowOf } from './radar/receiver.js';
+import { generateLandCover, LEAD, SurfaceSum, sumSurface } from './radar/surface-echo.js';
 import { NormalDeviates } from './random.js';
-import { FILL, type RangeWindow, Receiver, type Truth, windowOf } from './receiver.js';
-import { LEAD, SurfaceSum, sumSurface } from './surface-sum.js';
-import { type TerrainBox, terrainBoxOf } from './terrain-box.js';
-import { type Beam, beamsOf, type Track } from './track.js';
+import {
+  areaAround,
+  type DemErrors,
+  demOf,
+  type Ground,
+  readPatch,
+  type TerrainBox,
+  terrainBoxOf,
+} from './scene/ground.js';
+import { generateWeather, type RainColumn } from './scene/rain.js';
 
 export interface Flight {
   instrument: Instrument;
@@ -46,7 +50,7 @@ export interface Stretch {
 }
 
 /** The archive's chunk length, so that a stretch fills whole chunks. */
-export const STRETCH_SCANS = 30;
+export const BLOCK_SCANS = 30;
 
 /** No beam reaches further from its place, even over the highest ground. In metres. */
 export const BEAM_MARGIN = 15_000;
@@ -64,8 +68,8 @@ export async function* fly(flight: Flight): AsyncGenerator<Stretch> {
   // Open sea looks the same on every scan, so each angle's sum over it is made once.
   const seaSums: SurfaceSum[] = [];
 
-  for (let firstScan = 0; firstScan < flight.scans; firstScan += STRETCH_SCANS) {
-    const scans = Math.min(STRETCH_SCANS, flight.scans - firstScan);
+  for (let firstScan = 0; firstScan < flight.scans; firstScan += BLOCK_SCANS) {
+    const scans = Math.min(BLOCK_SCANS, flight.scans - firstScan);
     const beams = Array.from({ length: scans }, (_, scan) =>
       beamsOf(instrument, track, firstScan + scan),
     ).flat();

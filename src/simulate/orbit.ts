@@ -1,14 +1,13 @@
 import type { ByteSink } from '../io/bytes.js';
-import { type FlightTerrain, terrainUnder } from './dem.js';
-import { RADIANS } from './earth.js';
 import type { Flight } from './flight.js';
-import { type Storage, writeGranule } from './granule-writer.js';
-import { INSTRUMENTS } from './instruments.js';
-import { level1B } from './level-1b.js';
-import { level2A } from './level-2a.js';
+import { beamsOf, orbitTrack, RADIANS } from './geometry.js';
+import { level1B } from './products/level-1b.js';
+import { level2A } from './products/level-2a.js';
+import { type Storage, writeGranule } from './products/writer.js';
+import { INSTRUMENTS } from './radar/instruments.js';
 import { latticeValue, levelExceededBy } from './random.js';
-import { type Coast, generatedGround } from './scenes.js';
-import { beamsOf, orbitTrack } from './track.js';
+import { type FlightTerrain, terrainUnder } from './scene/dem.js';
+import { type Coast, generatedGround } from './scene/landscapes.js';
 
 export interface OrbitOptions extends Storage {
   product: '1BKu' | '1BPR' | '2AKu' | '2ADPR';

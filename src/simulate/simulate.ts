@@ -1,16 +1,15 @@
 import { UsageError } from '../errors.js';
 import type { ByteSink } from '../io/bytes.js';
-import { type FlightTerrain, terrainUnder } from './dem.js';
-import type { Place } from './earth.js';
 import type { Flight } from './flight.js';
-import { writeGranule } from './granule-writer.js';
-import type { Ground } from './ground.js';
-import { INSTRUMENTS, type InstrumentName } from './instruments.js';
-import { level1B } from './level-1b.js';
-import { level2AWithTruth } from './level-2a.js';
-import { FILL } from './receiver.js';
-import { SCENES, type SceneName, sceneGround } from './scenes.js';
-import { straightTrack } from './track.js';
+import { type Place, straightTrack } from './geometry.js';
+import { level1B } from './products/level-1b.js';
+import { level2AWithTruth } from './products/level-2a.js';
+import { writeGranule } from './products/writer.js';
+import { INSTRUMENTS, type InstrumentName } from './radar/instruments.js';
+import { FILL } from './radar/receiver.js';
+import { type FlightTerrain, terrainUnder } from './scene/dem.js';
+import type { Ground } from './scene/ground.js';
+import { SCENES, type SceneName, sceneGround } from './scene/landscapes.js';
 
 const LEVELS = { '1B': level1B, '2A': level2AWithTruth };
 
@@ -65,7 +64,7 @@ export async function simulate(sink: ByteSink, options: SimulationOptions = {}):
   const flight = planPass(options);
   const counts = { rays: 0, raysInRain: 0, raysWithoutTruth: 0 };
   await writeGranule(sink, flight, LEVELS[options.level ?? DEFAULTS.level](flight), {
-    onStretch({ rays }) {
+    onBlock({ rays }) {
       counts.rays += rays.length;
       counts.raysInRain += rays.filter(({ truth }) => truth.isRain).length;
       counts.raysWithoutTruth += rays.filter(({ truth }) => truth.binLowestClean === FILL).length;

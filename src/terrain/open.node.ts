@@ -2,10 +2,9 @@ import { createHash } from 'node:crypto';
 import { fileNameOf, isAddress } from '../io/address.js';
 import type { ByteSource } from '../io/bytes.js';
 import { fileSource } from '../io/files.node.js';
-import type { Extras } from './catalogue.js';
-import { type DemFile, findDemFiles, isEtopo } from './find.node.js';
+import type { DemSource, Extras, Fallback } from './files/catalogue.js';
+import { type DemFile, findDemFiles, isEtopo } from './files/find.node.js';
 import { type Elevation, type FileTerrain, openElevation, openTerrain } from './open.js';
-import type { DemSource, Fallback } from './readers.js';
 
 const MAX_DESCRIPTORS = 16;
 
@@ -46,12 +45,12 @@ async function gather(
   const marks = files.map(({ path, stats }) => [fileNameOf(path), stats.size, Math.floor(stats.mtimeMs)]);
   try {
     for (const address of [...new Set(paths.filter(isAddress))].sort()) {
-      for (const source of await (await import('./addresses.node.js')).sourcesAtAddress(address)) {
+      for (const source of await (await import('./files/addresses.node.js')).sourcesAtAddress(address)) {
         sources.push(source);
         marks.push([fileNameOf(source.name), source.size, source.version ?? '']);
       }
     }
-    const etopo = paths.some(isEtopo) ? await (await import('./etopo.node.js')).openEtopo() : undefined;
+    const etopo = paths.some(isEtopo) ? await (await import('./files/etopo.node.js')).openEtopo() : undefined;
     if (etopo) marks.push(['etopo', etopo.edition]);
     return { sources, extras: { fallback, opened: etopo }, marks: marks.map((mark) => JSON.stringify(mark)) };
   } catch (error) {

@@ -1,11 +1,10 @@
 import { baseName } from '../io/text.js';
-import { Catalogue, type Extras } from './catalogue.js';
-import { isLevel, terrainFromHeights } from './from-heights.js';
-import { CELLS_PER_DEGREE, NO_COVER, type Terrain } from './grid.js';
-import { type Elevation, Mosaic, type Piece } from './mosaic.js';
-import { storedTerrain } from './precomputed.js';
-import type { DemSource } from './readers.js';
+import { isFlat, terrainFromHeights } from './boxes.js';
+import { Catalogue, type DemSource, type Extras } from './files/catalogue.js';
 import {
+  CELLS_PER_DEGREE,
+  NO_COVER,
+  type Terrain,
   TILE_CELLS,
   TILE_COLUMNS,
   TILE_ROWS,
@@ -13,9 +12,11 @@ import {
   tileArea,
   tileSpan,
   wrapTileColumn,
-} from './tiles.js';
+} from './grid.js';
+import { type Elevation, Mosaic, type Piece } from './heights/mosaic.js';
+import { storedTerrain } from './precomputed.js';
 
-export type { Elevation } from './mosaic.js';
+export type { Elevation } from './heights/mosaic.js';
 export type { Area } from './raster.js';
 
 /** Terrain read from files. */
@@ -84,7 +85,7 @@ function wholeMetres(metres: Float32Array): Int16Array {
   for (let cell = 0; cell < metres.length; cell++) {
     heights[cell] = Number.isNaN(metres[cell]) ? NO_COVER : Math.floor(metres[cell] + 0.5);
   }
-  return heights[0] === 0 && isLevel(heights) ? OPEN_SEA : heights;
+  return heights[0] === 0 && isFlat(heights) ? OPEN_SEA : heights;
 }
 
 function spanOf(pieces: readonly Piece[]): TileSpan {

@@ -2,9 +2,9 @@ import { statSync } from 'node:fs';
 import { FileError } from '../errors.js';
 import { publicName } from '../io/address.js';
 import { onFile, writeWhole } from '../io/files.node.js';
-import { findDemFiles } from './find.node.js';
+import { findDemFiles } from './files/find.node.js';
 import { openTerrainPaths } from './open.node.js';
-import { type TileProgress, writePrecomputed } from './precompute.js';
+import { type TileProgress, writePrecomputed } from './precomputed.js';
 
 /** Writes the heights and boxes of the DEMs at `paths` to `output`. Returns the number of tiles with cover. */
 export async function precomputeTerrain(

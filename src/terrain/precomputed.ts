@@ -1,11 +1,22 @@
 import { FileError } from '../errors.js';
 import type { Hdf5File } from '../hdf5/file.js';
+import { type BlockWriter, type NetcdfWriter, writeNetcdf } from '../hdf5/netcdf-writer.js';
 import type { Range, Variable } from '../hdf5/variable.js';
-import { readBytes } from '../io/bytes.js';
-import { RecentCache } from './cache.js';
-import { hasCover, terrainFromTiles } from './from-heights.js';
-import { CELLS_PER_DEGREE, type Terrain, type TerrainTile } from './grid.js';
-import { TILE_COLUMNS, TILE_ROWS } from './tiles.js';
+import { type ByteSink, readBytes } from '../io/bytes.js';
+import { RecentCache } from '../io/recent-cache.js';
+import { VERSION } from '../version.js';
+import { hasCover, isFlat, terrainFromTiles } from './boxes.js';
+import {
+  BOX_SIZE,
+  CELLS_PER_DEGREE,
+  NO_COVER,
+  type Terrain,
+  type TerrainTile,
+  TILE_CELLS,
+  TILE_COLUMNS,
+  TILE_ROWS,
+  type TileSpan,
+} from './grid.js';
 
 /** The root attribute that marks a file of `mainlobe terrain`, and its value. */
 export const FORMAT_ATTRIBUTE = 'terrain_format_version';
@@ -95,4 +106,79 @@ function tilesAlong(
     (centre, cell) => Math.abs(centre - first - (cell + 0.5) / CELLS_PER_DEGREE) < 1e-4,
   );
   return isOnGrid && first >= 0 && end <= limit ? [first, end] : undefined;
+}
+
+const LONG_NAMES: Record<keyof TerrainTile, string> = {
+  height: 'mean height of the surface above sea level',
+  boxMin: 'lowest height in the box around the cell',
+  boxMax: 'highest height in the box around the cell',
+};
+
+/** Called after each tile. It may stop the work by throwing. */
+export type TileProgress = (done: number, total: number) => void | Promise<void>;
+
+/** Writes the tiles of `span`, one at a time, and returns how many of them have cover. */
+export async function writePrecomputed(
+  sink: ByteSink,
+  terrain: Terrain,
+  span: TileSpan,
+  onTile?: TileProgress,
+): Promise<number> {
+  const { top, bottom, left, right } = span;
+  const uncovered = new Int16Array(TILE_CELLS).fill(NO_COVER);
+  let covered = 0;
+  let done = 0;
+  await writeNetcdf(sink, async (writer) => {
+    const variables = declare(writer, terrain.description, span);
+    for (let tileRow = top; tileRow < bottom; tileRow++) {
+      for (let tileColumn = left; tileColumn < right; tileColumn++) {
+        const tile = await terrain.tile(tileRow, tileColumn);
+        if (tile) covered++;
+        for (const [field, write] of variables) {
+          const values = tile?.[field] ?? uncovered;
+          // A chunk that is never written reads as zero, so open sea takes no space and no time.
+          if (values[0] !== 0 || !isFlat(values)) write(tileRanges(tileRow - top, tileColumn - left), values);
+        }
+        await onTile?.(++done, (bottom - top) * (right - left));
+      }
+    }
+  });
+  return covered;
+}
+
+function declare(
+  writer: NetcdfWriter,
+  source: string,
+  { top, bottom, left, right }: TileSpan,
+): [keyof TerrainTile, BlockWriter][] {
+  writer.attributes({
+    Conventions: 'CF-1.8',
+    title: 'Terrain heights and box extremes on a 30 arc-second grid',
+    source,
+    history: `mainlobe ${VERSION} terrain`,
+    [FORMAT_ATTRIBUTE]: Int32Array.of(FORMAT_VERSION),
+    box_size_metres: BOX_SIZE,
+  });
+  const centres = (start: number, direction: number, tiles: number): Float64Array =>
+    Float64Array.from(
+      { length: tiles * CELLS_PER_DEGREE },
+      (_, cell) => start + (direction * (cell + 0.5)) / CELLS_PER_DEGREE,
+    );
+  writer.coordinate('lat', centres(90 - top, -1, bottom - top), {
+    standard_name: 'latitude',
+    units: 'degrees_north',
+  });
+  writer.coordinate('lon', centres(left - 180, 1, right - left), {
+    standard_name: 'longitude',
+    units: 'degrees_east',
+  });
+  return (['height', 'boxMin', 'boxMax'] as const).map((field) => [
+    field,
+    writer.variable(VARIABLE_NAMES[field], new Int16Array(0), {
+      dimensions: ['lat', 'lon'],
+      chunks: [CELLS_PER_DEGREE, CELLS_PER_DEGREE],
+      deflate: 1,
+      attributes: { long_name: LONG_NAMES[field], units: 'm', _FillValue: Int16Array.of(NO_COVER) },
+    }),
+  ]);
 }

@@ -1,15 +1,14 @@
 import { FileError } from '../errors.js';
-import { readAnswers } from '../granule/answers.js';
+import { readAnswers, SURFACE_TYPES } from '../granule/answers.js';
 import type { Granule } from '../granule/granule.js';
-import { heightGain } from '../output/gain.js';
+import { type Bbox, isInBox } from '../granule/select/selection.js';
+import { heightGain } from '../output/bottoms.js';
 import { type GranuleResult, scanCountOf } from '../output/result.js';
-import { withFallback } from '../pipeline/fallback.js';
-import { GranuleRun } from '../pipeline/granule-result.js';
+import { withFallback } from '../pipeline/batches.js';
+import { GranuleRun } from '../pipeline/granule-run.js';
 import { type RunOptions, resolveRun } from '../pipeline/options.js';
-import { ArchiveAnswers } from './archive-answers.js';
-import type { Scored } from './scores.js';
-import { isBottomShared } from './shared-bottom.js';
-import { stepsAt } from './steps.js';
+import { ArchiveAnswers } from './matching-2a.js';
+import { isBottomShared, type Scored, ScoreSheet, type Scores, stepsAt } from './scores.js';
 
 /** One value a ray of the selected scans, NaN where it is not known. */
 export interface Comparison extends Required<Scored> {
@@ -51,10 +50,10 @@ async function compareRun(run: GranuleRun, granule: Granule, archive?: Granule):
   const unknown = (): Float32Array => new Float32Array(rayCount).fill(Number.NaN);
   const [reference, rain, surfaceType, relief, step, referenceStep] = Array.from({ length: 6 }, unknown);
   let start = 0;
-  const bottoms = await run.collect(({ stretch, batch, bottoms: { binClutterFreeBottom } }) => {
-    const answers = partner?.read(stretch) ?? readAnswers(granule, stretch.scans);
+  const bottoms = await run.collect(({ block, batch, bottoms: { binClutterFreeBottom } }) => {
+    const answers = partner?.read(block) ?? readAnswers(granule, block.scans);
     const theirs = answers.trueBottom ?? answers.archiveBottom ?? [];
-    const { min, max } = stretch.terrain;
+    const { min, max } = block.terrain;
     reference.set(theirs, start);
     rain.set(answers.rain ?? [], start);
     surfaceType.set(answers.surfaceType ?? [], start);
@@ -81,4 +80,65 @@ async function compareRun(run: GranuleRun, granule: Granule, archive?: Granule):
     zenith,
     binSize,
   };
+}
+
+type Group = [name: string, has: (comparison: Comparison, ray: number) => boolean];
+
+/** From each limit up to the next, and from the last without end. */
+function classes(quantity: 'relief' | 'zenith', limits: number[]): Group[] {
+  return limits.map((from, index): Group => {
+    const to = limits[index + 1] ?? Number.POSITIVE_INFINITY;
+    return [
+      `${quantity} ${from}${Number.isFinite(to) ? `-${to}` : '+'}`,
+      ({ [quantity]: values }, ray) => values[ray] >= from && values[ray] < to,
+    ];
+  });
+}
+
+const WEATHER: Group[] = [
+  ['dry', ({ rain }, ray) => rain[ray] === 0],
+  ['rain', ({ rain }, ray) => rain[ray] > 0],
+];
+const CLASSES = [...classes('relief', [0, 100, 500, 1000, 2000]), ...classes('zenith', [0, 3, 6, 9, 12, 15])];
+
+function byWeather(groups: Group[]): Group[] {
+  return WEATHER.flatMap(([weather, isSo]) =>
+    groups.map(
+      ([name, has]): Group => [`${weather}, ${name}`, (rays, ray) => isSo(rays, ray) && has(rays, ray)],
+    ),
+  );
+}
+
+function groupsOf(bbox?: Bbox): Group[] {
+  const inBox: Group[] = bbox
+    ? [['in box', ({ bottoms }, ray) => isInBox(bbox, bottoms.latitude[ray], bottoms.longitude[ray])]]
+    : [];
+  return [
+    ['all', () => true],
+    ...SURFACE_TYPES.map((name, code): Group => [name, ({ surfaceType }, ray) => surfaceType[ray] === code]),
+    ...WEATHER,
+    ...inBox,
+    ...byWeather(inBox),
+    ...CLASSES,
+    ...byWeather(CLASSES),
+  ];
+}
+
+/** Pools the rays of many granules: all of them, those in a box, and by surface type, rain, relief and angle. */
+export class GroupScores {
+  private readonly groups: { name: string; has: Group[1]; sheet: ScoreSheet }[];
+
+  constructor(bbox?: Bbox) {
+    this.groups = groupsOf(bbox).map(([name, has]) => ({ name, has, sheet: new ScoreSheet() }));
+  }
+
+  add(comparison: Comparison): void {
+    for (const { has, sheet } of this.groups) sheet.add(comparison, (ray) => has(comparison, ray));
+  }
+
+  /** By the group's name. Groups without rays are left out. */
+  get scores(): Record<string, Scores> {
+    const all = this.groups.map(({ name, sheet }) => [name, sheet.scores] as const);
+    return Object.fromEntries(all.filter(([, { rays }]) => rays > 0));
+  }
 }

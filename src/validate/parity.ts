@@ -65,14 +65,14 @@ export async function checkParity(
   };
   // A checked engine would stop at the first difference, and these are to be named.
   const engine = options.engine.unchecked ?? options.engine;
-  for await (const { stretch, batch, task } of readBatches(source, resolveRun(options))) {
+  for await (const { block, batch, task } of readBatches(source, resolveRun(options))) {
     const start = performance.now();
     const cpu = runReference(batch, task);
     const middle = performance.now();
     const gpu = await runOnce(engine, batch, task);
     parity.cpuMilliseconds += middle - start;
     parity.gpuMilliseconds += performance.now() - middle;
-    review?.add({ stretch, bottoms: toBottoms(cpu, task.settings, stretch, source.binSize) });
+    review?.add({ block, bottoms: toBottoms(cpu, task.settings, block, source.binSize) });
 
     for (let index = 0; index < batch.rayCount; index++, parity.rays++) {
       for (const { slot, field } of SLOT_FIELDS) {

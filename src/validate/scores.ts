@@ -1,7 +1,12 @@
 /** Scores as docs/compare.md defines them. */
+
+import type { Granule } from '../granule/granule.js';
+import type { Scans } from '../granule/source.js';
 import type { Bottoms } from '../output/bottoms.js';
+import type { Batch } from '../routine/batch.js';
 import { FILL, QualityFlag } from '../routine/flags.js';
-import { Spread } from './spread.js';
+import { findNoise } from '../routine/noise.js';
+import { MISSING, Profile, powerAboveNoise } from '../routine/profile.js';
 
 /** Results beside what they are scored against, one value a ray. A score whose input is absent is NaN. */
 export interface Scored {
@@ -153,4 +158,97 @@ export function formatScore(value: number, digits: number): string {
 export function formatSigned(value: number): string {
   const whole = Math.round(value);
   return Number.isNaN(whole) ? '-' : `${whole > 0 ? '+' : ''}${whole}`;
+}
+
+/** The distribution of any number of lengths, in metres, in memory that depends only on how far they range. */
+export class Spread {
+  count = 0;
+  private sum = 0;
+  private sumOfSquares = 0;
+  /** By the whole metre. */
+  private readonly counts = new Map<number, number>();
+
+  /** NaN is left out. */
+  add(metres: number): void {
+    if (Number.isNaN(metres)) return;
+    const whole = Math.round(metres) | 0;
+    this.count++;
+    this.sum += metres;
+    this.sumOfSquares += metres * metres;
+    this.counts.set(whole, (this.counts.get(whole) ?? 0) + 1);
+  }
+
+  get mean(): number {
+    return this.sum / this.count;
+  }
+
+  /** The standard deviation of the values themselves, not of their mean. */
+  get deviation(): number {
+    return Math.sqrt(Math.max(0, this.sumOfSquares / this.count - this.mean ** 2));
+  }
+
+  /** The least value that `percent` of all do not exceed, to a metre. */
+  percentile(percent: number): number {
+    let reached = 0;
+    for (const [metres, count] of [...this.counts].sort(([one], [other]) => one - other)) {
+      reached += count;
+      if (100 * reached >= percent * this.count) return metres;
+    }
+    return Number.NaN;
+  }
+}
+
+/** The steps of power by which a bottom is judged abrupt, read from the profiles. */
+
+const BINS_APART = 2;
+/** A whole number of the archive's chunks. */
+const BLOCK_SCANS = 30;
+
+/** For each ray in rain, the power in its 1-based bin less that two bins above, in dB. NaN for the others. */
+export function stepsAt(batch: Batch, bins: ArrayLike<number>, rain?: Float32Array): Float32Array {
+  const steps = new Float32Array(batch.rayCount).fill(Number.NaN);
+  const profile = new Profile(batch);
+  for (let ray = 0; rain && ray < steps.length; ray++) {
+    const bin = bins[ray];
+    if (!(rain[ray] > 0 && bin > BINS_APART && bin <= batch.layout.binCount)) continue;
+    profile.loadProfile(ray);
+    const noise = findNoise(profile);
+    const power = powerAboveNoise(profile.stored(bin), noise, batch.layout.encoding);
+    const above = powerAboveNoise(profile.stored(bin - BINS_APART), noise, batch.layout.encoding);
+    if (power !== MISSING && above !== MISSING) steps[ray] = (power - above) / 100;
+  }
+  return steps;
+}
+
+/** The same for a whole granule, without running the routine. It reads only the profiles around rain. */
+export async function readSteps(
+  granule: Granule,
+  bins: Float32Array,
+  rain: Float32Array,
+): Promise<Float32Array> {
+  const { scanCount, raysPerScan } = granule;
+  const steps = new Float32Array(bins.length).fill(Number.NaN);
+  for (let scan = 0; scan < scanCount; scan += BLOCK_SCANS) {
+    const scans: Scans = [scan, Math.min(scanCount, scan + BLOCK_SCANS)];
+    const [from, to] = scans.map((each) => each * raysPerScan);
+    if (!rain.subarray(from, to).some((flag) => flag > 0)) continue;
+    const batch = await granule.read(scans).readBatch();
+    steps.set(stepsAt(batch, bins.subarray(from, to), rain.subarray(from, to)), from);
+    batch.release();
+  }
+  return steps;
+}
+
+export const SHARED_BOTTOM_CAUTION =
+  "the archive's one bottom serves both bands here, so a gain in Ka also holds the difference between the bands, in dry rays too";
+
+/** Whether Ka is held against a bottom that has to be clean in Ku as well, as in DPR's FS swath from V07. */
+export function isBottomShared({
+  band,
+  product,
+  swath,
+  variables,
+}: Pick<Granule, 'band' | 'product' | 'swath' | 'variables'>): boolean {
+  // A file that another tool saved may have lost its header, or its Ku band.
+  return band === 'ka' && (variables.bandCount === 2 || (product === '2ADPR' && swath === 'FS'));
 }

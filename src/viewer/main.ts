@@ -1,14 +1,13 @@
 import type { Method } from '../routine/parameters.js';
-import { session } from './connection.js';
-import { block, select } from './elements.js';
-import { Granules } from './granules.js';
-import { connectInputs } from './inputs.js';
-import { connectLook } from './look.js';
-import { showStatus, withProgress } from './messages.js';
-import { connectOutputs } from './outputs.js';
-import { ParameterFields } from './parameters.js';
-import { showScores } from './scores.js';
-import { followPointerAndKeys, goTo, redraw } from './selection.js';
+import { session } from './page/connection.js';
+import { block, create, select } from './page/elements.js';
+import { followPointerAndKeys, goTo, redraw } from './page/figures.js';
+import { connectInputs, Granules } from './page/inputs.js';
+import { connectLook } from './page/look.js';
+import { showStatus, withProgress } from './page/messages.js';
+import { connectOutputs } from './page/outputs.js';
+import { ParameterFields } from './page/parameters.js';
+import type { ScoreTable } from './protocol.js';
 
 let latestRun = 0;
 /** They stay up during a run, or the figures would jump at each change of a threshold. */
@@ -47,4 +46,21 @@ async function processGranule(): Promise<void> {
   warnings = outcome?.warnings ?? [];
   showStatus(outcome ? `${outcome.summary}.` : '', warnings);
   showScores(outcome?.scores);
+}
+
+/** With nothing, the table is emptied. */
+export function showScores(table?: ScoreTable): void {
+  block('scores').ariaBusy = 'false';
+  block('scores').replaceChildren();
+  if (!table) return;
+  const headings = ['', ...table.columns].map((name) => create('th', { scope: 'col' }, name));
+  const rows = table.rows.map(({ name, meaning, values }) =>
+    create(
+      'tr',
+      { title: meaning },
+      create('th', { scope: 'row' }, name),
+      ...values.map((value) => create('td', {}, value)),
+    ),
+  );
+  block('scores').append(create('caption', {}, table.caption), create('tr', {}, ...headings), ...rows);
 }

@@ -1,8 +1,9 @@
 /** What the page and its worker say to each other. */
-import type { Span } from '../draw/frame.js';
+
 import type { Look } from '../draw/look.js';
+import type { Span } from '../draw/parts/axes.js';
+import type { Point, Size } from '../draw/parts/svg.js';
 import type { RayIndex } from '../draw/rays.js';
-import type { Point, Size } from '../draw/svg.js';
 import type { Band } from '../granule/product.js';
 import type { Method, Parameters } from '../routine/parameters.js';
 
@@ -29,7 +30,7 @@ export interface OpenedGranule {
   hasGain: boolean;
 }
 
-export interface Settings {
+export interface MethodChoice {
   method: Method;
   parameters: Partial<Parameters>;
 }

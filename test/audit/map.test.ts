@@ -1,7 +1,7 @@
 import { expect, test } from 'vitest';
-import { Cells } from '../../src/audit/cells.js';
 import { rank } from '../../src/audit/findings.js';
 import { gather } from '../../src/audit/gather.node.js';
+import { Cells } from '../../src/audit/grid.js';
 import { drawAudit } from '../../src/audit/map.js';
 import { wordsOf } from '../draw/picture.js';
 import { scratchFolder } from '../support/command.js';

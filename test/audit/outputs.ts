@@ -4,8 +4,8 @@ import { readAnswers } from '../../src/granule/answers.js';
 import { openGranuleSource } from '../../src/granule/open.js';
 import { MemorySink, memorySource } from '../../src/io/bytes.js';
 import { encodeNetcdf } from '../../src/output/write.js';
-import { collectResult } from '../../src/pipeline/granule-result.js';
-import { sizeOf } from '../../src/simulate/ground.js';
+import { collectResult } from '../../src/pipeline/granule-run.js';
+import { sizeOf } from '../../src/simulate/scene/ground.js';
 import { simulate } from '../../src/simulate/simulate.js';
 import { mainlobe } from '../support/command.js';
 

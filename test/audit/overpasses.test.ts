@@ -1,9 +1,9 @@
 import { join } from 'node:path';
 import { beforeAll, expect, test } from 'vitest';
-import { Cells } from '../../src/audit/cells.js';
 import { rank } from '../../src/audit/findings.js';
 import { gather } from '../../src/audit/gather.node.js';
-import { QUANTITIES } from '../../src/audit/quantities.js';
+import { Cells } from '../../src/audit/grid.js';
+import { QUANTITIES } from '../../src/audit/grid-file.js';
 import { processToFile } from '../../src/pipeline/process-file.node.js';
 import { runPython, scratchFolder } from '../support/command.js';
 import { describeWith, python, realData } from '../support/needs.js';

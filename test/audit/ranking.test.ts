@@ -1,7 +1,7 @@
 import { beforeAll, describe, expect, test } from 'vitest';
-import { Cells } from '../../src/audit/cells.js';
 import { rank } from '../../src/audit/findings.js';
 import { gather } from '../../src/audit/gather.node.js';
+import { Cells } from '../../src/audit/grid.js';
 import { realGranule, resultOf } from '../inputs/samples.js';
 import { scratchFolder } from '../support/command.js';
 import { describeWith, realData } from '../support/needs.js';

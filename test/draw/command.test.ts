@@ -1,8 +1,8 @@
 import { copyFileSync, existsSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { beforeAll, expect, test } from 'vitest';
+import { svgDocument, text } from '../../src/draw/parts/svg.js';
 import { saveFigure } from '../../src/draw/save.node.js';
-import { svgDocument, text } from '../../src/draw/svg.js';
 import { serveFile } from '../remote/faulty.js';
 import { mainlobe, runPython, scratchFolder } from '../support/command.js';
 import { describeWith, python, realData } from '../support/needs.js';

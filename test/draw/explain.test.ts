@@ -2,7 +2,7 @@ import { expect, test } from 'vitest';
 import { explainRay } from '../../src/draw/explain.js';
 import { readRays } from '../../src/draw/rays.js';
 import { withGranuleFile } from '../../src/granule/open.node.js';
-import { collectResult } from '../../src/pipeline/granule-result.js';
+import { collectResult } from '../../src/pipeline/granule-run.js';
 import { resolveRun } from '../../src/pipeline/options.js';
 import { QualityFlag, Step } from '../../src/routine/flags.js';
 import { openTerrainPaths } from '../../src/terrain/open.node.js';

@@ -2,20 +2,20 @@ import { existsSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import fc from 'fast-check';
 import { describe, expect, test } from 'vitest';
-import { sourceOf } from '../../src/granule/arrays.js';
 import { withGranuleFile } from '../../src/granule/open.node.js';
+import { sourceOf } from '../../src/granule/source.js';
 import { MemorySink } from '../../src/io/bytes.js';
 import { writeWhole } from '../../src/io/files.node.js';
 import { readBatches } from '../../src/pipeline/batches.js';
-import { collectResult } from '../../src/pipeline/granule-result.js';
+import { collectResult } from '../../src/pipeline/granule-run.js';
 import { resolveRun } from '../../src/pipeline/options.js';
 import { cpuEngine } from '../../src/routine/engine.js';
 import { QualityFlag } from '../../src/routine/flags.js';
-import { PARAMETERS } from '../../src/routine/parameter-table.js';
+import { PARAMETERS } from '../../src/routine/parameters.js';
 import { runReference } from '../../src/routine/reference.js';
 import { generateOrbit } from '../../src/simulate/orbit.js';
 import { simulate } from '../../src/simulate/simulate.js';
-import { terrainFromHeights } from '../../src/terrain/from-heights.js';
+import { terrainFromHeights } from '../../src/terrain/boxes.js';
 import { openTerrainPaths } from '../../src/terrain/open.node.js';
 import { checkParity, describeDifference } from '../../src/validate/parity.js';
 import { scratchFolder } from '../support/command.js';
@@ -108,12 +108,12 @@ function toSource({ list, binCount, binSize, isClutterWeakened }) {
     longitude: each((_, ray) => 179.5 + 0.017 * ray),
   });
   const read = (scans) => {
-    const stretch = source.read(scans);
+    const block = source.read(scans);
     const readBatch = async () => ({
-      ...(await stretch.readBatch()),
+      ...(await block.readBatch()),
       layout: { ...source, isClutterWeakened },
     });
-    return { ...stretch, readBatch };
+    return { ...block, readBatch };
   };
   return { ...source, isClutterWeakened, read };
 }

@@ -5,9 +5,8 @@ import { knownRays } from '../../src/gpu/known-rays.js';
 import { SLOTS, Slot } from '../../src/routine/answer.js';
 import { Encoding } from '../../src/routine/batch.js';
 import { runOnce } from '../../src/routine/engine.js';
-import { defaultParameters } from '../../src/routine/parameters.js';
+import { defaultParameters, toKernelSettings } from '../../src/routine/parameters.js';
 import { runReference } from '../../src/routine/reference.js';
-import { toSettings } from '../../src/routine/settings.js';
 import { openEngines } from '../support/engines.js';
 
 const { onAdapters } = await openEngines();
@@ -76,7 +75,7 @@ function damaged({ batch, task }, { bandIndex, isClutterWeakened, profile, field
   for (const [at, value] of faults) arrays[at % arrays.length][(at >> 4) % batch.rayCount] = value;
   return [
     { ...batch, layout, fields, slabs: [slab] },
-    { ...task, settings: toSettings(defaultParameters, layout) },
+    { ...task, settings: toKernelSettings(defaultParameters, layout) },
   ];
 }
 

@@ -4,7 +4,7 @@ import { gzipSync } from 'node:zlib';
 import { beforeAll, expect, test } from 'vitest';
 import { openGranuleSource } from '../../src/granule/open.js';
 import { memorySource } from '../../src/io/bytes.js';
-import { processRun } from '../archive/support.js';
+import { processRun } from '../jobs/support.js';
 import { BOUND_BY_MODES, mainlobe, scratchFolder } from '../support/command.js';
 import { describeWith, program, python, realData } from '../support/needs.js';
 import { realGranule, rewrite, simulatedGranule } from './samples.js';

@@ -1,9 +1,8 @@
 import { join } from 'node:path';
 import { deflateSync } from 'node:zlib';
 import { afterEach, expect, test, vi } from 'vitest';
-import { libdeflateInflater } from '../../src/hdf5/libdeflate.js';
-import { nativeInflater } from '../../src/hdf5/zlib.js';
-import { processRun, simulate, variablesIn } from '../archive/support.js';
+import { libdeflateInflater, nativeInflater } from '../../src/io/inflate.js';
+import { processRun, simulate, variablesIn } from '../jobs/support.js';
 import { CLI, run, scratchFolder } from '../support/command.js';
 import { MUTATION_ROUNDS, mutated } from '../support/mutation.js';
 import { describeWith } from '../support/needs.js';

@@ -1,7 +1,7 @@
 import { writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, test } from 'vitest';
-import { readParameterFile } from '../../src/pipeline/parameter-file.node.js';
+import { readParameterFile } from '../../src/pipeline/options.node.js';
 import { defaultParameters, PARAMETER_NAMES } from '../../src/routine/parameters.js';
 import { mainlobe, scratchFolder } from '../support/command.js';
 

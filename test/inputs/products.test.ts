@@ -1,8 +1,8 @@
 import { readdirSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, test } from 'vitest';
+import { altitudeFromBeams } from '../../src/granule/geometry.js';
 import { withGranuleFile } from '../../src/granule/open.node.js';
-import { altitudeFromBeams } from '../../src/granule/scan-geometry.js';
 import { FILL } from '../../src/routine/flags.js';
 import { mainlobe, scratchFolder } from '../support/command.js';
 import { describeWith, python, realData } from '../support/needs.js';

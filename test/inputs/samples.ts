@@ -1,7 +1,7 @@
 import { readdirSync } from 'node:fs';
 import { join } from 'node:path';
 import { withGranuleFile } from '../../src/granule/open.node.js';
-import { collectResult } from '../../src/pipeline/granule-result.js';
+import { collectResult } from '../../src/pipeline/granule-run.js';
 import { mainlobe, run } from '../support/command.js';
 import { DATA, PYTHON } from '../support/needs.js';
 

@@ -51,7 +51,7 @@ describe('a read survives', () => {
     expect(again.at - refused.at).toBeGreaterThanOrEqual(1000);
   });
 
-  test('a cut body, by asking only for the rest', async () => {
+  test('a cut body, by options only for the rest', async () => {
     const server = await serveFile(path, { fault: 'cut', until: 1, delay: 20 });
     await expectContent(server.address);
     const [cut, rest] = (await server.served()).log;

@@ -8,7 +8,7 @@ import { gzipSync } from 'node:zlib';
 import { beforeAll, expect, test } from 'vitest';
 import { openGranuleSource } from '../../src/granule/open.js';
 import { writeWhole } from '../../src/io/files.node.js';
-import { collectResult } from '../../src/pipeline/granule-result.js';
+import { collectResult } from '../../src/pipeline/granule-run.js';
 import { openSource } from '../../src/remote/open.node.js';
 import { generateOrbit } from '../../src/simulate/orbit.js';
 import { CLI, ROOT, run, runPython, scratchFolder } from '../support/command.js';

@@ -14,7 +14,7 @@ import {
   until,
   variablesIn,
   withOutput,
-} from '../archive/support.js';
+} from '../jobs/support.js';
 import { mainlobe, ROOT, run, scratchFolder, startMainlobe } from '../support/command.js';
 import { describeWith, program } from '../support/needs.js';
 import { nginx, rclone, startNginx, startS3 } from '../support/servers.js';

@@ -1,8 +1,8 @@
 import { writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { afterEach, beforeEach, expect, test, vi } from 'vitest';
-import { findLogin } from '../../src/remote/netrc.node.js';
-import { isMetadataHost, isTrusted } from '../../src/remote/services.node.js';
+import { isMetadataHost, isTrusted } from '../../src/remote/environment.node.js';
+import { findLogin } from '../../src/remote/login/netrc.node.js';
 import { scratchFolder } from '../support/command.js';
 import { serve } from '../support/servers.js';
 import { BASIC, environmentFor, NAME, PASSWORD, startEarthdata, TOKEN } from './earthdata.js';
@@ -22,7 +22,7 @@ beforeEach(async () => {
   set({ ...environmentFor(earthdata), MAINLOBE_EARTHDATA_HOSTS: `mirror.invalid:8443, ${earthdata.host}` });
   // Tokens and signed addresses are kept by their modules.
   vi.resetModules();
-  const { request } = await import('../../src/remote/access.node.js');
+  const { request } = await import('../../src/remote/fetch-range.node.js');
   get = async (address = `${earthdata.url}/g.h5`) => {
     const reply = await request(address, {
       headers: { Range: 'bytes=0-4' },

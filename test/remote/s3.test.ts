@@ -1,6 +1,6 @@
 /** S3's refusals, from a stand-in. The journey's test signs for a real server. */
 import { afterEach, beforeEach, expect, test, vi } from 'vitest';
-import { objectUrl } from '../../src/remote/s3.node.js';
+import { objectUrl } from '../../src/remote/login/s3.node.js';
 import { serve } from '../support/servers.js';
 import { BUCKET, environmentFor, LENT_KEYS, startEarthdata, TOKEN } from './earthdata.js';
 
@@ -16,7 +16,7 @@ beforeEach(async () => {
   set({ ...environmentFor(earthdata), AWS_ENDPOINT_URL: s3.url, EARTHDATA_TOKEN: TOKEN });
   set({ MAINLOBE_EARTHDATA_HOSTS: `${earthdata.host},${s3.host}` });
   vi.resetModules();
-  const { request } = await import('../../src/remote/access.node.js');
+  const { request } = await import('../../src/remote/fetch-range.node.js');
   get = async (bucket = BUCKET) =>
     (await request(`s3://${bucket}/g.h5`, { headers: {}, signal: AbortSignal.timeout(60_000) })).status;
 });

@@ -1,6 +1,6 @@
 import { afterEach, expect, test } from 'vitest';
-import { padded } from '../../src/remote/orbits.node.js';
-import { parseRecords } from '../archive/support.js';
+import { padded } from '../../src/remote/search/orbits.node.js';
+import { parseRecords } from '../jobs/support.js';
 import { startMainlobe } from '../support/command.js';
 import { BUCKET, catalogueItem, environmentFor, granuleName, startCatalogue, TOKEN } from './earthdata.js';
 

@@ -2,11 +2,11 @@
 // upward from the ground, and powers are in dB above noise. The clutter is a Gaussian of 4.1 bins and 40 dB, so
 // it equals rain of 15 dB at height 14, and the noise at height 18.
 import { expect, test } from 'vitest';
-import { sourceOf } from '../../src/granule/arrays.js';
+import { sourceOf } from '../../src/granule/source.js';
 import { runBatches } from '../../src/pipeline/batches.js';
 import { resolveRun } from '../../src/pipeline/options.js';
 import { QualityFlag, Step } from '../../src/routine/flags.js';
-import { terrainFromHeights } from '../../src/terrain/from-heights.js';
+import { terrainFromHeights } from '../../src/terrain/boxes.js';
 import { openEngines } from '../support/engines.js';
 
 const { onEngines } = await openEngines();

@@ -1,12 +1,12 @@
 import { describe, expect, test } from 'vitest';
-import { sourceOf } from '../../src/granule/arrays.js';
-import { widenToNeighbours } from '../../src/granule/neighbours.js';
+import { widenToNeighbours } from '../../src/granule/geometry.js';
+import { sourceOf } from '../../src/granule/source.js';
 import { readBatches } from '../../src/pipeline/batches.js';
 import { resolveRun } from '../../src/pipeline/options.js';
 import { findBottoms } from '../../src/pipeline/profiles.js';
 import { QualityFlag } from '../../src/routine/flags.js';
 import { Reference } from '../../src/routine/reference.js';
-import { terrainFromHeights } from '../../src/terrain/from-heights.js';
+import { terrainFromHeights } from '../../src/terrain/boxes.js';
 
 /** A DEM between 60 S and 60 N, by the longitude of a cell's centre. */
 const demOf = (heightAt) =>

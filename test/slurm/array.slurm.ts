@@ -11,7 +11,7 @@ import {
   stampsIn,
   until,
   variablesIn,
-} from '../archive/support.js';
+} from '../jobs/support.js';
 import { CLI, ROOT, scratchFolder } from '../support/command.js';
 import { describeWith, program } from '../support/needs.js';
 import { Cluster } from './cluster.js';

@@ -6,7 +6,7 @@ import * as fs from 'node:fs';
 import { createServer } from 'node:net';
 import { hostname, userInfo } from 'node:os';
 import { join } from 'node:path';
-import { until } from '../archive/support.js';
+import { until } from '../jobs/support.js';
 import { run } from '../support/command.js';
 
 async function freePorts() {

@@ -1,8 +1,7 @@
 import { afterAll } from 'vitest';
-import { openAdapter } from '../../src/gpu/dawn.node.js';
+import { allowedKinds, openAdapter } from '../../src/gpu/engine.node.js';
 import { GpuEngine } from '../../src/gpu/gpu-engine.js';
 import { cpuEngine } from '../../src/routine/engine.js';
-import { allowedKinds } from '../../src/gpu/engine.node.js';
 import { describeWith, isQuick } from './needs.js';
 
 /** Of each kind of adapter, its device or nothing. The quick tests stop at the first that they find. */

@@ -1,7 +1,6 @@
 import { join } from 'node:path';
 import { expect, test } from 'vitest';
-import { boxExtremes, columnMargin, ROW_REACH } from '../../src/terrain/boxes.js';
-import { terrainFromHeights } from '../../src/terrain/from-heights.js';
+import { boxExtremes, columnMargin, ROW_REACH, terrainFromHeights } from '../../src/terrain/boxes.js';
 import { scratchFolder } from '../support/command.js';
 import { bruteForceMismatches } from './brute-force.js';
 import { readTiles, rough, SAMPLE, writeDem } from './grids.js';

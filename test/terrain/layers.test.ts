@@ -1,7 +1,7 @@
 import { readdirSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, test } from 'vitest';
-import { otherLayer } from '../../src/terrain/layers.js';
+import { otherLayer } from '../../src/terrain/files/names.js';
 import { openTerrainPaths } from '../../src/terrain/open.node.js';
 import { scratchFolder } from '../support/command.js';
 import { DATA, describeWith, program, realData } from '../support/needs.js';

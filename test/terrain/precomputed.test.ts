@@ -4,10 +4,10 @@ import { copyFileSync, mkdirSync, readdirSync, readFileSync, writeFileSync } fro
 import { join } from 'node:path';
 import { beforeAll, expect, onTestFinished, test, vi } from 'vitest';
 import { MemorySink, memorySource } from '../../src/io/bytes.js';
-import { terrainFromHeights } from '../../src/terrain/from-heights.js';
+import { terrainFromHeights } from '../../src/terrain/boxes.js';
 import { openTerrain } from '../../src/terrain/open.js';
-import { writePrecomputed } from '../../src/terrain/precompute.js';
 import { precomputeTerrain } from '../../src/terrain/precompute.node.js';
+import { writePrecomputed } from '../../src/terrain/precomputed.js';
 import { CLI, mainlobe, runPython, scratchFolder } from '../support/command.js';
 import { describeWith, python } from '../support/needs.js';
 import { bruteForceMismatches } from './brute-force.js';

@@ -1,6 +1,6 @@
 import { chmodSync, copyFileSync, readFileSync, writeFileSync } from 'node:fs';
 import { beforeAll, expect, test } from 'vitest';
-import { metresPer } from '../../src/terrain/units.js';
+import { metresPer } from '../../src/terrain/heights/units.js';
 import { BOUND_BY_MODES, CLI, scratchFolder } from '../support/command.js';
 import { describeWith, program } from '../support/needs.js';
 import {

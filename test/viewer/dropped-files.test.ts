@@ -1,7 +1,7 @@
 import { readdirSync, readFileSync, statSync } from 'node:fs';
 import { basename, join } from 'node:path';
 import { expect, test } from 'vitest';
-import { whichAreDems } from '../../src/viewer/worker/sort-files.js';
+import { whichAreDems } from '../../src/viewer/worker/open.js';
 import { DATA, describeWith, program, realData } from '../support/needs.js';
 import { radarFile } from '../support/real-data.js';
 import { openPage, startViewer } from './browser.js';

@@ -5,8 +5,7 @@ import { ONE, PLACES, scaled } from '../integers.js';
 import { levelOfHeight } from '../place.js';
 import type { Ray } from '../ray.js';
 import { cosine, secant, sine, tangent } from '../tables.js';
-import { DISC_RADIUS, DISC_SIGMAS } from './disc.js';
-import type { Model } from './model.js';
+import { DISC_RADIUS, DISC_SIGMAS, type Model } from './model.js';
 
 export const Aim = {
   /** No disc is wider than this from its centre, in metres. GPM's widest is 9.1 km. */

@@ -1,17 +1,16 @@
 /** Refines the paper's answer with the clutter that the terrain predicts. Twin of `method.wgsl`. */
 import type { Answer } from '../answer.js';
+import { passSpike } from '../edge.js';
 import { ClutterCase, QualityFlag, Step } from '../flags.js';
 import { clamp, max } from '../integers.js';
 import { settleBottom } from '../paper.js';
 import type { Ray } from '../ray.js';
-import { passSpike } from '../spike.js';
 import { aimBeam } from './aim.js';
-import { placeBottom, signalToClutter } from './bottom.js';
+import { leaveHole, placeBottom, signalToClutter } from './bottom.js';
 import { fitModel } from './fit.js';
 import type { Model } from './model.js';
 import { receive } from './receive.js';
 import { sumGround } from './sum.js';
-import { leaveHole } from './weakened.js';
 
 /** The signal-to-clutter ratio is reported up to this, in 0.01 dB. The sum does not reach further. */
 export const MAX_RATIO = 6000;

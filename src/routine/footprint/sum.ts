@@ -1,8 +1,7 @@
 /** Step 2: adds the beam's gain at each sample of the ground into the level of its range. Twin of `sum.wgsl`. */
 import { CELLS_PER_DEGREE } from '../grids.js';
 import { max, min, ONE, PLACES } from '../integers.js';
-import { CHORDS, DISC_RADIUS, GAIN_STEPS, GAINS } from './disc.js';
-import { type Beam, MARGIN, type Model, SPAN } from './model.js';
+import { type Beam, CHORDS, DISC_RADIUS, GAIN_STEPS, GAINS, MARGIN, type Model, SPAN } from './model.js';
 
 // `*` can give -0 or overflow, and V8 then does a whole loop in floats. This is WGSL's product of two i32.
 const imul = Math.imul;

@@ -1,14 +1,12 @@
 import { FileError } from '../../errors.js';
 import type { ByteSource } from '../../io/bytes.js';
 import { contentLines } from '../../io/text.js';
-import { checked } from '../checks.js';
-import type { Raster } from '../raster.js';
-import { NeedsGdal } from '../remedies.js';
-import { SEA_MARK } from '../sea.js';
-import { toMetres } from '../units.js';
-import { bareBlocks } from './bare.js';
-import { sampleType } from './samples.js';
-import { readBeside, textOf } from './sidecar-text.js';
+import { NeedsGdal } from '../advice.js';
+import { SEA_MARK } from '../heights/surface.js';
+import { toMetres } from '../heights/units.js';
+import { checked, type Raster } from '../raster.js';
+import { rawBlocks, sampleType } from './samples.js';
+import { readSidecars, textOf } from './sidecar-text.js';
 import { explainNonDem } from './sniff.js';
 
 const MAX_HEADER_BYTES = 65_536;
@@ -23,7 +21,7 @@ export async function openGtopo(
   sidecars: readonly ByteSource[],
 ): Promise<Raster> {
   const keywords = readKeywords(header);
-  const beside = await readBeside(sidecars);
+  const beside = await readSidecars(sidecars);
   if (keywords.has('ENVI')) throw new NeedsGdal(data.name, 'this is an ENVI grid');
   if (beside.isProjected) throw new NeedsGdal(data.name, 'the grid is projected');
   if (/\.flt$/i.test(data.name) || (keywords.has('NROWS') && !keywords.has('ULXMAP'))) {
@@ -50,7 +48,7 @@ export async function openGtopo(
     name: data.name,
     latitude: { first: number('ULYMAP'), step: -number('YDIM'), count: rows },
     longitude: { first: number('ULXMAP'), step: number('XDIM'), count: columns },
-    ...bareBlocks(
+    ...rawBlocks(
       data,
       {
         columns,

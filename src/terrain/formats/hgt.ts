@@ -1,12 +1,10 @@
 import { FileError } from '../../errors.js';
 import type { ByteSource } from '../../io/bytes.js';
 import { baseName } from '../../io/text.js';
-import { checked } from '../checks.js';
-import type { Area, Raster } from '../raster.js';
-import { toMetres } from '../units.js';
-import { bareBlocks } from './bare.js';
-import type { SampleType } from './samples.js';
-import { readBeside } from './sidecar-text.js';
+import { toMetres } from '../heights/units.js';
+import { type Area, checked, type Raster } from '../raster.js';
+import { rawBlocks, type SampleType } from './samples.js';
+import { readSidecars } from './sidecar-text.js';
 import { explainNonDem } from './sniff.js';
 
 type Layout = { rows: number; columns: number; type: SampleType };
@@ -54,12 +52,12 @@ export async function openHgt(source: ByteSource, sidecars: readonly ByteSource[
     throw new FileError(source.name, 'only its name places an SRTM tile; restore a name such as N28E083.hgt');
   }
   const { rows, columns, type } = layout;
-  const beside = await readBeside(sidecars);
+  const beside = await readSidecars(sidecars);
   return checked({
     name: source.name,
     latitude: { first: area.north, step: -1 / (rows - 1), count: rows },
     longitude: { first: area.west, step: 1 / (columns - 1), count: columns },
-    ...bareBlocks(source, {
+    ...rawBlocks(source, {
       columns,
       type,
       isLittleEndian: false,

@@ -2,7 +2,7 @@
 import { FileError } from '../../errors.js';
 import { type ByteSource, readBytes } from '../../io/bytes.js';
 import { decodeText } from '../../io/text.js';
-import { plainName } from '../names.js';
+import { plainName } from '../files/names.js';
 import type { GeoTransform } from '../raster.js';
 import type { Auxiliary } from './aux-xml.js';
 
@@ -10,7 +10,7 @@ import type { Auxiliary } from './aux-xml.js';
 const MAX_TEXT_BYTES = 64 * 2 ** 20;
 
 /** As in GDAL, a `.aux.xml` overrides what the grid says, and a world file only fills in for it. */
-export interface Beside extends Auxiliary {
+export interface SidecarInfo extends Auxiliary {
   worldTransform?: GeoTransform;
   isProjected: boolean;
   /** Of heights, in an Arc/Info `.prj`. */
@@ -35,7 +35,7 @@ export function describesProjection(text: string): boolean {
   );
 }
 
-export async function readBeside(sidecars: readonly ByteSource[]): Promise<Beside> {
+export async function readSidecars(sidecars: readonly ByteSource[]): Promise<SidecarInfo> {
   const ending = (pattern: RegExp): ByteSource | undefined =>
     sidecars.find(({ name }) => pattern.test(plainName(name)));
   const [world, system, auxiliary] = [/\.(wld|\w+w)$/, /\.prj$/, /\.aux\.xml$/].map(ending);

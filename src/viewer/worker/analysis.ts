@@ -1,15 +1,13 @@
+import { addToSwath, emptySwath, type SwathResults } from '../../draw/map/layers.js';
 import { type DrawnRay, type RayFilter, type RayIndex, rayPicker } from '../../draw/rays.js';
-import { addToSwath, emptySwath, type SwathResults } from '../../draw/swath-results.js';
 import type { Granule } from '../../granule/granule.js';
 import type { Scans } from '../../granule/source.js';
 import type { GranuleResult } from '../../output/result.js';
 import { runWithProfiles } from '../../pipeline/batches.js';
-import { collectResult } from '../../pipeline/granule-result.js';
+import { collectResult } from '../../pipeline/granule-run.js';
 import { type Run, type RunOptions, resolveRun } from '../../pipeline/options.js';
 import { checkParity, type Parity } from '../../validate/parity.js';
-import type { KeptOrbit } from './kept-orbit.js';
-import { isAmong, type KeptWindow } from './kept-window.js';
-import { inTurn } from './turns.js';
+import { type BatchCache, isAmong, type NearbyCache } from './cache.js';
 
 /** What the figures show around one ray. */
 export interface Nearby {
@@ -25,9 +23,9 @@ interface Solved extends Pick<Nearby, 'scans' | 'swath'> {
 }
 
 /** A granule, engine and DEM, as earlier runs left them. */
-export interface Kept {
-  orbit: KeptOrbit;
-  window: KeptWindow;
+export interface Caches {
+  orbit: BatchCache;
+  window: NearbyCache;
 }
 
 /** One granule under one choice of settings. Its results are computed when first asked for. */
@@ -41,7 +39,7 @@ export class Analysis {
   constructor(
     readonly granule: Granule,
     options: RunOptions,
-    private readonly kept: Kept,
+    private readonly kept: Caches,
   ) {
     this.run = resolveRun({ ...options, signal: this.stopper.signal });
   }
@@ -91,4 +89,14 @@ function nearbyOf({ scans, swath, pickers }: Solved, index: RayIndex): Nearby {
   const sharing = (axis: keyof RayIndex): DrawnRay[] =>
     pickers.flatMap((pick) => pick((other) => other[axis] === index[axis]));
   return { scans, swath, inScan: sharing('scan'), inTrack: sharing('ray') };
+}
+
+let last: Promise<unknown> = Promise.resolve();
+
+/** Runs `work` after all that was handed in before: an engine and an open file serve one reader at a time. */
+export function inTurn<T>(work: () => T | Promise<T>): Promise<T> {
+  const turn = last.then(work);
+  // A failure goes to the caller, through `turn`, and must not hold up the next.
+  last = Promise.allSettled([turn]);
+  return turn;
 }

@@ -1,4 +1,123 @@
 import { expose } from 'comlink';
-import { Session } from './session.js';
+import type { Place } from '../../draw/look.js';
+import type { Point } from '../../draw/parts/svg.js';
+import { nearestRay, type RayIndex } from '../../draw/rays.js';
+import { messageOf, UsageError } from '../../errors.js';
+import { createWebEngine } from '../../gpu/choose.js';
+import type { SwathChoice } from '../../granule/open.js';
+import { openDem } from '../../library.js';
+import { encodeNetcdf } from '../../output/write.js';
+import { addToTally, describeTally, emptyTally } from '../../pipeline/review.js';
+import { cpuEngine, type Engine, type EngineName } from '../../routine/engine.js';
+import type { Terrain } from '../../terrain/grid.js';
+import type { Parity } from '../../validate/parity.js';
+import type { MethodChoice, OpenedGranule, Outcome, Panel, Source, View, ViewRequest } from '../protocol.js';
+import { Analysis, type Caches, inTurn } from './analysis.js';
+import { BatchCache, NearbyCache } from './cache.js';
+import { describeGranule, type Opened, openSource, whichAreDems } from './open.js';
+import { Panels } from './panels.js';
+
+/** All that the page asks of its worker. A file that fails to open leaves what was open before. */
+export class Session {
+  private engine: Engine = cpuEngine;
+  private opened?: Opened;
+  private dem?: Terrain;
+  private kept?: Caches;
+  private panels?: Panels;
+
+  /** Takes any adapter, even a software one, as the viewer is there to run the shader. */
+  async start(): Promise<EngineName & { gpuFailure?: string }> {
+    let gpuFailure: string | undefined;
+    try {
+      this.engine = await createWebEngine({ backend: 'gpu' });
+    } catch (error) {
+      gpuFailure = messageOf(error);
+    }
+    const { backend, adapter, isSoftware } = this.engine;
+    return { backend, adapter, isSoftware, gpuFailure };
+  }
+
+  whichAreDems(files: File[]): Promise<boolean[]> {
+    return whichAreDems(files);
+  }
+
+  async open(source: Source, choice: SwathChoice): Promise<OpenedGranule> {
+    const opened = await openSource(source, choice);
+    this.retire(this.opened?.granule, this.opened?.terrain);
+    this.opened = opened;
+    return describeGranule(opened);
+  }
+
+  /** With no files, goes back to the granule's own terrain. Returns the DEM's description. */
+  async useDem(files: File[]): Promise<string | undefined> {
+    const dem = files.length > 0 ? ((await openDem(files)) as Terrain) : undefined;
+    this.retire(this.dem);
+    this.dem = dem;
+    return dem?.description;
+  }
+
+  /** Call it after `open` and `useDem` too. */
+  configure(settings: MethodChoice): void {
+    const { granule, scorer, terrain = this.dem } = this.source;
+    this.kept ??= {
+      orbit: new BatchCache(granule, this.engine, terrain, { onRead: scorer.look }),
+      window: new NearbyCache(granule, this.engine, terrain),
+    };
+    const analysis = new Analysis(granule, { ...settings, engine: this.engine, dem: terrain }, this.kept);
+    this.panels?.analysis.stop();
+    this.panels = new Panels(analysis);
+  }
+
+  async process(onProgress: (share: number) => void): Promise<Outcome> {
+    const { scorer } = this.source;
+    const result = await this.current.analysis.process(onProgress);
+    const summary = describeTally(addToTally(emptyTally(), result));
+    return { summary, warnings: result.warnings, scores: scorer.table(result) };
+  }
+
+  nearest(place: Place): Promise<RayIndex> {
+    const { granule } = this.current.analysis;
+    return inTurn(() => nearestRay(granule, place));
+  }
+
+  show(request: ViewRequest): Promise<View> {
+    return this.current.show(request);
+  }
+
+  rayAt(panel: Panel, point: Point): RayIndex | undefined {
+    return this.current.rayAt(panel, point);
+  }
+
+  figure(panel: Panel, request: ViewRequest): Promise<string> {
+    return this.current.forSaving(panel, request);
+  }
+
+  check(onProgress: (share: number) => void): Promise<Parity> {
+    return this.current.analysis.check(onProgress);
+  }
+
+  async netcdf(): Promise<Blob> {
+    const bytes = await encodeNetcdf(await this.current.analysis.process());
+    return new Blob([bytes], { type: 'application/x-netcdf' });
+  }
+
+  private get source(): Opened {
+    if (!this.opened) throw new UsageError('open a granule first');
+    return this.opened;
+  }
+
+  private get current(): Panels {
+    if (!this.panels) throw new DOMException('the granule or its settings have changed', 'AbortError');
+    return this.panels;
+  }
+
+  /** Stops the analysis, and closes files once it has let go of them. */
+  private retire(...files: ({ close(): void } | undefined)[]): void {
+    this.panels?.analysis.stop();
+    this.panels = undefined;
+    for (const file of [this.kept?.orbit, this.kept?.window, ...files]) inTurn(() => file?.close());
+    this.kept = undefined;
+  }
+}
 
 expose(new Session());

@@ -1,14 +1,12 @@
 import { explainRay } from '../../draw/explain.js';
 import { FIGURE_SIZES, type Figure, sourceLine } from '../../draw/figure.js';
-import { longestIn } from '../../draw/places.js';
+import { drawSwathMap } from '../../draw/map/map.js';
+import type { Point, Size } from '../../draw/parts/svg.js';
 import { drawProfile } from '../../draw/profile.js';
-import type { DrawnRay, RayIndex } from '../../draw/rays.js';
+import { type DrawnRay, longestIn, type RayIndex } from '../../draw/rays.js';
 import { drawSection } from '../../draw/section.js';
-import type { Point, Size } from '../../draw/svg.js';
-import { drawSwathMap } from '../../draw/swath-map.js';
 import { PANELS, type Panel, type View, type ViewRequest } from '../protocol.js';
-import type { Analysis, Nearby } from './analysis.js';
-import { inTurn } from './turns.js';
+import { type Analysis, inTurn, type Nearby } from './analysis.js';
 
 /** `shows` tells apart the figures that one panel can have. */
 interface Plan {

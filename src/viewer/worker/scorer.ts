@@ -4,8 +4,7 @@ import type { Granule } from '../../granule/granule.js';
 import type { Scans } from '../../granule/source.js';
 import type { GranuleResult } from '../../output/result.js';
 import type { Batch } from '../../routine/batch.js';
-import { formatScore, formatSigned, type Scores, score, stepsOf } from '../../validate/scores.js';
-import { stepsAt } from '../../validate/steps.js';
+import { formatScore, formatSigned, type Scores, score, stepsAt, stepsOf } from '../../validate/scores.js';
 import type { ScoreTable } from '../protocol.js';
 
 type Row = [name: string, score: keyof Scores, digits: number, meaning: string];

@@ -1,0 +1,57 @@
+import type { Command } from 'commander';
+import { AccessError, messageOf } from '../../errors.js';
+import { publicName } from '../../io/address.js';
+import { adapterOption, addRoutineOptions, type RoutineFlags } from '../options.js';
+import { withQuietDrivers } from '../quiet-drivers.js';
+import { describeEngine, report, reportError, reportProgress, reportWarning } from '../report.js';
+
+export function addVerifyCommand(program: Command): void {
+  const command = program
+    .command('verify')
+    .description('run the shader and the CPU reference, and name every difference')
+    .argument('<granule...>', 'Level 1B or 2A files');
+  addRoutineOptions(command)
+    .addOption(adapterOption())
+    .addHelpText('after', '\nExample:\n  mainlobe verify 2A.GPM.Ku.HDF5 --dem terrain.nc --method footprint')
+    .action((inputs: string[], flags: RoutineFlags) => withQuietDrivers(() => verify(inputs, flags)));
+}
+
+async function verify(inputs: string[], flags: RoutineFlags): Promise<void> {
+  const { withRoutine } = await import('../routine-setup.js');
+  const { createNodeEngine } = await import('../../gpu/engine.node.js');
+  const { withGranuleFile } = await import('../../granule/open.node.js');
+  const { checkParity, describeDifference } = await import('../../validate/parity.js');
+  const { Review } = await import('../../pipeline/review.js');
+  await withRoutine(flags, async (options, choice) => {
+    const engine = await createNodeEngine({ backend: 'gpu', adapter: flags.adapter });
+    reportProgress(`backend: ${describeEngine(engine)}, against the CPU reference`);
+    const verifyOne = (input: string): Promise<void> =>
+      withGranuleFile(input, choice, async (granule) => {
+        const name = publicName(input);
+        const review = new Review(granule, options);
+        const { rays, differenceCount, differences } = await checkParity(
+          granule,
+          { ...options, engine },
+          review,
+        );
+        for (const warning of review.warnings) reportWarning(`${name}: ${warning}`);
+        for (const difference of differences) report(`${name}: ${describeDifference(difference)}`);
+        report(
+          `${name}: ${rays} rays, ${differenceCount === 0 ? 'no difference' : `${differenceCount} values differ`}`,
+        );
+        if (differenceCount > 0) process.exitCode = 1;
+      });
+    try {
+      for (const input of inputs) {
+        await verifyOne(input).catch((error: unknown) => {
+          // A missing login would be the same for every input.
+          if (error instanceof AccessError) throw error;
+          reportError(messageOf(error));
+          process.exitCode = 1;
+        });
+      }
+    } finally {
+      engine.close();
+    }
+  });
+}

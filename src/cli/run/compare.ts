@@ -1,0 +1,251 @@
+import { FileError } from '../../errors.js';
+import { createNodeEngine } from '../../gpu/engine.node.js';
+import type { SwathChoice } from '../../granule/open.js';
+import { withGranuleFile } from '../../granule/open.node.js';
+import type { Band } from '../../granule/product.js';
+import { selectScans } from '../../granule/select/scans.js';
+import { toSelection } from '../../granule/select/selection.js';
+import { publicName } from '../../io/address.js';
+import { listInputs } from '../../jobs/inputs.js';
+import type { RunOptions } from '../../pipeline/options.js';
+import { watchFetching } from '../../remote/open.node.js';
+import { type Comparison, compareGranule, GroupScores } from '../../validate/compare.js';
+import { Matching2AFiles } from '../../validate/matching-2a.node.js';
+import {
+  formatScore,
+  formatSigned,
+  type Scores,
+  SHARED_BOTTOM_CAUTION,
+  score,
+} from '../../validate/scores.js';
+import { eachOnce } from '../each-once.js';
+import type { RoutineFlags } from '../options.js';
+import { Progress } from '../progress.js';
+import {
+  describeEngine,
+  report,
+  reportError,
+  reportProgress,
+  reportTable,
+  reportWarning,
+} from '../report.js';
+import { withRoutine } from '../routine-setup.js';
+
+export interface CompareFlags extends RoutineFlags {
+  archive?: string[];
+  json?: boolean;
+}
+
+/** Every entry has every field, so that a table can be made of them. JSON turns NaN into null. */
+interface Entry {
+  input: string;
+  status: 'done' | 'missed' | 'failed';
+  swath: string | null;
+  band: Band | null;
+  rays: number;
+  gain: number;
+  raysInRain: number;
+  gainInRain: number;
+  warnings: string[];
+  error: string | null;
+}
+
+const UNSCORED = {
+  swath: null,
+  band: null,
+  rays: 0,
+  gain: Number.NaN,
+  raysInRain: 0,
+  gainInRain: Number.NaN,
+};
+
+export function compare(names: string[], flags: CompareFlags): Promise<void> {
+  return withRoutine(flags, async (options, choice) => {
+    const [inputs, archives] = [await list(names, flags.dem), await list(flags.archive ?? [], flags.dem)];
+    if (inputs.length === 0 || (flags.archive && archives.length === 0)) return;
+    const engine = await createNodeEngine(flags);
+    try {
+      reportProgress(`backend: ${describeEngine(engine)}`);
+      const pool = new Pool(inputs.length, { ...options, engine }, choice, archives);
+      for (const input of inputs) await pool.add(input);
+      for (const warning of engine.warnings) reportWarning(warning);
+      pool.print(flags);
+    } finally {
+      engine.close();
+    }
+  });
+}
+
+async function list(names: string[], excluded?: string[]): Promise<string[]> {
+  const { files, problems } = await listInputs(names, excluded);
+  problems.forEach(fail);
+  return eachOnce(files);
+}
+
+function fail({ message }: FileError): void {
+  reportError(message);
+  process.exitCode = 1;
+}
+
+/** Takes granules one at a time. One that fails costs only itself. */
+class Pool {
+  private readonly groups: GroupScores;
+  private readonly entries: Entry[] = [];
+  private readonly progress: Progress;
+  private readonly partners?: Matching2AFiles;
+  private against: Comparison['against'] | null = null;
+
+  constructor(
+    total: number,
+    private readonly options: RunOptions,
+    private readonly choice: SwathChoice,
+    archives: string[],
+  ) {
+    this.groups = new GroupScores(toSelection(options)?.bbox);
+    this.progress = new Progress(total);
+    watchFetching((bytes) => this.progress.fetch(bytes));
+    if (archives.length > 0) this.partners = new Matching2AFiles(archives, fail);
+  }
+
+  async add(path: string): Promise<void> {
+    const input = publicName(path);
+    try {
+      this.entries.push(this.enter(input, await this.run(path).finally(() => this.progress.erase())));
+    } catch (error) {
+      if (!(error instanceof FileError)) throw error;
+      fail(error);
+      this.entries.push({ input, status: 'failed', ...UNSCORED, warnings: [], error: error.message });
+    }
+    this.progress.finish(path, true);
+  }
+
+  print({ json, method, bbox }: CompareFlags): void {
+    const { entries, against } = this;
+    const { scores } = this.groups;
+    const [done, missed, failed] = ['done', 'missed', 'failed'].map((status) =>
+      entries.filter((entry) => entry.status === status),
+    );
+    this.progress.erase();
+    if (entries.length > 1 || this.progress.fetched)
+      reportProgress(
+        `${done.length} pooled, ${missed.length} outside the selection, ${failed.length} failed${this.progress.fetched}`,
+      );
+    if (failed.length === entries.length) return;
+    const listed = (key: 'swath' | 'band'): string =>
+      [...new Set(done.map((entry) => entry[key]))].join(' and ');
+    const subject = done.length === 1 ? done[0].input : `${done.length} granules`;
+    if (json) report(JSON.stringify({ against, method, scores, granules: entries }));
+    else if (against) {
+      const heading = `${subject}, swath ${listed('swath')}, band ${listed('band')}, method ${method}`;
+      printScores(heading, against, scores, bbox !== undefined);
+    }
+    if (done.some(({ warnings }) => warnings.includes(SHARED_BOTTOM_CAUTION)))
+      reportWarning(SHARED_BOTTOM_CAUTION);
+  }
+
+  private run(path: string): Promise<Comparison> {
+    const onProgress = (share: number): void => this.progress.advance(path, share);
+    return withGranuleFile(path, this.choice, async (granule) => {
+      const isMiss = (): boolean => selectScans(granule.variables, toSelection(this.options)).length === 0;
+      const archive = this.partners && !isMiss() ? await this.partners.open(granule) : undefined;
+      for (const warning of archive?.warnings ?? []) reportWarning(`${archive?.name}: ${warning}`);
+      return compareGranule(granule, { ...this.options, onProgress }, archive).finally(() =>
+        archive?.close(),
+      );
+    });
+  }
+
+  private enter(input: string, comparison: Comparison): Entry {
+    const { record, warnings } = comparison.bottoms;
+    if (record.selection?.scanCount === 0) {
+      reportProgress(`${input}: no scan lies in the selection`);
+      return { input, status: 'missed', ...UNSCORED, warnings, error: null };
+    }
+    this.against ??= comparison.against;
+    if (comparison.against !== this.against)
+      throw new FileError(input, 'real and simulated granules cannot be pooled; compare them apart');
+    this.groups.add(comparison);
+    const { rays, gain } = score(comparison);
+    const { rays: raysInRain, gain: gainInRain } = score(comparison, (ray) => comparison.rain[ray] > 0);
+    if (rays === 0) warnings.push('no ray has a value to score against');
+    for (const warning of warnings) reportWarning(`${input}: ${warning}`);
+    // It holds for a whole product, so it is printed once, after the scores.
+    if (comparison.isReferenceShared) warnings.push(SHARED_BOTTOM_CAUTION);
+    const { swath, band } = record.granule;
+    return { input, status: 'done', swath, band, rays, gain, raysInRain, gainInRain, warnings, error: null };
+  }
+}
+
+type Column = [heading: string, score: keyof Scores, digits: number | 'signed'];
+
+const GAIN: Column[] = [
+  ['rays', 'rays', 0],
+  ['mean gain m', 'gain', 'signed'],
+  ['deviation', 'gainDeviation', 0],
+  ['10th pct', 'gainP10', 'signed'],
+  ['median', 'gainMedian', 'signed'],
+  ['90th pct', 'gainP90', 'signed'],
+  ['abrupt %', 'abrupt', 1],
+  ["archive's %", 'abruptReference', 1],
+];
+const AGREEMENT: Column[] = [
+  ['rays', 'rays', 0],
+  ['exact %', 'exact', 1],
+  ['within 1 %', 'within1', 1],
+  ['within 2 %', 'within2', 1],
+  ['>2 lower %', 'lower', 1],
+  ['>2 higher %', 'higher', 1],
+  ['dry contamination %', 'contamination', 2],
+];
+const TRUTH: Column[] = [
+  ['rays', 'rays', 0],
+  ['leak %', 'leak', 2],
+  ['waste m', 'waste', 0],
+  ['DEM corrected %', 'demCorrected', 1],
+];
+
+const GAIN_KEY = [
+  '',
+  "Gain is the archive's bottom less ours, in metres of height: positive where mainlobe sees lower.",
+  'Abrupt: rays in rain whose power jumps by over 6 dB just above the bottom, as it does at clutter. Ours should',
+  "be no more than the archive's, in the last column. Relief is in metres and zenith in degrees.",
+];
+const AGREEMENT_KEY = [
+  '',
+  'Agreement, in range bins. Dry contamination: dry rays with over 3 dB above noise at our bottom, which is likely',
+  'clutter. It should be under 1 %.',
+];
+const BOX_KEY = `The box keeps whole scans, so rays outside it are included. Only the rows "in box" leave them out.`;
+
+/** `subject` says what was run. */
+export function printScores(
+  subject: string,
+  against: Comparison['against'],
+  scores: Record<string, Scores>,
+  hasBox: boolean,
+): void {
+  const groups = Object.entries(scores);
+  const plain = groups.filter(([name]) => !name.includes(','));
+  report(`${subject}, against ${against === 'truth' ? 'the simulated truth' : "the archive's bottom"}`);
+  if (hasBox) report(BOX_KEY);
+  if (against === 'truth') {
+    printTable(TRUTH, plain);
+    return;
+  }
+  for (const line of GAIN_KEY) report(line);
+  printTable(GAIN, [...plain, ...groups.filter(([name]) => name.startsWith('rain,'))]);
+  for (const line of AGREEMENT_KEY) report(line);
+  printTable(AGREEMENT, plain);
+}
+
+function printTable(columns: Column[], groups: [name: string, scores: Scores][]): void {
+  reportTable([
+    ['', ...columns.map(([heading]) => heading)],
+    ...groups.map(([group, scores]) => [
+      group,
+      ...columns.map(([, name, digits]) =>
+        digits === 'signed' ? formatSigned(scores[name]) : formatScore(scores[name], digits),
+      ),
+    ]),
+  ]);
+}

@@ -1,0 +1,195 @@
+/** The swath from above, over the land and its relief. */
+import { type Bbox, isInBox } from '../../granule/select/selection.js';
+import { type Figure, type FigureOptions, LEAST_FRAME, layOut } from '../figure.js';
+import { AXIS_WIDTH, notice, spanOf } from '../parts/axes.js';
+import { type ColourScale, colourScale } from '../parts/colours.js';
+import { colourBar, colourBarWidth, drawLine, endsPassed, type LineKind, thinned } from '../parts/legend.js';
+import { Raster } from '../parts/raster.js';
+import { type Box, clipped, FAINT_INK, type Point, polyline, ring } from '../parts/svg.js';
+import type { RayIndex } from '../rays.js';
+import { drawRelief, type MapFrame, mapFrame, type Region, regionAround } from './basemap.js';
+import { LAYERS, type SwathResults } from './layers.js';
+
+/** A pointer this near to a footprint picks it, in CSS pixels. */
+const REACH = 24;
+/** Rays this far apart, in CSS pixels, are drawn as discs where there is relief. */
+const DISC_SPACING = 7;
+/** On a wider map, borders round the swath and its rain would hide them. */
+const BORDERED_DEGREES = 15;
+
+const RIM_COLOUR = colourScale(() => FAINT_INK, [0, 1]);
+const SWATH_BORDER = { stroke: FAINT_INK, 'stroke-width': 0.5 };
+const RAIN_BORDER: LineKind = {
+  label: "Rain, by the archive's flag",
+  strokes: [{ stroke: '#00803c', 'stroke-width': 1.6, 'stroke-linecap': 'round' }],
+};
+
+/** The figure is lower than `options.height` where the box or the globe does not fill that. */
+export async function drawSwathMap(
+  swath: SwathResults,
+  options: FigureOptions,
+  marked?: RayIndex,
+): Promise<Figure> {
+  const { firstScan, latitude, longitude, depthBlindZone, flagPrecipArchive } = swath;
+  const { bbox, granule, run, map: kind = 'depth' } = options;
+  const { raysPerScan } = granule;
+  const hasData = (at: number): boolean => Number.isFinite(depthBlindZone[at]);
+  const isRaining = (at: number): boolean => hasData(at) && Number(flagPrecipArchive?.[at]) > 0;
+  const present = [...depthBlindZone.keys()].filter(hasData);
+  const shown = bbox ? present.filter((at) => isInBox(bbox, latitude[at], longitude[at])) : present;
+  const { title, valueAt, colours, label, keys } = LAYERS[kind](swath, shown, options);
+  const region = bbox ? regionOf(bbox) : regionAround(longitude, latitude);
+  const hasBorders =
+    kind === 'gain' && Math.max(region.north - region.south, region.east - region.west) < BORDERED_DEGREES;
+  const { room, finish } = layOut(options, {
+    title,
+    keys: hasBorders && shown.some(isRaining) ? [...keys, RAIN_BORDER] : keys,
+    // Latitudes make longer labels than other axes have.
+    left: AXIS_WIDTH + 12,
+    right: label ? colourBarWidth(colours) : 24,
+  });
+  const map = await mapFrame(room, region, bbox ? { width: LEAST_FRAME, height: LEAST_FRAME } : room);
+  const { box } = map;
+  const relief = run.dem ? await drawRelief(map, run.dem) : '';
+
+  const places = Array.from(latitude, (north, at) => map.project(longitude[at], north));
+  const footprints = new Footprints(map, places, raysPerScan);
+  const { spacing } = footprints;
+  const drawn = present.filter((at) => isWithin(box, places[at], spacing));
+  const paint = (shape: Point[], scale: ColourScale): string => {
+    const raster = new Raster(box, scale);
+    for (const at of drawn) raster.polygon(footprints.cornersOf(at, shape), valueAt(at));
+    return raster.toSvg();
+  };
+  const hasDiscs = relief && kind !== 'depth' && spacing >= DISC_SPACING;
+  const borderOf = (isInside: typeof hasData): Point[] =>
+    hasBorders ? footprints.borderOf(drawn, isInside) : [];
+  const placeOf = ({ scan, ray }: RayIndex): [Point, Point] | undefined => {
+    const place = places[(scan - firstScan) * raysPerScan + ray];
+    return place && isWithin(box, place) ? [place, place] : undefined;
+  };
+  const [markedPlace] = (marked && placeOf(marked)) ?? [];
+  return {
+    svg: finish(
+      box,
+      map.ground,
+      relief,
+      hasDiscs ? paint(RIM, RIM_COLOUR) + paint(DISC, colours) : paint(CELL, colours),
+      clipped(
+        box,
+        hasDiscs ? '' : polyline(borderOf(hasData), SWATH_BORDER),
+        drawLine(borderOf(isRaining), thinned(RAIN_BORDER, spacing)),
+        markedPlace ? ring(markedPlace, Math.max(6, 0.6 * spacing)) : '',
+      ),
+      map.overlay,
+      drawn.length === 0 ? notice(box, 'No ray holds data') : '',
+      label ? colourBar(box, colours, label, endsPassed(colours, spanOf(shown.map(valueAt)))) : '',
+    ),
+    rayAt([x, y]) {
+      let [nearest, least] = [-1, Math.max(REACH, spacing) ** 2];
+      places.forEach((place, at) => {
+        const distance = (place[0] - x) ** 2 + (place[1] - y) ** 2;
+        if (distance < least && isWithin(box, place)) [nearest, least] = [at, distance];
+      });
+      if (nearest < 0) return undefined;
+      return { scan: firstScan + Math.floor(nearest / raysPerScan), ray: nearest % raysPerScan };
+    },
+    placeOf,
+  };
+}
+
+function isWithin(box: Box, [x, y]: Point, margin = 0): boolean {
+  return Math.max(box.x - x, x - box.x - box.width, box.y - y, y - box.y - box.height) <= margin;
+}
+
+function regionOf([west, south, east, north]: Bbox): Region {
+  return { west, south, north, east: east < west ? east + 360 : east };
+}
+
+/** The shapes of rays on a map. */
+
+/** A footprint without neighbours is drawn this wide, in degrees of latitude. */
+const FOOTPRINT = 0.045;
+
+/** In steps to the next ray and the next scan. A cell is a little large, or cracks would open where steps change. */
+export const CELL: Point[] = [
+  [-0.53, -0.53],
+  [0.53, -0.53],
+  [0.53, 0.53],
+  [-0.53, 0.53],
+];
+/** A disc leaves the ground between rays to be seen. Its rim sets a pale one off from that. */
+export const [DISC, RIM] = [0.39, 0.43].map((radius) =>
+  Array.from({ length: 24 }, (_, corner): Point => {
+    const angle = (corner * Math.PI) / 12;
+    return [radius * Math.cos(angle), radius * Math.sin(angle)];
+  }),
+);
+
+export class Footprints {
+  /** About the distance between rays, in CSS pixels. */
+  readonly spacing: number;
+
+  constructor(
+    map: MapFrame,
+    readonly places: Point[],
+    private readonly raysPerScan: number,
+  ) {
+    this.spacing = map.y(0) - map.y(FOOTPRINT);
+  }
+
+  /** The corners of `shape`, laid on a ray. */
+  cornersOf(at: number, shape: Point[]): Point[] {
+    const [x, y] = this.places[at];
+    const inScan = this.stepTo(at, this.beside(at, 1), 1) ?? this.stepTo(at, this.beside(at, -1), -1);
+    const inTrack = this.stepTo(at, at + this.raysPerScan, 1) ?? this.stepTo(at, at - this.raysPerScan, -1);
+    const across = inScan ?? (inTrack ? [-inTrack[1], inTrack[0]] : [this.spacing, 0]);
+    const along = inTrack ?? [-across[1], across[0]];
+    return shape.map(([a, b]) => [x + a * across[0] + b * along[0], y + a * across[1] + b * along[1]]);
+  }
+
+  /** The sides of the cells of `rays` that face a ray outside an area, as one broken line. */
+  borderOf(rays: number[], isInside: (at: number) => boolean): Point[] {
+    const gap: Point = [Number.NaN, Number.NaN];
+    return rays.filter(isInside).flatMap((at) =>
+      [-1, 1].flatMap((step) => {
+        const side = step / 2;
+        const [inScan, inTrack] = [this.beside(at, step), at + step * this.raysPerScan];
+        return [
+          ...(isInside(inScan)
+            ? []
+            : [
+                ...this.cornersOf(at, [
+                  [side, -0.5],
+                  [side, 0.5],
+                ]),
+                gap,
+              ]),
+          ...(isInside(inTrack)
+            ? []
+            : [
+                ...this.cornersOf(at, [
+                  [-0.5, side],
+                  [0.5, side],
+                ]),
+                gap,
+              ]),
+        ];
+      }),
+    );
+  }
+
+  /** -1 beyond the end of the scan. */
+  private beside(at: number, step: number): number {
+    const ray = (at % this.raysPerScan) + step;
+    return ray >= 0 && ray < this.raysPerScan ? at + step : -1;
+  }
+
+  private stepTo(at: number, other: number, sign: number): Point | undefined {
+    const [from, to] = [this.places[at], this.places[other]];
+    if (!to) return undefined;
+    const step: Point = [sign * (to[0] - from[0]), sign * (to[1] - from[1])];
+    // A longer one spans a gap in the data, or the map's seam.
+    return Math.hypot(...step) < 5 * this.spacing ? step : undefined;
+  }
+}

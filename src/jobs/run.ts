@@ -1,0 +1,142 @@
+import { existsSync } from 'node:fs';
+import { join } from 'node:path';
+import { setImmediate as letEventsIn } from 'node:timers/promises';
+import { FileError, MainlobeError } from '../errors.js';
+import { isAddress, publicName } from '../io/address.js';
+import type { EngineState, Fault, Finished, Ready, WorkerSettings } from './messages.js';
+import { partialPathOf, removePartial } from './partial-files.js';
+import { type Pool, usableCores } from './pool.js';
+import { isPlainlyCurrent, keyMaker, serviceOf } from './resume.js';
+
+/** The lanes that start before a login is known to work. Many wrong passwords at once lock an account. */
+const SCOUTS = 4;
+
+/** `input` is fit to show. */
+export type Outcome = Finished & { input: string; output?: string; seconds: number };
+
+export interface ArchiveRun {
+  pool: Pool;
+  settings: WorkerSettings;
+  ready: Ready;
+  folder: string;
+  jobs: number;
+  /** Aborted by the caller to stop, or by the run with the error that ends it. */
+  stop: AbortController;
+  onProgress(input: string, share: number): void;
+  onOutcome(outcome: Outcome): void;
+}
+
+/** Works through the plan, `jobs` granules at a time. Those that a stop or a refusal cuts off have no outcome. */
+export async function runPlan(plan: Map<string, string[]>, run: ArchiveRun): Promise<void> {
+  const { pool, settings, folder, stop } = run;
+  const keyOf = keyMaker(settings, run.ready);
+  const laneCount = Math.min(run.jobs, plan.size);
+  const hasSpareCore = laneCount < usableCores();
+  const faults = new Faults(run.ready.engine);
+  const partials = new Set<string>();
+  let endScouting = (): void => {};
+  const scouted = new Promise<void>((resolve) => {
+    endScouting = resolve;
+  });
+
+  /** An input's key, or why it cannot be read. */
+  function examine(input: string): string | FileError {
+    try {
+      return keyOf(input);
+    } catch (error) {
+      if (error instanceof FileError) return error;
+      throw error;
+    }
+  }
+
+  /** Of inputs that collide, the one that made the output keeps it. */
+  function chooseOwner(inputs: string[], output: string): string {
+    const isOwner = (input: string): boolean => {
+      const key = examine(input);
+      return typeof key === 'string' && isPlainlyCurrent(output, key);
+    };
+    const mayExist = (input: string): boolean => isAddress(input) || existsSync(input);
+    return inputs.length === 1 ? inputs[0] : (inputs.find(isOwner) ?? inputs.find(mayExist) ?? inputs[0]);
+  }
+
+  async function settle(input: string, output: string, name: string): Promise<Finished | undefined> {
+    const key = examine(input);
+    if (key instanceof FileError) return { status: 'failed', error: key.message };
+    if (!settings.overwrite && isPlainlyCurrent(output, key)) return { status: 'skipped' };
+    if (faults.isRefused(input)) return undefined;
+    const job = { input, output, key, partialPath: partialPathOf(folder, name), hasSpareCore };
+    partials.add(job.partialPath);
+    const answer = await pool.run(job, settings, (share) => {
+      endScouting();
+      run.onProgress(publicName(input), share);
+    });
+    partials.delete(job.partialPath);
+    if ('value' in answer) return answer.value;
+    removePartial(job.partialPath);
+    if (stop.signal.aborted) return undefined;
+    if (answer.fault.kind === 'disk') stop.abort(new MainlobeError('the output folder takes no more'));
+    const error = faults.describe(input, answer.fault);
+    return error === undefined ? undefined : { status: 'failed', error };
+  }
+
+  const queue = plan.entries();
+  async function lane(): Promise<void> {
+    for (const [name, inputs] of queue) {
+      if (stop.signal.aborted) return;
+      const output = join(folder, name);
+      const owner = chooseOwner(inputs, output);
+      for (const input of inputs.filter((other) => other !== owner)) {
+        const key = examine(input);
+        const collision = `${publicName(input)}: ${publicName(owner)} has the same output, ${output}; rename one, or write to two folders`;
+        const error = key instanceof FileError ? key.message : collision;
+        run.onOutcome({ status: 'failed', error, input: publicName(input), output, seconds: 0 });
+      }
+      const start = performance.now();
+      const finished = await settle(owner, output, name);
+      const seconds = (performance.now() - start) / 1000;
+      if (finished) run.onOutcome({ ...finished, input: publicName(owner), output, seconds });
+      // Skipping waits for nothing, and would keep signals and the workers' answers out.
+      await letEventsIn();
+    }
+  }
+
+  stop.signal.addEventListener('abort', () => pool.close());
+  // A closed standard output ends the process with no time to wait for anything.
+  const onExit = (): void => {
+    pool.close();
+    partials.forEach(removePartial);
+  };
+  process.once('exit', onExit);
+  if (![...plan.values()].some(([input]) => isAddress(input))) endScouting();
+  const lanes = Array.from({ length: laneCount }, (_, index) =>
+    index < SCOUTS ? lane().finally(endScouting) : scouted.then(lane),
+  );
+  await Promise.all(lanes.map((running) => running.catch((error) => stop.abort(error))));
+  process.off('exit', onExit);
+}
+
+/** Words the faults of a run. One that all the granules of a host or bucket would have is worded once. */
+export class Faults {
+  private readonly refusing = new Set<string>();
+
+  constructor(private readonly engine: EngineState) {}
+
+  /** Whether trying this input would only repeat an error. */
+  isRefused(input: string): boolean {
+    return this.refusing.has(serviceOf(input));
+  }
+
+  /** The error's line, unless it has been said. */
+  describe(input: string, { kind, message }: Fault): string | undefined {
+    if (kind === 'file' || kind === 'disk') return message;
+    // The network's settings are checked only when an address is read.
+    if (kind === 'access' || (kind === 'usage' && isAddress(input))) {
+      if (this.isRefused(input)) return undefined;
+      this.refusing.add(serviceOf(input));
+    }
+    const line = `${publicName(input)}: ${message}`;
+    if (kind !== 'crash' && kind !== 'other') return line;
+    const lastResort = this.engine.backend === 'gpu' ? '--backend cpu' : 'fewer --jobs';
+    return `${line}; run again, and if this file fails again, download it again or try ${lastResort}`;
+  }
+}

@@ -1,0 +1,154 @@
+import { ellipsoidBin2A } from '../granule/answers.js';
+import type { Granule, GranuleBlock } from '../granule/granule.js';
+import type { FieldReader } from '../granule/normalize/field.js';
+import { selectScans } from '../granule/select/scans.js';
+import { selectionText } from '../granule/select/selection.js';
+import type { Scans } from '../granule/source.js';
+import { numbersIn } from '../hdf5/chunks.js';
+import type { NumericArray } from '../hdf5/variable.js';
+import { type Bottoms, emptyBottoms, heightGain } from '../output/bottoms.js';
+import { type GranuleResult, type ResultPart, type RunRecord, scanCountOf } from '../output/result.js';
+import { FILL } from '../routine/flags.js';
+import { type ReadBatch, runBatches, runWithProfiles, type SolvedBatch, withFallback } from './batches.js';
+import { type Run, type RunOptions, resolveRun } from './options.js';
+import { Review } from './review.js';
+
+/** Is shown each batch of a run, while its profiles last. */
+type Inspector = (batch: ReadBatch<GranuleBlock> & SolvedBatch<GranuleBlock>) => void;
+
+/** One run over the selected scans of one granule. */
+export class GranuleRun {
+  readonly record: RunRecord;
+  /** Whole once all the parts have been taken. */
+  readonly review: Review;
+  private readonly selected: Scans[];
+  /** These are copied beside the results, and never reach the routine. */
+  private readonly archiveBottom?: FieldReader;
+  private readonly archiveRain?: FieldReader;
+
+  constructor(
+    private readonly granule: Granule,
+    private readonly run: Run,
+  ) {
+    const { engine, method, parameters, dem, selection } = run;
+    const { name, level, product, version, swath, band, scanCount, raysPerScan, binCount, binSize } = granule;
+    this.selected = selectScans(granule.variables, selection);
+    this.archiveBottom = granule.variables.optional('PRE/binClutterFreeBottom', 'ray', 0);
+    this.archiveRain = granule.variables.optional('PRE/flagPrecip', 'ray', 0);
+    this.review = new Review(granule, run);
+    const shape = { scanCount, raysPerScan, binCount, binSize };
+    const kept = this.selected.reduce((sum, [first, end]) => sum + end - first, 0);
+    this.record = {
+      granule: { name, level, product, version, swath, band, ...shape, warnings: granule.warnings },
+      backend: engine.backend,
+      adapter: engine.adapter,
+      isSoftware: engine.isSoftware,
+      method,
+      parameters,
+      dem: dem?.description,
+      ...(selection && { selection: { ...selectionText(selection), scanCount: kept } }),
+    };
+  }
+
+  /** The results in order, a batch at a time, so that memory does not grow with the granule. There is always one. */
+  async *parts(inspect?: Inspector): AsyncGenerator<ResultPart> {
+    const total = scanCountOf(this.record);
+    if (total === 0) yield this.partOf(NO_SCANS, emptyBottoms(0));
+    let done = 0;
+    for (const scans of this.selected) {
+      const [before, length] = [done, scans[1] - scans[0]];
+      const onProgress = (share: number): void => this.run.onProgress?.((before + share * length) / total);
+      for await (const batch of this.batches({ ...this.run, onProgress }, scans, inspect)) {
+        this.review.add(batch);
+        yield this.partOf(batch.block, batch.bottoms);
+      }
+      done += length;
+    }
+  }
+
+  /** All the results, in memory. */
+  async collect(inspect?: Inspector): Promise<GranuleResult> {
+    const { granule, record, review } = this;
+    const whole: Record<string, NumericArray> = {};
+    let scan = 0;
+    for await (const part of this.parts(inspect)) {
+      for (const [name, values] of Object.entries(part)) {
+        const perScan = name === 'time' || name === 'scanIndex' ? 1 : granule.raysPerScan;
+        whole[name] ??= new values.constructor(scanCountOf(record) * perScan);
+        whole[name].set(values, scan * perScan);
+      }
+      scan += part.time.length;
+    }
+    return { ...(whole as unknown as ResultPart), record, warnings: review.warnings };
+  }
+
+  private async *batches(
+    run: Run,
+    scans: Scans,
+    inspect?: Inspector,
+  ): AsyncGenerator<SolvedBatch<GranuleBlock>> {
+    if (!inspect) return yield* runBatches(this.granule, run, scans);
+    for await (const batch of runWithProfiles(this.granule, run, scans)) {
+      inspect(batch);
+      yield batch;
+    }
+  }
+
+  private partOf(block: Places, bottoms: Bottoms): ResultPart {
+    const { scans, latitude, longitude, zenith, time } = block;
+    const [bottom, rain] = [this.archiveBottom?.(scans), this.archiveRain?.(scans)];
+    return {
+      ...bottoms,
+      binClutterFreeBottom2A: renumber(bottoms, block, this.granule),
+      ...(bottom && {
+        binClutterFreeBottomArchive: toIntegers(bottom),
+        heightGain: heightGain(bottoms.binClutterFreeBottom, bottom, zenith, this.granule.binSize),
+      }),
+      ...(rain && { flagPrecipArchive: toIntegers(rain) }),
+      zenithAngle: zenith,
+      latitude,
+      longitude,
+      time,
+      scanIndex: Int32Array.from(numbersIn(scans)),
+    };
+  }
+}
+
+type Places = Pick<
+  GranuleBlock,
+  'scans' | 'latitude' | 'longitude' | 'zenith' | 'nearestEllipsoidBin' | 'time'
+>;
+
+const NO_SCANS: Places = {
+  scans: [0, 0],
+  latitude: new Float32Array(0),
+  longitude: new Float32Array(0),
+  zenith: new Float32Array(0),
+  nearestEllipsoidBin: new Float32Array(0),
+  time: new Float64Array(0),
+};
+
+export async function collectResult(granule: Granule, options: RunOptions = {}): Promise<GranuleResult> {
+  const run = resolveRun(options);
+  const result = await withFallback(run.engine, () => new GranuleRun(granule, run).collect());
+  return { ...result, warnings: [...result.warnings, ...run.engine.warnings] };
+}
+
+function toIntegers(values: Float32Array): Int16Array {
+  const integers = new Int16Array(values.length);
+  for (let ray = 0; ray < values.length; ray++) integers[ray] = values[ray] >= 0 ? values[ray] : FILL;
+  return integers;
+}
+
+function renumber(
+  { binClutterFreeBottom }: Bottoms,
+  { nearestEllipsoidBin }: Places,
+  granule: Granule,
+): Int16Array {
+  if (granule.level === '2A') return binClutterFreeBottom;
+  const ellipsoid = ellipsoidBin2A(granule);
+  const bins = binClutterFreeBottom.slice();
+  for (let ray = 0; ray < bins.length; ray++)
+    if (bins[ray] !== FILL) bins[ray] += ellipsoid - nearestEllipsoidBin[ray];
+  return bins;
+}

@@ -1,0 +1,222 @@
+/** A GET over HTTP, through its redirects and its login. Each hop gets only the credentials that are its own. */
+
+import { unescape as percentDecode } from 'node:querystring';
+import { AccessError } from '../../errors.js';
+import {
+  below,
+  hostAndPort,
+  isHttpsIn,
+  isListed,
+  isMetadataHost,
+  isTrusted,
+  isWeb,
+  LIST_IT,
+  LOGIN_HOST,
+  serviceUrl,
+  urlVariable,
+  variable,
+} from '../environment.node.js';
+import {
+  checkStatus,
+  fitsHeader,
+  type RequestOptions,
+  send,
+  shortText,
+  textFields,
+  withoutBody,
+} from '../http.node.js';
+import { isSigned } from '../signed.js';
+import { basicAuthorization, type Login, netrcLogin, netrcPath } from './netrc.node.js';
+
+const MAX_REDIRECTS = 10;
+const REDIRECTS = [301, 302, 303, 307, 308];
+
+export interface Arrival {
+  reply: Response;
+  /** Where the redirects ended, if there were any. */
+  target?: URL;
+}
+
+export async function follow(address: URL, options: RequestOptions): Promise<Arrival> {
+  let [url, hasLoggedIn] = [address, false];
+  for (let hop = 0; ; hop++) {
+    const token = tokenFor(url);
+    const reply = await ask(url, options);
+    const next = redirectOf(reply, url);
+    const loginPage = next && isLoginPage(next) ? next : undefined;
+    // Where a redirect has led to a store, a 401 means that its signature has expired.
+    const isUnauthorized = reply.status === 401 && !isSigned(url) && (url === address || isTrusted(url));
+    if (loginPage || isUnauthorized) {
+      await shortText(reply);
+      if (hasLoggedIn) throw new AccessError(`${url.host} refused the login; check the name and password`);
+      await meetChallenge({ url, token, reply, loginPage }, options.signal);
+      hasLoggedIn = true;
+    } else if (next && hop < MAX_REDIRECTS) {
+      await shortText(reply);
+      url = next;
+    } else {
+      return { reply: await checkTerms(reply), target: url === address ? undefined : url };
+    }
+  }
+}
+
+/** One hop, with the credentials that its host may have. */
+export function ask(url: URL, { headers, signal }: RequestOptions): Promise<Response> {
+  if (isMetadataHost(url)) {
+    throw new AccessError(
+      `${url.host} is a cloud's metadata address, which is never asked; check the address`,
+    );
+  }
+  const authorization = authorizationFor(url);
+  return send(new URL(url.origin + url.pathname + url.search), {
+    signal,
+    headers: { ...headers, ...(authorization && { Authorization: authorization }) },
+  });
+}
+
+function redirectOf({ status, headers }: Response, from: URL): URL | undefined {
+  const location = headers.get('location');
+  if (!REDIRECTS.includes(status) || location === null || !URL.canParse(location, from)) return undefined;
+  const next = new URL(location, from);
+  if (next.origin === from.origin) Object.assign(next, { username: from.username, password: from.password });
+  return isWeb(next) ? next : undefined;
+}
+
+async function checkTerms(reply: Response): Promise<Response> {
+  if (reply.status !== 403) return reply;
+  const { resolution_url: page } = await textFields(reply);
+  if (!page) return withoutBody(reply);
+  throw new AccessError(`the archive's terms are not yet accepted; accept them at ${page} and run again`);
+}
+
+/** Which credentials a host gets, and what to do when it asks for some. */
+
+/** The servers of NASA's Precipitation Processing System, which has logins of its own. */
+const PPS = 'pps.eosdis.nasa.gov';
+
+/** By origin, for hosts that have asked for their own name and password. */
+const ownLogins = new Map<string, string>();
+
+export interface Challenge {
+  /** What was asked for, and with which token. */
+  url: URL;
+  token?: string;
+  reply: Response;
+  /** Where the reply redirects to, unless it is a 401. */
+  loginPage?: URL;
+}
+
+export function authorizationFor(url: URL): string | undefined {
+  if (url.username) {
+    return basicAuthorization({ name: percentDecode(url.username), password: percentDecode(url.password) });
+  }
+  // S3 refuses a request that is authorised in two ways.
+  if (isSigned(url)) return undefined;
+  const token = tokenFor(url);
+  return ownLogins.get(url.origin) ?? (token && `Bearer ${token}`);
+}
+
+export function tokenFor(url: URL): string | undefined {
+  return isTrusted(url) ? currentToken() : undefined;
+}
+
+export function isLoginPage({ hostname, pathname, searchParams }: URL): boolean {
+  const isOauth = searchParams.has('client_id') && searchParams.has('redirect_uri');
+  return isOauth || `.${hostname}`.endsWith(`.${LOGIN_HOST}`) || /\/(authorize|login)\/?$/.test(pathname);
+}
+
+/** Gets the credentials with which to ask again, or throws why there are none. */
+export async function meetChallenge(challenge: Challenge, signal: AbortSignal): Promise<void> {
+  const { url, token, reply, loginPage } = challenge;
+  if (url.username)
+    throw new AccessError(`${url.host} refused the name and password in the address; check them`);
+  const isBasic = /^basic\b/i.test(reply.headers.get('www-authenticate') ?? '');
+  if (isHttpsIn(PPS, url) || (isBasic && isListed(url))) return useOwnLogin(url);
+  if (!isTrusted(url)) {
+    throw new AccessError(
+      `${hostAndPort(url)} asks for a login, but credentials go only to Earthdata's own hosts over HTTPS; ${LIST_IT}`,
+    );
+  }
+  // A host says which login serves it by the page that it redirects to.
+  const named = urlVariable('MAINLOBE_LOGIN_URL') ?? (loginPage && new URL(loginPage.origin));
+  await logIn(named ?? serviceUrl('MAINLOBE_LOGIN_URL'), token, signal);
+}
+
+function useOwnLogin(url: URL): void {
+  const login = netrcLogin(url.hostname);
+  if (!login) {
+    const entry = `machine ${url.hostname} login NAME password PASSWORD`;
+    throw new AccessError(`${url.host} needs a login of its own; add "${entry}" to ${netrcPath()}`);
+  }
+  ownLogins.set(url.origin, basicAuthorization(login));
+}
+
+/** The Earthdata token: the user's own, or one that a name and password buy when a host first asks for it. */
+
+let bought: string | undefined;
+/** Requests that run together share one. A refused one is kept, since more tries would lock the account. */
+let purchase: { authorization: string; token: Promise<string> } | undefined;
+
+export function currentToken(): string | undefined {
+  const own = variable('EARTHDATA_TOKEN');
+  if (own === undefined || fitsHeader(own)) return own ?? bought;
+  throw new AccessError('EARTHDATA_TOKEN holds spaces or other characters that no token has; copy it again');
+}
+
+/** Gets a token from the login at `service`, after a host has refused `refused` or asked for one. */
+export async function logIn(service: URL, refused: string | undefined, signal: AbortSignal): Promise<void> {
+  if (variable('EARTHDATA_TOKEN') !== undefined) {
+    throw new AccessError(
+      `Earthdata refused EARTHDATA_TOKEN, which may have expired; make a new one at https://${LOGIN_HOST}, ` +
+        'or unset it to log in by name and password',
+    );
+  }
+  if (bought !== refused) return;
+  const [login, origin] = findLogin(service);
+  if (!isTrusted(service)) {
+    throw new AccessError(
+      `the login at ${hostAndPort(service)} is not Earthdata's own over HTTPS; ${LIST_IT}`,
+    );
+  }
+  const authorization = basicAuthorization(login);
+  if (purchase?.authorization !== authorization) {
+    purchase = { authorization, token: buyToken(service, authorization, origin, signal) };
+  }
+  try {
+    bought = await purchase.token;
+    purchase = undefined;
+  } catch (error) {
+    if (!(error instanceof AccessError)) purchase = undefined;
+    throw error;
+  }
+}
+
+/** With where it was found. */
+function findLogin({ hostname }: URL): [Login, string] {
+  const [name, password] = [variable('EARTHDATA_USERNAME'), process.env.EARTHDATA_PASSWORD];
+  if (name && password) return [{ name, password }, 'EARTHDATA_USERNAME and EARTHDATA_PASSWORD'];
+  const kept = netrcLogin(hostname) ?? netrcLogin(LOGIN_HOST);
+  if (kept) return [kept, netrcPath()];
+  throw new AccessError(
+    'an Earthdata login is needed; set EARTHDATA_TOKEN, or EARTHDATA_USERNAME and EARTHDATA_PASSWORD, ' +
+      `or add "machine ${LOGIN_HOST} login NAME password PASSWORD" to ${netrcPath()}`,
+  );
+}
+
+async function buyToken(
+  service: URL,
+  authorization: string,
+  origin: string,
+  signal: AbortSignal,
+): Promise<string> {
+  const headers = { Authorization: authorization, Accept: 'application/json' };
+  const reply = await send(below(service, 'api/users/find_or_create_token'), { headers, signal }, 'POST');
+  const { access_token: token } = await textFields(reply);
+  if (reply.ok && token && fitsHeader(token)) return token;
+  checkStatus(reply);
+  throw new AccessError(
+    reply.status === 401 || reply.status === 403
+      ? `the Earthdata login refused the name and password in ${origin}; check them at ${service.origin}`
+      : `the Earthdata login at ${service.origin} gave no token (status ${reply.status}); set EARTHDATA_TOKEN`,
+  );
+}

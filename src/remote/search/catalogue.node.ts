@@ -1,0 +1,85 @@
+/** NASA's Common Metadata Repository, asked to the end or not at all. It gets no credentials. */
+import { FileError } from '../../errors.js';
+import { below, serviceUrl } from '../environment.node.js';
+import { checkStatus, shortText, statusText, TransientError, withRetries } from '../http.node.js';
+
+/** The most that the catalogue allows. */
+const PAGE_SIZE = 2000;
+
+/** The parts of a UMM-G record that are used. */
+export interface GranuleRecord {
+  meta?: { 'concept-id'?: string };
+  umm: {
+    GranuleUR?: string;
+    CollectionReference?: { Version?: string };
+    RelatedUrls?: { Type?: string; URL?: string }[];
+    TemporalExtent?: { RangeDateTime?: { BeginningDateTime?: string; EndingDateTime?: string } };
+    OrbitCalculatedSpatialDomains?: { OrbitNumber?: number; BeginOrbitNumber?: number }[];
+    DataGranule?: {
+      ArchiveAndDistributionInformation?: { SizeInBytes?: number; Size?: number; SizeUnit?: string }[];
+    };
+  };
+}
+
+interface Page {
+  items: GranuleRecord[];
+  hits: number;
+  next: string | null;
+}
+
+export async function listGranules(parameters: Record<string, string>): Promise<GranuleRecord[]> {
+  const url = below(serviceUrl('MAINLOBE_CMR_URL'), 'search/granules.umm_json');
+  const name = `the catalogue at ${url.host}`;
+  url.search = `${new URLSearchParams({ ...parameters, sort_key: 'start_date', page_size: `${PAGE_SIZE}` })}`;
+  const records = new Map<string, GranuleRecord>();
+  for (let after: string | null = null; ; ) {
+    const page: Page = await withRetries(name, (signal, keepAlive) =>
+      fetchPage(name, url, after, signal, keepAlive),
+    );
+    const before = records.size;
+    for (const item of page.items) records.set(item.meta?.['concept-id'] ?? JSON.stringify(item), item);
+    if (records.size >= page.hits) return [...records.values()];
+    if (page.next === null || records.size === before) {
+      throw new FileError(name, `it listed only ${records.size} of ${page.hits} granules; search again`);
+    }
+    after = page.next;
+  }
+}
+
+async function fetchPage(
+  name: string,
+  url: URL,
+  after: string | null,
+  signal: AbortSignal,
+  keepAlive: () => void,
+): Promise<Page> {
+  const options = { 'Client-Id': 'mainlobe', ...(after !== null && { 'CMR-Search-After': after }) };
+  const reply = await fetch(url, { headers: options, signal });
+  const { headers } = reply;
+  checkStatus(reply);
+  if (!reply.ok) {
+    const complaint = /"errors"\s*:\s*\[\s*"([^"]{1,300})/.exec(await shortText(reply))?.[1];
+    throw new FileError(name, `${statusText(reply)}; ${complaint ?? 'check MAINLOBE_CMR_URL'}`);
+  }
+  // Such a reply looks whole in every other way.
+  if (
+    ['cmr-timed-out', 'cmr-time-out'].some((mark) => (headers.get(mark) ?? 'false').toLowerCase() !== 'false')
+  ) {
+    throw new TransientError('the search timed out with only some granules, and a shorter --time may help');
+  }
+  const watched = new TransformStream<Uint8Array>({
+    transform(chunk, stream) {
+      keepAlive();
+      stream.enqueue(chunk);
+    },
+  });
+  const text = await new Response(reply.body?.pipeThrough(watched)).text();
+  const body: { items?: GranuleRecord[]; hits?: number } = text.trimStart().startsWith('{')
+    ? JSON.parse(text)
+    : {};
+  const hits = Number(headers.get('cmr-hits') ?? body.hits);
+  if (!Array.isArray(body.items) || !body.items.every((item) => item?.umm) || !Number.isInteger(hits)) {
+    throw new FileError(name, 'its answer is no list of granules; check MAINLOBE_CMR_URL');
+  }
+  return { items: body.items, hits, next: headers.get('cmr-search-after') };
+}

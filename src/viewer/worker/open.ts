@@ -1,0 +1,94 @@
+import { FileError, MainlobeError } from '../../errors.js';
+import type { Granule } from '../../granule/granule.js';
+import { openContainer, openGranuleSource, type SwathChoice } from '../../granule/open.js';
+import { type Band, identify } from '../../granule/product.js';
+import { blobSource, MemorySink, memorySource } from '../../io/bytes.js';
+import { openDem } from '../../library.js';
+import { isBystander, isDemName, plainName, worthOpening } from '../../terrain/files/names.js';
+import type { Terrain } from '../../terrain/grid.js';
+import { NotADemError } from '../../terrain/raster.js';
+import type { OpenedGranule, Source } from '../protocol.js';
+import { Scorer } from './scorer.js';
+
+/** A granule, and the terrain that comes with it if it is generated. */
+export interface Opened {
+  granule: Granule;
+  terrain?: Terrain;
+  scorer: Scorer;
+}
+
+const EXAMPLE_NAME = 'simulated-example.HDF5';
+
+export async function openSource(source: Source, choice: SwathChoice): Promise<Opened> {
+  if (source === 'example') {
+    const { simulate } = await import('../../simulate/simulate.js');
+    const sink = new MemorySink(EXAMPLE_NAME);
+    const { terrain } = await simulate(sink);
+    return withScorer(await openGranuleSource(memorySource(EXAMPLE_NAME, sink.bytes), choice), terrain);
+  }
+  return withScorer(await openGranuleSource(await blobSource(source.name, source), choice));
+}
+
+function withScorer(granule: Granule, terrain?: Terrain): Opened {
+  try {
+    if (granule.scanCount === 0)
+      throw new FileError(granule.name, 'it has no scans, so there is nothing to show');
+    return { granule, terrain, scorer: new Scorer(granule) };
+  } catch (error) {
+    granule.close();
+    throw error;
+  }
+}
+
+export function describeGranule({ granule, scorer }: Opened): OpenedGranule {
+  const { name, scanCount, raysPerScan, swath, band, variables } = granule;
+  const bands: Band[] = variables.bandCount === 2 ? ['ku', 'ka'] : [band];
+  const offers = {
+    hasReflectivity: granule.powerUnit === 'dBZ',
+    hasGain: scorer.answers.archiveBottom !== undefined,
+  };
+  return { name, scanCount, raysPerScan, swath, band, swaths: variables.siblings, bands, ...offers };
+}
+
+/** Tells the DEMs among dropped files from the granules. */
+
+const NETCDF = /\.nc4?$/;
+/** A granule is read from one, and a DEM is not. */
+const TAR = /\.(tar|tgz)$/;
+
+/** For each file, whether it is part of a DEM. A faulty one goes where it gets the more telling refusal. */
+export async function whichAreDems(files: File[]): Promise<boolean[]> {
+  const withHeaders = worthOpening(files.map(({ name }) => name));
+  const verdicts: boolean[] = [];
+  for (const file of files) {
+    const { name } = file;
+    if (NETCDF.test(plainName(name))) verdicts.push(await holdsDem(file));
+    else verdicts.push(!TAR.test(plainName(name)) && (isDemName(name) || withHeaders.has(name)));
+  }
+  // A DEM's folder has pictures and notes too, which its reader passes over.
+  return files.map(({ name }, at) => verdicts[at] || (verdicts.includes(true) && isBystander(name)));
+}
+
+async function holdsDem(file: File): Promise<boolean> {
+  // A granule is asked for first: flattened, its elevations could pass for a grid.
+  const notGranule = await refusalOf(async () => {
+    const opened = await openContainer(await blobSource(file.name, file));
+    try {
+      identify(opened);
+    } finally {
+      opened.close();
+    }
+  });
+  if (!notGranule) return false;
+  return !((await refusalOf(async () => (await openDem([file])).close())) instanceof NotADemError);
+}
+
+async function refusalOf(open: () => Promise<void>): Promise<MainlobeError | undefined> {
+  try {
+    await open();
+    return undefined;
+  } catch (error) {
+    if (error instanceof MainlobeError) return error;
+    throw error;
+  }
+}
