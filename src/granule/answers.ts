@@ -1,7 +1,7 @@
 /** The archive's answer and the simulator's truth. They are for scoring and drawing, never for the routine. */
 
 import type { Granule } from './granule.js';
-import { BIN_COUNTS } from './normalize/bins.js';
+import { BIN_COUNTS } from './product.js';
 import type { Scans } from './source.js';
 
 export const SURFACE_TYPES = ['sea', 'land', 'coast', 'inland water'] as const;
@@ -21,7 +21,7 @@ export interface Answers {
 export function readAnswers(granule: Granule, scans: Scans = [0, granule.scanCount]): Answers {
   const read = (path: string): Float32Array | undefined =>
     granule.variables.optional(path, 'ray', 0)?.(scans);
-  // gpm_api has taken the hundreds already, and lists them.
+  // gpm_api has already reduced the codes to their hundreds, and lists those in `flag_values`.
   const isClassed =
     granule.variables.stored.variable('PRE/landSurfaceType')?.attribute('flag_values') !== undefined;
   return {

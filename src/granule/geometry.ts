@@ -1,3 +1,4 @@
+/** Where a granule's rays lie: their angles and ranges, and the terrain of the footprints around each. */
 import { METRES_PER_DEGREE } from '../terrain/grid.js';
 import type { LevelReader } from './levels.js';
 import {
@@ -11,7 +12,7 @@ import {
 } from './source.js';
 import type { Swath } from './swath.js';
 
-/** In metres. GPM's stands in where neither the file nor the beams give one within the bounds. */
+/** In metres. GPM's altitude stands in where neither the file nor the beams give a plausible one. */
 const NOMINAL_ALTITUDE = 407_000;
 const [LEAST_ALTITUDE, MOST_ALTITUDE] = [250_000, 600_000];
 
@@ -81,7 +82,7 @@ export type Beams = Pick<RayGeometry, 'latitude' | 'longitude' | 'zenith'>;
 export const EARTH_RADIUS: number = METRES_PER_DEGREE / RADIANS;
 
 /** The length of the beam from a satellite at `altitude` to the ellipsoid, both in metres. */
-export function slantRange(altitude: number, zenith: number): number {
+function slantRange(altitude: number, zenith: number): number {
   const rise = EARTH_RADIUS * cosineOfZenith(zenith);
   return Math.sqrt(rise * rise + altitude * (altitude + 2 * EARTH_RADIUS)) - rise;
 }
@@ -114,37 +115,17 @@ export function altitudeFromBeams(beams: Beams, scanStart: number, raysPerScan: 
   return Math.sqrt(range ** 2 + EARTH_RADIUS * (EARTH_RADIUS + 2 * range * Math.cos(far))) - EARTH_RADIUS;
 }
 
-/**
- * The level unit vector, east and north, from a footprint toward the satellite. It lies along the scan line,
- * on the side where the zenith angle falls. Nothing if the ray has no neighbour in its scan.
- */
-export function towardSatellite(
-  beams: Beams,
-  ray: number,
-  raysPerScan: number,
-): [number, number] | undefined {
-  const place = ray % raysPerScan;
-  const before = place > 0 && !Number.isNaN(beams.zenith[ray - 1]) ? ray - 1 : ray;
-  const after = place < raysPerScan - 1 && !Number.isNaN(beams.zenith[ray + 1]) ? ray + 1 : ray;
-  const [east, north] = offsetBetween(beams, before, after);
-  const length =
-    Math.sqrt(east * east + north * north) * (beams.zenith[after] < beams.zenith[before] ? 1 : -1);
-  return Math.abs(length) > 0 ? [east / length, north / length] : undefined;
-}
-
-type Places = Pick<RayGeometry, 'latitude' | 'longitude'>;
-
 /** Footprints lie 4 to 6 km apart. Further than this there is a gap between them, in degrees of arc. */
 const MAX_SPACING = 7500 / METRES_PER_DEGREE;
 
 /** Widens each ray's extremes to those of the 3 x 3 footprints around it, which span the paper's box. */
-export function widenToNeighbours(terrain: RayTerrain, places: Places, raysPerScan: number): RayTerrain {
+export function widenToNeighbours(terrain: RayTerrain, places: Beams, raysPerScan: number): RayTerrain {
   return widenedBy(widenedBy(terrain, places, raysPerScan, 'ray'), places, raysPerScan, 'scan');
 }
 
 function widenedBy(
   terrain: RayTerrain,
-  places: Places,
+  places: Beams,
   raysPerScan: number,
   axis: 'ray' | 'scan',
 ): RayTerrain {
@@ -160,7 +141,7 @@ function widenedBy(
 function widenScan(
   terrain: RayTerrain,
   { min, max }: RayTerrain,
-  { latitude, longitude }: Places,
+  { latitude, longitude }: Beams,
   start: number,
   first: number,
   end: number,

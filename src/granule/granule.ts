@@ -1,3 +1,4 @@
+/** An open granule: one swath and band of a radar file, read in blocks of scans. */
 import { SlabReader } from '../hdf5/slabs.js';
 import type { Batch, Layout, Slab } from '../routine/batch.js';
 import { geometryReader } from './geometry.js';

@@ -1,9 +1,9 @@
+/** Reads the variables that differ between Level 1B and Level 2A. */
 import { Encoding, type Layout } from '../routine/batch.js';
 import { POWER_CODES } from '../routine/profile.js';
 import { widenToNeighbours } from './geometry.js';
-import { BIN_COUNTS } from './normalize/bins.js';
 import type { FieldReader } from './normalize/field.js';
-import type { Product } from './product.js';
+import { BIN_COUNTS, type Product } from './product.js';
 import {
   cosineOfZenith,
   type NoiseFields,
@@ -16,7 +16,7 @@ import type { Swath } from './swath.js';
 
 /** What differs between Level 1B and Level 2A. */
 export interface LevelReader extends Pick<Layout, 'binSize' | 'encoding' | 'isClutterWeakened'> {
-  /** Of the noise. */
+  /** The unit of the noise. */
   powerUnit: 'dBm' | 'dBZ';
   /** What the file lacks that would have made the result better. */
   warnings: string[];
@@ -30,8 +30,8 @@ export interface LevelReader extends Pick<Layout, 'binSize' | 'encoding' | 'isCl
   noise(scans: Scans): NoiseFields;
 }
 
-/** Ku, Ka MS and, within 0.2 %, PR. */
-export const NOMINAL_BIN_SIZE = 125.16335;
+/** The bin of Ku and Ka MS, in metres. PR's is within 0.2 % of it. */
+const NOMINAL_BIN_SIZE = 125.16335;
 
 /** Level 1B holds received power, noise included, in 0.01 dBm. */
 export function level1B(swath: Swath): LevelReader {

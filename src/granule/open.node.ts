@@ -1,3 +1,4 @@
+/** Opens a granule by its path or address. */
 import { openSource } from '../remote/open.node.js';
 import type { Granule } from './granule.js';
 import { type OpenOptions, openGranuleSource } from './open.js';

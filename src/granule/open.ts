@@ -1,3 +1,4 @@
+/** Opens a granule: unpacks gzip and tar, identifies the product, and chooses the swath and band. */
 import { FileError, UsageError } from '../errors.js';
 import { Hdf5File } from '../hdf5/file.js';
 import { findSuperblock, isClassicNetcdf, isFollowedByAnother, isGzip } from '../hdf5/sniff.js';
@@ -21,7 +22,7 @@ export interface SwathChoice {
 export interface OpenOptions extends SwathChoice {
   /** Takes the swath that holds the same beams, if the file calls it something else. */
   orSameBeams?: boolean;
-  /** The fastest at hand by default. */
+  /** By default the fastest inflater at hand is used. */
   inflater?: Inflater;
 }
 

@@ -1,3 +1,4 @@
+/** Tells which product a file is, and finds its variables wherever a tool has put them. */
 import { FileError } from '../errors.js';
 import type { VariableFile } from '../hdf5/variable.js';
 
@@ -10,20 +11,23 @@ export const PROFILE_PATHS: Record<Level, string> = {
   '2A': 'PRE/zFactorMeasured',
 };
 
+/** The range bins of each level. The HS swath has half as many, twice as long. */
+export const BIN_COUNTS: Record<Level, number> = { '1B': 260, '2A': 176 };
+
 export interface Product {
   level: Level;
   /** Such as `2AKu`. Only the level where the file has no header. */
   name: string;
   /** Such as `V07A`, or empty. */
   version: string;
-  /** Of the swaths that the file holds, in order of preference. */
+  /** Where the file holds each of its swaths, in order of preference. */
   places: Place[];
 }
 
 const RADAR_PRODUCT = /^(?:1B(?:Ku|Ka|PR)|2A(?:Ku|Ka|DPR|PR))(?!ENV)/;
 const ACCEPTED = 'give a Level 1B or 2A granule of PR, Ku, Ka or DPR';
 
-/** Goes by the file's content, never by its name. */
+/** Identifies a product by the file's content, never by its name. */
 export function identify(file: VariableFile): Product {
   const fail = (reason: string): never => {
     throw new FileError(file.source.name, reason);
@@ -49,7 +53,6 @@ export function identify(file: VariableFile): Product {
     version: entry('ProductVersion')
       .replace(/^V?(?=\d(?!\d))/i, 'V0')
       .replace(/^V?(?=\d)/i, 'V'),
-
     places: places.map((place) => ({ ...place, swath: place.swath ?? scanMode })),
   };
 }
@@ -89,7 +92,7 @@ function explainNoProfiles(file: VariableFile, level: Level | undefined): string
 
 /** Finds variables wherever a tool has put them: in the archive's groups, flattened, or merged into one. */
 
-/** In the order in which they are preferred. */
+/** The archive's swaths, in order of preference. */
 export const SWATHS: readonly string[] = ['FS', 'NS', 'MS', 'HS'];
 
 /** Where the variables of one swath are. */
@@ -101,14 +104,14 @@ export interface Place {
 }
 
 const ALIASES: Record<string, string | undefined> = { Latitude: 'lat', Longitude: 'lon' };
-/** Bound the search, since groups can be linked in a circle. */
+/** These bound the search, since groups can be linked in a circle. */
 const [MAX_DEPTH, MAX_NAMES] = [4, 5000];
 
 /** Tools join a path with `_`, `__` or `.`, and some change its case. */
 const squeeze = (name: string): string => name.toLowerCase().replace(/[^a-z\d]/g, '');
 
 /** The swaths that the root holds as the archive or OPeNDAP writes them, whether or not they have `path`. */
-export function usualPlaces(file: VariableFile, path: string): Place[] {
+function usualPlaces(file: VariableFile, path: string): Place[] {
   const names = file.list();
   return SWATHS.flatMap((swath) => {
     if (names.includes(swath)) return [{ swath, home: [swath, path.split('/')[0]] }];
@@ -117,7 +120,7 @@ export function usualPlaces(file: VariableFile, path: string): Place[] {
 }
 
 /** Every place that has a variable for `path`, such as `PRE/zFactorMeasured`. It reads every name in the file. */
-export function searchPlaces(file: VariableFile, path: string): Place[] {
+function searchPlaces(file: VariableFile, path: string): Place[] {
   const places: Place[] = [];
   const homes: string[][] = [[]];
   let nameCount = 0;

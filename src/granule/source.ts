@@ -1,3 +1,4 @@
+/** What the pipeline reads rays from, be it a granule or plain arrays, and how arrays become such a source. */
 import { UsageError } from '../errors.js';
 import { type Batch, Encoding, type Layout, type RayFields } from '../routine/batch.js';
 

@@ -1,3 +1,4 @@
+/** One swath in the archive's form, and the hints that let a remote file fetch its chunks ahead. */
 import { type Chunks, numbersIn } from '../hdf5/chunks.js';
 import type { Variable, VariableFile } from '../hdf5/variable.js';
 import { type Ahead, type FieldReader, fieldOf, readingAhead } from './normalize/field.js';
@@ -5,7 +6,8 @@ import type { Per, StoredSwath } from './normalize/stored-swath.js';
 import type { Band } from './product.js';
 import type { Scans } from './source.js';
 
-export { LIMITS } from './normalize/stored-swath.js';
+/** Well above real use: an orbit has under 10,000 scans of 49 rays and 260 bins. */
+export const LIMITS = { scans: 200_000, rays: 256, bins: 1024 } as const;
 
 type Facts =
   'name' | 'siblings' | 'band' | 'bandIndex' | 'profiles' | 'isClutterWeakened' | 'holdsData' | 'warnings';
@@ -32,7 +34,7 @@ export class Swath {
   readonly warnings: readonly string[];
   /** The variables that have a field and whose first axis is the scans, by the archive's path. */
   readonly opened: Map<string, Variable> = new Map();
-  /** See `expectScans`. */
+  /** How far fields may read ahead. `expectScans` sets it. */
   readonly ahead: Ahead = { end: 0, scans: 0 };
   private readonly fields = new Map<string, FieldReader | undefined>();
 
@@ -134,7 +136,7 @@ interface Read {
   isReadOnce?: boolean;
 }
 
-/** A variable whose chunks only the HDF5 library can find is left out, and is fetched as it is read. */
+/** Tells a remote file which chunks are read next. A variable whose chunks only the HDF5 library can find is left out, and is fetched as it is read. */
 export function expectReads({ file: { source } }: Swath | StoredSwath, reads: readonly Read[]): void {
   const known = reads.flatMap(({ variable, scans, isReadOnce }) => {
     const chunks = variable.chunks();

@@ -1,3 +1,4 @@
+/** Reads the time of each scan, from the archive's `ScanTime` variables or from a CF time coordinate. */
 import { explainUnit, secondsIn } from './normalize/encoding.js';
 import { readExactly } from './normalize/field.js';
 import type { Scans } from './source.js';

@@ -42,7 +42,7 @@ export function isOrbitShaped({ shape: [scans, rays, bins, bands = 1, ...rest] }
   return scans > MAX_REAL_BINS && rays <= MAX_REAL_RAYS && bins > MAX_REAL_RAYS && bands <= 2 && !rest.length;
 }
 
-/** Latitudes lie along the scans and rays, and `perScan` along the scans. Nothing if no order fits. */
+/** Finds the profiles' order of axes, if one fits. `latitude` lies along scans and rays, and `perScan` along scans. */
 export function arrangeProfiles(
   variable: Variable,
   latitude: Variable | undefined,

@@ -24,7 +24,7 @@ export function statedBands(
   return labelled.length === 1 ? labelled : undefined;
 }
 
-/** For profiles of one band that the file does not name. The echoes count for more than the user's `wanted`. */
+/** Guesses the one band of a file that does not name it. The echoes count for more than the user's `wanted`. */
 export function guessBand(
   stored: StoredSwath,
   product: Product,
@@ -41,7 +41,7 @@ export function guessBand(
   return { band: 'ku', warning: `${unnamed}; it is taken for Ku, unless you choose the band` };
 }
 
-/** Nothing if the rays do not show it. */
+/** Returns nothing if the echoes do not show the band. */
 function bandOfEchoes(rays: SampledRay[], isClutterWeakened: boolean): Band | undefined {
   const outer = rays.filter(({ zenith }) => Math.abs(zenith) > OUTER_ZENITH);
   if (!isClutterWeakened) return outer.length > 0 ? 'ku' : undefined;
@@ -56,7 +56,7 @@ function bandOfEchoes(rays: SampledRay[], isClutterWeakened: boolean): Band | un
 
 const COORDINATES = ['radar_frequency', 'nfreq', 'frequency', 'freq', 'band'];
 
-/** From a coordinate of names, frequencies or indexes. None if there is none, or it does not tell. */
+/** Reads the bands from a coordinate of names, frequencies or indexes. The list is empty if no coordinate tells. */
 export function readBandLabels(stored: StoredSwath): Band[] {
   for (const path of stored.coordinates('band', COORDINATES)) {
     const names = stored.file.text(path)?.toLowerCase().match(/k[ua]/g);

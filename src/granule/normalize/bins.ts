@@ -1,14 +1,13 @@
-/** Places the bins that a file holds on the archive's range axis. */
+/** Places the bins that a file holds on the archive's range axis, and refuses a cut that loses needed bins. */
 import type { Variable } from '../../hdf5/variable.js';
-import { type Level, leafOf } from '../product.js';
-import { RADIANS, type Scans } from '../source.js';
+import { BIN_COUNTS, leafOf } from '../product.js';
+import type { Scans } from '../source.js';
 import { decode, encodingOf } from './encoding.js';
-import type { FieldReader } from './field.js';
-import { median, peakBinOf, takeSample, valuesAt } from './sample.js';
+import { median, ownTerrain, peakBinOf, takeSample, valuesAt } from './sample.js';
 import type { StoredSwath } from './stored-swath.js';
 
 export interface BinAxis {
-  /** Of the archive's whole axis. */
+  /** The number of bins on the archive's whole axis. */
   count: number;
   /** The archive's number, from 1, for the file's first bin, and the step to the next. */
   first: number;
@@ -17,15 +16,13 @@ export interface BinAxis {
   isInDoubt?: boolean;
 }
 
-/** The HS swath has half as many, twice as long. */
-export const BIN_COUNTS: Record<Level, number> = { '1B': 260, '2A': 176 };
 const COORDINATES = ['range', 'nbin', 'nbinMS', 'nbinHS', 'bin', 'gpm_range_id'];
 const MAX_HS_RAYS = 24;
 /** The ellipsoid lies within half a bin of a bin's centre: 63 m, or 125 m in HS. */
 const [HS_OFFSET, HS_PROBED_RAYS] = [80, 2000];
 export const ALL_BINS = 'save it again with all range bins';
 
-/** For a file that does not name its swath. Half of another swath's bins are as many, so the count cannot tell. */
+/** Whether an unnamed swath is HS. The count of bins cannot tell, since half of another swath's are as many. */
 export function hasLongBins(stored: StoredSwath): boolean {
   const { scan, ray, bin } = stored.lengths;
   if (ray > MAX_HS_RAYS || 2 * bin > BIN_COUNTS[stored.level]) return false;
@@ -119,7 +116,7 @@ export function checkCut(stored: StoredSwath, guess: BinAxis): BinAxis {
   return bins;
 }
 
-/** For some rays, how many bins lower the file says that the echo peaks than it does with the bins so placed. */
+/** For some rays, the peak's bin as the file states it, less the bin at which the profile peaks when placed by `bins`. */
 function peakLags(stored: StoredSwath, bins: BinAxis): number[] {
   const [, bottom] = spanOf(stored, bins);
   const rays = takeSample(stored, bins, 0, true).rays.filter((ray) => peakBinOf(ray) < bottom);
@@ -128,43 +125,8 @@ function peakLags(stored: StoredSwath, bins: BinAxis): number[] {
   return rays.map((ray, at) => stated[at] - peakBinOf(ray));
 }
 
-/** 1 if the coordinate counts from 0. Nothing if that is unclear. */
+/** Returns 1 if the coordinate counts from 0, 0 if from 1, and nothing if that is unclear. */
 function shiftOf(lags: number[]): number | undefined {
   const votes = [0, 1].map((shift) => lags.filter((lag) => lag === shift).length);
   return [0, 1].find((shift) => votes[shift] > 2 * votes[1 - shift] + 4);
-}
-
-/** In metres, and near enough for the checks that use it. */
-const BIN_SIZE = 125;
-
-export interface OwnTerrain {
-  binSize: number;
-  /** Where the granule's own terrain lies in each profile, from 1. */
-  readBins: FieldReader;
-  /** In metres. */
-  readHeights: FieldReader;
-}
-
-export function ownTerrain(stored: StoredSwath, binCount: number): OwnTerrain {
-  const binSize = (BIN_SIZE * BIN_COUNTS[stored.level]) / binCount;
-  const required = (path: string, lowestValid?: number): FieldReader =>
-    stored.field(path, 'ray', 0, lowestValid) ?? stored.lack(path);
-  if (stored.level === '1B') {
-    const [readBins, readEllipsoid] = ['binDEM', 'binEllipsoid'].map((name) =>
-      required(`VertLocate/${name}`, 1),
-    );
-    const readHeights: FieldReader = (scans) => {
-      const bins = readBins(scans);
-      return readEllipsoid(scans).map((ellipsoid, ray) => (ellipsoid - bins[ray]) * binSize);
-    };
-    return { binSize, readBins, readHeights };
-  }
-  const [readHeights, readZenith] = [required('PRE/elevation'), stored.geometry('zenith')];
-  const readBins: FieldReader = (scans) => {
-    const zenith = readZenith(scans);
-    return readHeights(scans).map(
-      (height, ray) => binCount - height / (binSize * Math.cos(zenith[ray] * RADIANS)),
-    );
-  };
-  return { binSize, readBins, readHeights };
 }

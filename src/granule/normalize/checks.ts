@@ -1,12 +1,12 @@
-/** Asks whether decoded values can be a radar's. It knows no format, so it also catches forms that nobody foresaw. */
+/** Checks that decoded values can be a radar's. The checks know no format, so they also catch forms that nobody foresaw. */
 
 import { clearAirBins } from '../../routine/batch.js';
 import { POWER_CODES } from '../../routine/profile.js';
 import { METRES_PER_DEGREE } from '../../terrain/grid.js';
 import type { Band } from '../product.js';
 import { RADIANS, wrapDegrees } from '../source.js';
-import { ALL_BINS, type BinAxis, ownTerrain, spanOf } from './bins.js';
-import { median, peakBinOf, peakOf, type SampledRay, shareOf, valuesAt } from './sample.js';
+import { ALL_BINS, type BinAxis, spanOf } from './bins.js';
+import { median, ownTerrain, peakBinOf, peakOf, type SampledRay, shareOf, valuesAt } from './sample.js';
 import type { StoredSwath } from './stored-swath.js';
 
 export interface Doubt {
@@ -87,7 +87,7 @@ function terrainInKilometres(stored: StoredSwath, rays: SampledRay[]): string | 
 }
 
 /** Names the first quantity that is out of all bounds on most of the rays. */
-export function impossibleValues(stored: StoredSwath, rays: SampledRay[]): string | undefined {
+function impossibleValues(stored: StoredSwath, rays: SampledRay[]): string | undefined {
   const at = (path: string): number[] => valuesAt(rays, stored.field(path, 'ray', 0, POWER_CODES));
   const peaks = rays.map(peakOf);
   const heights = valuesAt(rays, ownTerrain(stored, rays[0].profile.length).readHeights);
@@ -129,8 +129,8 @@ const [ZENITH_SLOPE, SLOPE_FACTOR] = [1.5e-4, 5];
 const [LEAST_SPACING, MAX_SPACING] = [500, 30_000];
 const LEAST_PAIRS = 8;
 
-/** Says so if the zenith angles do not change along a scan as its footprints require. */
-export function strayBeams(stored: StoredSwath, rays: SampledRay[]): string | undefined {
+/** Returns a doubt if the zenith angles do not change along a scan as its footprints require. */
+function strayBeams(stored: StoredSwath, rays: SampledRay[]): string | undefined {
   const [latitude, longitude] = ['Latitude', 'Longitude'].map((path) =>
     valuesAt(rays, stored.field(path, 'ray')),
   );
@@ -161,7 +161,7 @@ const LEAST_CLEAR_SHARE = 0.3;
 /** In dB. Steps of twice this move a few bottoms in a hundred by more than a bin. */
 const COARSEST_STEP = 0.25;
 
-/** For profiles whose noise is told from clear air. Without it, up to one bottom in seven moves by more than a bin. */
+/** Refuses profiles that lack the clear air from which their noise is told. Without it, up to one bottom in seven moves by more than a bin. */
 export function requireClearAir(stored: StoredSwath, bins: BinAxis, rays: SampledRay[]): void {
   const [first, end] = clearAirBins(bins.count);
   const [top] = spanOf(stored, bins);

@@ -108,9 +108,9 @@ export type Conversion = number | ((value: number) => number);
 interface Quantity {
   /** The names of the variables that hold it. */
   variables: RegExp;
-  /** For a message. */
+  /** The accepted units, as a message lists them. */
   known: string;
-  /** By a pattern for the spellings of each, in lower case and without spaces or signs. */
+  /** Each unit's conversion, keyed by a pattern of its spellings in lower case and without spaces or signs. */
   units: Record<string, Conversion>;
 }
 
@@ -180,8 +180,8 @@ const QUANTITIES: Quantity[] = [
 const UNSTATED = /^(1|-|none|n\/?a|unitless|dimensionless|unknown)?$/i;
 const LEADING_FACTOR = /^(\d*\.?\d+(?:e[-+]?\d+)?)[ *]+(?!\*?log)/i;
 
-/** To the archive's unit from the variable's. `name` is the archive's for it. */
-export function conversionOf(variable: Variable, name: string, fail: (reason: string) => never): Conversion {
+/** The conversion from the variable's unit to the archive's. `name` is the archive's name for the variable. */
+function conversionOf(variable: Variable, name: string, fail: (reason: string) => never): Conversion {
   const quantity = QUANTITIES.find(({ variables }) => variables.test(name));
   if (!quantity) return 1;
   const unit = `${variable.attribute('units') ?? variable.attribute('Units') ?? ''}`.trim();

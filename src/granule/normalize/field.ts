@@ -1,3 +1,4 @@
+/** Reads a variable that has one value a ray or a scan, in the archive's unit and order. */
 import type { Scans } from '../source.js';
 import { type Arranged, lengthOf, readScans } from './axes.js';
 import { decode, type Encoding, isVerbatim } from './encoding.js';
@@ -49,7 +50,7 @@ export function readExactly(stored: StoredField, scans: Scans): Float64Array {
   return gather(stored, decoded, strides, 0, 1, new Float64Array(scans[1] - scans[0]));
 }
 
-/** Serves short reads that follow each other from one longer read. They share its memory, so leave them as they are. */
+/** Serves short reads that follow each other from one longer read. The results share memory and must not be changed. */
 export function readingAhead(
   field: FieldReader,
   stored: StoredField,

@@ -10,7 +10,7 @@ import { type Sample, takeSample } from './sample.js';
 import { StoredSwath } from './stored-swath.js';
 import { isWeakened } from './weakened.js';
 
-/** Nothing if the swath has not the `wanted` band. */
+/** Returns nothing if the swath lacks the `wanted` band. */
 export function openSwath(
   file: VariableFile,
   product: Product,
@@ -28,7 +28,7 @@ export function openSwath(
   const { rays } = sample;
   const isConverted = !isPlain(stored, bins, sample);
 
-  // The first scans alone may be odd, so a doubt is put to scans from all along the swath.
+  // The first scans alone may be odd, so scans from all along the swath must confirm a doubt.
   const doubtIn = (each: Sample): Doubt | undefined => doubtOf(stored, each.rays, stated?.[bandIndex]);
   const doubt = doubtIn(sample) && doubtIn(takeSample(stored, bins, bandIndex, true));
   if (doubt && (!doubt.excuse || (doubt.excuse === 'archive' && isConverted))) stored.fail(doubt.reason);

@@ -35,7 +35,7 @@ function seemsPlain(stored: StoredSwath, bins: BinAxis): boolean {
   );
 }
 
-/** In the archive's order and unit, with the codes as the file has them. */
+/** Reads profiles in the archive's order and unit, with the codes as the file has them. */
 export function readArranged(stored: StoredSwath, bins: BinAxis, scans: Scans): Float32Array {
   const { values, strides } = readScans(stored.profiles, scans);
   const floats = values instanceof Float32Array ? values : new Float32Array(values.length);
@@ -69,7 +69,7 @@ function restoreCodes(
     : restoreReflectivityCodes(arranged, bins.count, stored.lengths.band, standIn);
 }
 
-/** Its `read` takes a range of scans only. */
+/** The profiles as a variable in the archive's form. Its `read` takes only a range of scans. */
 export function convertedProfiles(stored: StoredSwath, bins: BinAxis, standIn: number): Variable {
   const { variable, order } = stored.profiles;
   const { scan, ray, band } = stored.lengths;
@@ -87,7 +87,7 @@ export function convertedProfiles(stored: StoredSwath, bins: BinAxis, standIn: n
 
 /** Restores the archive's special codes in profiles, from what tools leave in their place. */
 
-export const OUTSIDE_WINDOW = -29_999;
+const OUTSIDE_WINDOW = -29_999;
 const AT_NOISE_LEVEL = -28_888;
 const MISSING: Record<Level, number> = { '1B': -30_000, '2A': Math.fround(-9999.9) };
 /** Rounding and coarse packing move a code, but by less than this. */
@@ -99,7 +99,7 @@ export function isMeasured(value: number, level: Level): boolean {
   return value > LOWEST_MEASURED[level];
 }
 
-export function restorePowerCodes(values: Float32Array): Int16Array {
+function restorePowerCodes(values: Float32Array): Int16Array {
   const powers = new Int16Array(values.length);
   for (let index = 0; index < values.length; index++) {
     const value = Math.round(values[index]);
@@ -110,10 +110,10 @@ export function restorePowerCodes(values: Float32Array): Int16Array {
 }
 
 /**
- * In place. Half of clear air is at noise level, so in a profile that has values but not that code, whatever
+ * Restores the codes in place. Half of clear air is at noise level, so in a profile that has values but not that code, whatever
  * stands for "no value" stands for it: NaN, fill, or `standIn`. Each profile is judged alone, so cuts agree.
  */
-export function restoreReflectivityCodes(
+function restoreReflectivityCodes(
   values: Float32Array,
   binCount: number,
   bandCount: number,

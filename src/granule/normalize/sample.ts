@@ -2,14 +2,15 @@
 
 import { clearAirBins } from '../../routine/batch.js';
 import { Noise } from '../../routine/noise.js';
-import type { Level } from '../product.js';
-import type { Scans } from '../source.js';
+import { BIN_COUNTS, type Level } from '../product.js';
+import { RADIANS, type Scans } from '../source.js';
 import type { BinAxis } from './bins.js';
+import type { FieldReader } from './field.js';
 import { isMeasured, readArranged } from './profiles.js';
 import type { StoredSwath } from './stored-swath.js';
 
 export interface SampledRay {
-  /** Of the ray within its block. */
+  /** The ray's index within its block of `scans`. */
   index: number;
   scans: Scans;
   /** In dBZ or dBm, with NaN for every code. */
@@ -20,7 +21,7 @@ export interface SampledRay {
 }
 
 export interface Sample {
-  /** Those that hold data, in good scans. */
+  /** The rays that hold data and lie in good scans. */
   rays: SampledRay[];
   /** All that was read, as `readArranged` gives it. */
   blocks: Float32Array[];
@@ -32,7 +33,7 @@ const [BLOCK_RAYS, SPREAD_BLOCKS] = [90, 8];
 /** Codes fill half of clear air. */
 const [LEAST_STAND_IN_SHARE, LEAST_CODE_SHARE] = [0.2, 0.1];
 
-/** The first scans, which are read anyway. If they are missing, or with `isWide`, scans from all along the swath. */
+/** Samples the first scans, which are read anyway. If they are missing, or with `isWide`, scans from all along the swath. */
 export function takeSample(stored: StoredSwath, bins: BinAxis, bandIndex: number, isWide = false): Sample {
   const { scan: scanCount, ray: raysPerScan, band: bandCount } = stored.lengths;
   const storedBand = bandCount === 2 ? stored.bandIndexOf(bandIndex === 0 ? 'ku' : 'ka') : 0;
@@ -137,7 +138,7 @@ export function clearAirOf({ profile }: SampledRay): number[] {
   );
 }
 
-/** Of the strongest bin, from 1. */
+/** The number of the strongest bin, from 1. */
 export function peakBinOf({ profile }: Pick<SampledRay, 'profile'>): number {
   let peak = profile.findIndex(Number.isFinite);
   for (let bin = peak; bin < profile.length; bin++) if (profile[bin] > profile[peak]) peak = bin;
@@ -148,7 +149,7 @@ export function peakOf(ray: Pick<SampledRay, 'profile'>): number {
   return ray.profile[peakBinOf(ray) - 1] ?? Number.NaN;
 }
 
-/** Of the values that are numbers. NaN if none is. */
+/** The median of the finite values, or NaN if there is none. */
 export function median(values: number[]): number {
   const sorted = Float64Array.from(values.filter(Number.isFinite)).sort();
   return sorted[sorted.length >> 1] ?? Number.NaN;
@@ -156,4 +157,40 @@ export function median(values: number[]): number {
 
 export function shareOf<T>(values: T[], isCounted: (value: T, at: number) => boolean): number {
   return values.filter(isCounted).length / Math.max(1, values.length);
+}
+
+/** In metres. It is near enough for the checks. */
+const BIN_SIZE = 125;
+
+interface OwnTerrain {
+  binSize: number;
+  /** Where the granule's own terrain lies in each profile, from 1. */
+  readBins: FieldReader;
+  /** In metres. */
+  readHeights: FieldReader;
+}
+
+/** Reads the terrain that the granule itself states. */
+export function ownTerrain(stored: StoredSwath, binCount: number): OwnTerrain {
+  const binSize = (BIN_SIZE * BIN_COUNTS[stored.level]) / binCount;
+  const required = (path: string, lowestValid?: number): FieldReader =>
+    stored.field(path, 'ray', 0, lowestValid) ?? stored.lack(path);
+  if (stored.level === '1B') {
+    const [readBins, readEllipsoid] = ['binDEM', 'binEllipsoid'].map((name) =>
+      required(`VertLocate/${name}`, 1),
+    );
+    const readHeights: FieldReader = (scans) => {
+      const bins = readBins(scans);
+      return readEllipsoid(scans).map((ellipsoid, ray) => (ellipsoid - bins[ray]) * binSize);
+    };
+    return { binSize, readBins, readHeights };
+  }
+  const [readHeights, readZenith] = [required('PRE/elevation'), stored.geometry('zenith')];
+  const readBins: FieldReader = (scans) => {
+    const zenith = readZenith(scans);
+    return readHeights(scans).map(
+      (height, ray) => binCount - height / (binSize * Math.cos(zenith[ray] * RADIANS)),
+    );
+  };
+  return { binSize, readBins, readHeights };
 }

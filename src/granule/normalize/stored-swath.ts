@@ -1,6 +1,8 @@
+/** Finds a swath's variables in a file, with their order of axes and their encoding, and refuses absurd sizes. */
 import { FileError } from '../../errors.js';
 import type { Variable, VariableFile } from '../../hdf5/variable.js';
 import { type Band, type Level, leafOf, locate, locations, type Place, PROFILE_PATHS } from '../product.js';
+import { LIMITS } from '../swath.js';
 import {
   type Arranged,
   AXES,
@@ -16,8 +18,6 @@ import { readBandLabels } from './bands.js';
 import { encodingOf } from './encoding.js';
 import { type FieldReader, fieldOf, type StoredField } from './field.js';
 
-/** Well above real use: an orbit has under 10,000 scans of 49 rays and 260 bins. */
-export const LIMITS = { scans: 200_000, rays: 256, bins: 1024 } as const;
 /** A DPR orbit has 137 million. */
 const MAX_VALUES = 4e9;
 /** Beyond two orbits, profiles must have been written: deflate packs at most 1,032 bytes into one. */

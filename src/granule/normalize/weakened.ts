@@ -1,3 +1,4 @@
+/** Tells whether Level 2A stores its clutter weakened. */
 import { clearAirOf, median, type SampledRay, shareOf, valuesAt } from './sample.js';
 import type { StoredSwath } from './stored-swath.js';
 

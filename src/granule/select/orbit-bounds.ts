@@ -1,10 +1,10 @@
-/** What two looks at an orbit prove about the scans between them: a satellite can only go so fast. */
+/** Bounds the scans that can touch a selection between two probes of an orbit, from the satellite's speed. */
 import { EARTH_RADIUS } from '../geometry.js';
 import { isPlace, RADIANS, type Scans, wrapDegrees } from '../source.js';
 import { type Bbox, isInBox, type Selection } from './selection.js';
 
 /** The places and times of some scans in a row. */
-export interface Sighting {
+export interface Probe {
   scans: Scans;
   raysPerScan: number;
   /** One a ray, in degrees. */
@@ -30,14 +30,14 @@ const [SLOWEST, FASTEST] = [6300, 7600];
  * hold one edge alone and the satellite turns round, and 50 km more for a tilt.
  */
 const REACH = 300_000;
-/** Allows for the rounding of times to a millisecond. */
+/** This share of the scan period allows for the rounding of times to a millisecond. */
 const PERIOD_SHARE = 0.99;
 
 /**
- * The scans between two sightings that a selection might keep. That is all of them, unless the places and
- * times show one flight from the first sighting to the second. Scans may be missing from it.
+ * The scans between two probes that a selection might keep. That is all of them, unless the places and
+ * times show one flight from the first probe to the second. Scans may be missing from it.
  */
-export function scansInDoubt(before: Sighting, after: Sighting, selection: Selection): Scans {
+export function scansInDoubt(before: Probe, after: Probe, selection: Selection): Scans {
   const all: Scans = [before.scans[1], after.scans[0]];
   if (all[0] === all[1]) return all;
   const [from, to] = [fixesOf(before).at(-1), fixesOf(after).at(0)];
@@ -60,14 +60,14 @@ export function scansInDoubt(before: Sighting, after: Sighting, selection: Selec
 }
 
 /** The scans that have a place and a time. */
-function fixesOf({ scans, raysPerScan, latitude, longitude, time }: Sighting): Fix[] {
+function fixesOf({ scans, raysPerScan, latitude, longitude, time }: Probe): Fix[] {
   return Array.from(time, (seconds, at): Fix => {
     const ray = at * raysPerScan + Math.floor(raysPerScan / 2);
     return { scan: scans[0] + at, place: [latitude[ray], longitude[ray]], time: seconds };
   }).filter((fix) => isPlace(...fix.place) && !Number.isNaN(fix.time));
 }
 
-function shortestStep({ time }: Sighting): number {
+function shortestStep({ time }: Probe): number {
   return Math.min(...time.map((now, at) => now - time[at - 1]).filter((step) => !Number.isNaN(step)));
 }
 

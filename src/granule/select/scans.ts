@@ -1,7 +1,8 @@
+/** Finds the scans that a selection keeps. In a remote file, it reads as few places and times as it can. */
 import type { Scans } from '../source.js';
 import { expectReads, type Swath } from '../swath.js';
 import { timeReader } from '../time.js';
-import { type Sighting, scansInDoubt } from './orbit-bounds.js';
+import { type Probe, scansInDoubt } from './orbit-bounds.js';
 import { type Bbox, isInBox, type Selection } from './selection.js';
 
 /** An eighth of an orbit, over which the track is nearly straight. */
@@ -23,9 +24,9 @@ export function selectScans(swath: Swath, selection: Selection = {}): Scans[] {
     );
   }
   const height = hasTimes ? scatteredHeight(swath) : undefined;
-  const sightings = height ? search(swath, selection, height) : sight(swath, [[0, swath.scanCount]]);
+  const probes = height ? search(swath, selection, height) : readProbes(swath, [[0, swath.scanCount]]);
   const runs: Scans[] = [];
-  for (const scan of sightings.flatMap((sighting) => keptScans(sighting, selection))) {
+  for (const scan of probes.flatMap((probe) => keptScans(probe, selection))) {
     const last = runs.at(-1);
     if (last?.[1] === scan) last[1]++;
     else runs.push([scan, scan + 1]);
@@ -44,14 +45,14 @@ function scatteredHeight(swath: Swath): number | undefined {
 }
 
 /** Reads blocks of `height` scans along the orbit, and then more wherever those leave a doubt. */
-function search(swath: Swath, selection: Selection, height: number): Sighting[] {
+function search(swath: Swath, selection: Selection, height: number): Probe[] {
   const count = Math.ceil(swath.scanCount / height);
   const stride = Math.max(1, Math.floor(FIRST_SPACING_SCANS / height));
   const scansOf = (block: number): Scans => [block * height, Math.min(swath.scanCount, (block + 1) * height)];
-  const seen: Sighting[] = [];
+  const seen: Probe[] = [];
   let blocks = [...steps(0, count - 1, stride), count - 1];
   while (blocks.length > 0) {
-    seen.push(...sight(swath, blocks.map(scansOf)));
+    seen.push(...readProbes(swath, blocks.map(scansOf)));
     seen.sort((one, other) => one.scans[0] - other.scans[0]);
     blocks = seen.slice(1).flatMap((after, at) => {
       const [first, end] = scansInDoubt(seen[at], after, selection);
@@ -66,7 +67,7 @@ function steps(first: number, end: number, stride: number): number[] {
   return Array.from({ length: Math.ceil((end - first) / stride) }, (_, at) => first + at * stride);
 }
 
-function sight(swath: Swath, blocks: Scans[]): Sighting[] {
+function readProbes(swath: Swath, blocks: Scans[]): Probe[] {
   const [latitude, longitude] = PLACES.map((path) => swath.required(path));
   const time = timeReader(swath);
   swath.ahead.end = 0;
@@ -86,8 +87,8 @@ function sight(swath: Swath, blocks: Scans[]): Sighting[] {
   }));
 }
 
-function keptScans(sighting: Sighting, { bbox, time: period }: Selection): number[] {
-  const { scans, raysPerScan, latitude, longitude, time } = sighting;
+function keptScans(probe: Probe, { bbox, time: period }: Selection): number[] {
+  const { scans, raysPerScan, latitude, longitude, time } = probe;
   const touches = (at: number, box: Bbox): boolean => {
     for (let ray = at * raysPerScan; ray < (at + 1) * raysPerScan; ray++) {
       if (isInBox(box, latitude[ray], longitude[ray])) return true;

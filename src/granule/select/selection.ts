@@ -23,7 +23,7 @@ const DECIMAL = /^[-+]?(\d+\.?\d*|\.\d+)(e[-+]?\d+)?$/i;
 const INSTANT = /^(\d{4}-\d\d-\d\d)(?:[T ](\d\d)(:\d\d)?(:\d\d(?:\.\d+)?)?(Z|[-+]\d\d(?::?\d\d)?)?)?$/i;
 const OPEN_SIDES = ['', '..'];
 
-/** Nothing if the options select nothing out. */
+/** Returns nothing if neither a box nor a time is given. */
 export function toSelection({ bbox, time }: SelectionOptions): Selection | undefined {
   if (bbox === undefined && time === undefined) return undefined;
   return {
@@ -61,7 +61,7 @@ export function parseBbox(given: NonNullable<SelectionOptions['bbox']>): Bbox {
   return east - west >= 360 ? [-180, south, 180, north] : [wrapEdge(west), south, wrapEdge(east), north];
 }
 
-export function parseTime(given: NonNullable<SelectionOptions['time']>): Period {
+function parseTime(given: NonNullable<SelectionOptions['time']>): Period {
   const sides = Array.isArray(given) ? given : `${given}`.split('/');
   const texts = sides.map((side) => (side instanceof Date ? String(side.toJSON()) : `${side}`.trim()));
   if (texts.length !== 2 || texts.every((text) => OPEN_SIDES.includes(text))) {
@@ -79,7 +79,7 @@ export function parseTime(given: NonNullable<SelectionOptions['time']>): Period 
   return [start, end];
 }
 
-/** Rounded, so that 350.1 is recorded as -9.9. */
+/** The result is rounded, so that 350.1 is recorded as -9.9. */
 function wrapEdge(longitude: number): number {
   return Math.abs(longitude) <= 180
     ? longitude
