@@ -1,3 +1,4 @@
+/** What all figures share: their options, their layout, and the units of the echo. */
 import { FileError } from '../errors.js';
 import { readAnswers } from '../granule/answers.js';
 import type { Granule } from '../granule/granule.js';
@@ -25,7 +26,7 @@ export interface FigureOptions extends Size, Look {
   subtitle?: string;
 }
 
-/** Of a figure that is saved. */
+/** The default sizes of saved figures. */
 export const FIGURE_SIZES = {
   map: { width: 820, height: 620 },
   section: { width: 820, height: 420 },
@@ -78,9 +79,7 @@ export function layOut(
   };
 }
 
-/** A ray's echo in the units that a user chose. */
-
-export type Echo = Pick<DrawnRay, 'power' | 'noise' | 'reflectivity'>;
+type Echo = Pick<DrawnRay, 'power' | 'noise' | 'reflectivity'>;
 
 export interface EchoUnit {
   /** For an axis, from the longest wording to the shortest. */

@@ -1,4 +1,4 @@
-/** How a user chooses what figures show. The command's flags and the viewer's fields are read alike. */
+/** Parses the choices of what a figure shows, for the command's flags and the viewer's fields alike. */
 import { UsageError } from '../errors.js';
 import type { Bbox } from '../granule/select/selection.js';
 import type { Span } from './parts/axes.js';
@@ -12,10 +12,10 @@ export const MAPS = ['depth', 'gain', 'flags'] as const;
 export type MapKind = (typeof MAPS)[number];
 
 export interface Look {
-  /** Of profiles and sections. */
+  /** The unit of profiles and sections. */
   units?: Units;
   map?: MapKind;
-  /** Of a profile's axis or of a colour bar, in its unit. */
+  /** The ends of a profile's axis or of a colour bar, in its unit. */
   range?: Span;
   /** The part that a map or a section shows. */
   bbox?: Bbox;
@@ -53,7 +53,7 @@ export function parseSize(given: string): Size {
   );
 }
 
-/** NaN unless there are two. A minus sign copied from a figure or a paper counts as one. */
+/** Returns NaN unless there are two numbers. A minus sign copied from a figure or a paper counts as one. */
 function numbersIn(given: string, separator: string | RegExp): Span {
   const parts = given.replaceAll('−', '-').split(separator);
   const isPair = parts.length === 2 && parts.every((part) => part.trim() !== '');

@@ -33,7 +33,7 @@ export interface Plot {
   warnings: string[];
 }
 
-/** By how many of the scan and the ray are given. */
+/** The index is how many of `scan` and `ray` are given. */
 const KINDS = ['map', 'section', 'profile'] as const;
 /** More columns than this could not be told apart. */
 const MAX_COLUMNS = 1000;
@@ -113,7 +113,7 @@ function checkIndices({ name, scanCount, raysPerScan }: Granule, { scan, scans, 
   requireBelow(raysPerScan, 'ray', ray);
 }
 
-/** There is at least one run. */
+/** Returns at least one range of scans, or throws. */
 function scansShown({ name, scanCount, variables }: Granule, { scans, bbox }: PlotChoice): Scans[] {
   const [first, last] = scans ?? [0, scanCount - 1];
   const runs = selectScans(variables, { bbox })

@@ -1,4 +1,4 @@
-/** The paper's Fig. 1, with the heights of its Fig. 3. */
+/** Draws one ray's echo against height, as in the paper's Fig. 1, with the heights of its Fig. 3 marked. */
 import { scaleLinear } from 'd3-scale';
 import { ClutterCase } from '../routine/flags.js';
 import { BAND_NAMES, type EchoUnit, echoUnit, type Figure, type FigureOptions, layOut } from './figure.js';
@@ -102,11 +102,9 @@ function titleOf(ray: DrawnRay): string {
   return `Scan ${ray.scan}, ray ${ray.ray}${place}${kind}`;
 }
 
-/** What a profile draws against height: the echo in each band, the noise, and the clutter that was predicted. */
-
-export interface Curve {
+interface Curve {
   key: LineKind;
-  /** From bin 1, where the axis has to hold them. */
+  /** The values from bin 1, if the axis must be wide enough for them. */
   values?: Float32Array;
   /** The frame's `y` takes bins. */
   draw(frame: Frame): string;
@@ -114,13 +112,8 @@ export interface Curve {
 
 const [OTHER_BAND, PREDICTED, MARGIN, NO_ECHO] = ['#0b7fc7', '#c96a00', '#f7c98b', '#8c959f'];
 
-/** Of the bins of `shown`, from the top layer down. */
-export function curvesOf(
-  ray: DrawnRay,
-  unit: EchoUnit,
-  shown: Span,
-  { granule, run }: FigureOptions,
-): Curve[] {
+/** Returns the curves for the bins in `shown`, the topmost layer first. */
+function curvesOf(ray: DrawnRay, unit: EchoUnit, shown: Span, { granule, run }: FigureOptions): Curve[] {
   const { otherBand, predictedClutter } = ray;
   const [band, values, noise] = [BAND_NAMES[granule.band], unit.valuesOf(ray), unit.noiseOf(ray)];
   const other = otherBand?.power.some(Number.isFinite) ? otherBand : undefined;
@@ -128,7 +121,7 @@ export function curvesOf(
   return [
     measured(band, values, INK, 1.7),
     ...(other ? [measured(BAND_NAMES[other.band], unit.valuesOf(other), OTHER_BAND, 1.1)] : []),
-    level(noiseLabel, noise),
+    noiseLine(noiseLabel, noise),
     ...noEcho(
       binsOf(shown).filter((bin) => Number.isNaN(values[bin - 1]) && !Number.isNaN(ray.power[bin - 1])),
     ),
@@ -136,7 +129,7 @@ export function curvesOf(
   ];
 }
 
-/** Its dots show the bins, and a value whose neighbours have none. */
+/** Each bin gets a dot, so that a value between two gaps still shows. */
 function measured(label: string, values: Float32Array, stroke: string, width: number): Curve {
   const key = { label, strokes: [{ stroke, 'stroke-width': width }] };
   return {
@@ -153,7 +146,7 @@ function measured(label: string, values: Float32Array, stroke: string, width: nu
   };
 }
 
-function level(label: string, value: number): Curve {
+function noiseLine(label: string, value: number): Curve {
   const key = { label, strokes: [{ stroke: FAINT_INK, 'stroke-width': 0.8, 'stroke-dasharray': '4 2' }] };
   return {
     key,
@@ -203,8 +196,6 @@ function binsOf([first, last]: Span): number[] {
   return Array.from({ length: last + 1 - first }, (_, step) => first + step);
 }
 
-/** The heights that the routine found, as lines across a profile with their labels at its right. */
-
 const LABEL_HEIGHT = 15;
 /** A figure this wide has room for the paper's symbols beside the names. */
 const WIDE = 520;
@@ -212,19 +203,19 @@ const WIDE = 520;
 interface Mark {
   bin: number;
   name: string;
-  /** Of the paper's h. */
+  /** The subscript of the paper's symbol h. */
   subscript?: string;
   colour: string;
   isAnswer?: boolean;
 }
 
 /** Room for the labels in a figure of this width. */
-export function marksWidth(figureWidth: number): number {
+function marksWidth(figureWidth: number): number {
   return figureWidth >= WIDE ? 156 : 118;
 }
 
-/** The frame's `y` takes bins. */
-export function markHeights(ray: DrawnRay, { box, y }: Frame, figureWidth: number): string {
+/** Draws the heights that the routine found, with their labels at the right. The frame's `y` takes bins. */
+function markHeights(ray: DrawnRay, { box, y }: Frame, figureWidth: number): string {
   const marks: Mark[] = [
     { bin: ray.binUpperBound, name: 'Upper bound', subscript: 'UB', colour: FAINT_INK },
     { bin: ray.binClutterFreeBottom, name: 'Bottom', colour: '#000', isAnswer: true },
@@ -272,7 +263,7 @@ export function markHeights(ray: DrawnRay, { box, y }: Frame, figureWidth: numbe
 
 /** Moves ascending places apart until labels fit between them, keeping each crowd centred and all within limits. */
 function spreadOut(wanted: number[], [top, limit]: Span): number[] {
-  // Less the room of the labels before it, each place has only to be no less than the last: pool those that are.
+  // Once the room of earlier labels is subtracted, places need only ascend. Those that do not are averaged.
   const pools: { sum: number; count: number }[] = [];
   wanted.forEach((place, index) => {
     const pool = { sum: place - index * LABEL_HEIGHT, count: 1 };

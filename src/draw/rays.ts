@@ -1,5 +1,4 @@
-/** Gathers what the figures show of single rays. */
-
+/** Collects what the figures show of single rays, and finds rays by their position. */
 import { geoDistance } from 'd3-geo';
 import { UsageError } from '../errors.js';
 import { readAnswers } from '../granule/answers.js';
@@ -96,8 +95,6 @@ export function rayPicker(
   return (isWanted) =>
     [...block.zenith.keys()].filter((at) => isWanted(indexOf(at))).map((at) => (traced[at] ??= trace(at)));
 }
-
-/** Finds rays by where they lie. */
 
 /** A ray further from a place than this, in kilometres, says nothing about it. Rays are 5 km apart. */
 const REACH = 25;

@@ -1,3 +1,4 @@
+/** Writes a figure to a PNG or SVG file. */
 import { createRequire } from 'node:module';
 import { extname } from 'node:path';
 import { UsageError } from '../errors.js';

@@ -1,5 +1,4 @@
-/** A vertical cut through the swath, along the track or across it. */
-
+/** Draws a vertical cross-section of the swath, along the track or across it. */
 import { type EchoUnit, echoUnit, type Figure, type FigureOptions, layOut } from './figure.js';
 import {
   bottomAxis,
@@ -143,9 +142,7 @@ function axisLabel(rays: DrawnRay[], along: keyof RayIndex, step: number): strin
   return [`${name} (${apart}, ${ends})`, `${name} (${apart})`, name];
 }
 
-/** The heights that a cross-section draws as lines. */
-
-export interface HeightLine extends LineKind {
+interface HeightLine extends LineKind {
   /** In metres above the ellipsoid, or NaN where the file has no such height. */
   heightOf(ray: DrawnRay): number;
 }
@@ -159,15 +156,15 @@ function cased(stroke: string, width: number): Style[] {
 }
 
 /** The upright line through a chosen ray. Its colours show between the dashes. */
-export function markOf({ scan, ray }: RayIndex): LineKind {
+function markOf({ scan, ray }: RayIndex): LineKind {
   const strokes = cased('#000', 1).map((stroke) => ({ ...stroke, 'stroke-dasharray': '4 4' }));
   return { label: `Scan ${scan}, ray ${ray}`, strokes };
 }
 
 const reference = [{ stroke: '#ff3b1f', 'stroke-width': 1.2 }];
 
-/** From the lowest layer up. */
-export const LINES: HeightLine[] = [
+/** They are drawn in this order. */
+const LINES: HeightLine[] = [
   { label: 'Terrain', strokes: cased('#8c5a14', 1.3), heightOf: (ray) => ray.heightTerrain },
   {
     label: 'Clutter-free bottom',

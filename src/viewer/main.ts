@@ -1,3 +1,4 @@
+/** The entry of the page. It connects the controls, and starts a run whenever one changes. */
 import type { Method } from '../routine/parameters.js';
 import { session } from './page/connection.js';
 import { block, create, select } from './page/elements.js';

@@ -1,5 +1,4 @@
-/** What the page and its worker say to each other. */
-
+/** The types of the messages between the page and its worker. */
 import type { Look } from '../draw/look.js';
 import type { Span } from '../draw/parts/axes.js';
 import type { Point, Size } from '../draw/parts/svg.js';

@@ -1,4 +1,4 @@
-/** A map of latitude against longitude, with coastlines from Natural Earth. */
+/** Draws what lies under a map's data: the axes, Natural Earth's coastlines (public domain) and a DEM's relief. */
 import { geoArea, geoPath, geoProjection } from 'd3-geo';
 import { feature } from 'topojson-client';
 import { RADIANS, wrapDegrees } from '../../granule/source.js';
@@ -44,7 +44,7 @@ export interface MapFrame extends Frame {
 const LEAST_SIDE = 0.1;
 const WORLD: Region = { west: -180, east: 180, south: -90, north: 90 };
 
-/** The narrowest region that holds the places, and a margin. The world if they are all NaN. */
+/** Returns the narrowest region that holds the places, with a margin, or the world if they are all NaN. */
 export function regionAround(longitudes: Iterable<number>, latitudes: Iterable<number>): Region {
   const slices = new Map<number, Span>();
   for (const given of longitudes) {
@@ -134,8 +134,6 @@ function axes({ box, x, y }: Frame): string {
   );
 }
 
-/** Land from Natural Earth, which is in the public domain, as the package world-atlas holds it. */
-
 type Topology = Parameters<typeof feature>[0];
 type Rings = number[][][];
 
@@ -148,8 +146,8 @@ interface Island {
 /** Decoding the finest coasts takes longer than drawing a map, and the viewer draws many. */
 const decoded = new Map<Topology, Island[]>();
 
-/** The land near a window, in degrees, and as fine as a map of that window can show. */
-export async function landWithin(
+/** Returns the land near a window given in degrees, in as much detail as a map of it can show. */
+async function landWithin(
   [west, east]: Span,
   [south, north]: Span,
 ): Promise<{ type: 'MultiPolygon'; coordinates: Rings[] }> {
@@ -189,8 +187,6 @@ async function loadTopology(degrees: number): Promise<Topology> {
   return topology as unknown as Topology;
 }
 
-/** A DEM as grey hills, lit from the north-west. */
-
 /** A map of more one-degree tiles than this has no relief: it would read much of a global DEM, and show little. */
 const MAX_TILES = 600;
 /** Slopes between 30" cells are gentle, and are drawn this much steeper. */
@@ -207,10 +203,10 @@ interface Window {
   step: number;
 }
 
-/** The viewer draws the same map at each change of a threshold. */
+/** The last relief is cached, since the viewer draws the same map at each change of a threshold. */
 const lastDrawn = new WeakMap<Terrain, { key: string; svg: string }>();
 
-/** To draw over a map's land. It is clear where the DEM has no cover, and on what is level, as the sea is. */
+/** Draws a DEM as grey hills, lit from the north-west. Flat ground and ground without cover stay clear. */
 export async function drawRelief(map: Frame, dem: Terrain): Promise<string> {
   const key = JSON.stringify([map.box, map.x.domain(), map.y.domain()]);
   const last = lastDrawn.get(dem);
@@ -250,7 +246,7 @@ async function shade({ box, x, y }: Frame, dem: Terrain): Promise<string> {
   return clipped(box, raster.toSvg());
 }
 
-/** Row by row, NaN without cover. */
+/** Returns the heights row by row, with NaN where the DEM has no cover. */
 async function readHeights(dem: Terrain, { top, left, rows, columns, step }: Window): Promise<Float32Array> {
   const heights = new Float32Array(rows * columns).fill(Number.NaN);
   for (const [tileRow, inRows] of byTile(top, rows, step)) {

@@ -1,4 +1,4 @@
-/** What the colours of a map stand for. */
+/** Collects the values that a map can show, and gives each kind of map its title and colours. */
 import { FileError } from '../../errors.js';
 import { readAnswers } from '../../granule/answers.js';
 import type { Granule } from '../../granule/granule.js';
@@ -15,12 +15,12 @@ import { type Span, spanOf } from '../parts/axes.js';
 import { type ColourScale, channelsOf, colourScale } from '../parts/colours.js';
 import { type LineKind, swatch } from '../parts/legend.js';
 
-export interface Layer {
+interface Layer {
   title: string;
   /** NaN for a ray that is not drawn. */
   valueAt(ray: number): number;
   colours: ColourScale;
-  /** Of its colour bar. Without one, `keys` name the colours. */
+  /** The label of the colour bar. A layer without one names its colours in `keys`. */
   label?: string[];
   keys: LineKind[];
 }
@@ -92,7 +92,7 @@ export function noGainToMap(name: string): FileError {
   return new FileError(name, `${reason}; give a Level 2A file that holds it`);
 }
 
-/** For no flag, and then by the flags' order. The first eight of those are Okabe and Ito's, for the colour-blind. */
+/** The first colour means no flag. The next eight are Okabe and Ito's, which suit the colour-blind. */
 // biome-ignore format: a list of colours
 const FLAG_COLOURS = [
   '#cbd8e4', '#d55e00', '#000000', '#f0e442', '#009e73', '#cc79a7', '#56b4e9', '#e69f00', '#0072b2',
@@ -110,14 +110,12 @@ function rayCount(count: number): string {
   return `${count} ${count === 1 ? 'ray' : 'rays'}`;
 }
 
-/** It holds 98 % of the gains, so that a few rays cannot pale the rest, in steps of 250 m. */
+/** The span holds 98 % of the gains, so that a few rays cannot pale the rest, in steps of 250 m. */
 function spanAboutZero(gains: number[]): Span {
   const sizes = Float32Array.from(gains.filter(Number.isFinite), Math.abs).sort();
   const limit = 250 * Math.max(2, Math.ceil((sizes[Math.floor(0.98 * sizes.length)] ?? 0) / 250));
   return [-limit, limit];
 }
-
-/** Gathers what a map shows. */
 
 /** Whole scans from `firstScan`, one value a ray, as a granule's result holds them. */
 export interface SwathResults {

@@ -1,4 +1,4 @@
-/** The swath from above, over the land and its relief. */
+/** Draws the swath from above, one footprint a ray, over the base map. */
 import { type Bbox, isInBox } from '../../granule/select/selection.js';
 import { type Figure, type FigureOptions, LEAST_FRAME, layOut } from '../figure.js';
 import { AXIS_WIDTH, notice, spanOf } from '../parts/axes.js';
@@ -106,27 +106,25 @@ function regionOf([west, south, east, north]: Bbox): Region {
   return { west, south, north, east: east < west ? east + 360 : east };
 }
 
-/** The shapes of rays on a map. */
-
 /** A footprint without neighbours is drawn this wide, in degrees of latitude. */
 const FOOTPRINT = 0.045;
 
-/** In steps to the next ray and the next scan. A cell is a little large, or cracks would open where steps change. */
-export const CELL: Point[] = [
+/** Corners are measured in steps to the next ray and scan. Cells overlap a little, or cracks would show. */
+const CELL: Point[] = [
   [-0.53, -0.53],
   [0.53, -0.53],
   [0.53, 0.53],
   [-0.53, 0.53],
 ];
-/** A disc leaves the ground between rays to be seen. Its rim sets a pale one off from that. */
-export const [DISC, RIM] = [0.39, 0.43].map((radius) =>
+/** Discs let the relief show between rays. The rim keeps a pale disc visible against it. */
+const [DISC, RIM] = [0.39, 0.43].map((radius) =>
   Array.from({ length: 24 }, (_, corner): Point => {
     const angle = (corner * Math.PI) / 12;
     return [radius * Math.cos(angle), radius * Math.sin(angle)];
   }),
 );
 
-export class Footprints {
+class Footprints {
   /** About the distance between rays, in CSS pixels. */
   readonly spacing: number;
 
@@ -138,7 +136,7 @@ export class Footprints {
     this.spacing = map.y(0) - map.y(FOOTPRINT);
   }
 
-  /** The corners of `shape`, laid on a ray. */
+  /** Returns the corners of `shape`, scaled and turned to a ray's footprint. */
   cornersOf(at: number, shape: Point[]): Point[] {
     const [x, y] = this.places[at];
     const inScan = this.stepTo(at, this.beside(at, 1), 1) ?? this.stepTo(at, this.beside(at, -1), -1);
@@ -179,7 +177,7 @@ export class Footprints {
     );
   }
 
-  /** -1 beyond the end of the scan. */
+  /** Returns the neighbouring ray in the scan, or -1 beyond its end. */
   private beside(at: number, step: number): number {
     const ray = (at % this.raysPerScan) + step;
     return ray >= 0 && ray < this.raysPerScan ? at + step : -1;
@@ -189,7 +187,7 @@ export class Footprints {
     const [from, to] = [this.places[at], this.places[other]];
     if (!to) return undefined;
     const step: Point = [sign * (to[0] - from[0]), sign * (to[1] - from[1])];
-    // A longer one spans a gap in the data, or the map's seam.
+    // A longer step spans a gap in the data, or the map's seam.
     return Math.hypot(...step) < 5 * this.spacing ? step : undefined;
   }
 }

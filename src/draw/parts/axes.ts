@@ -1,3 +1,4 @@
+/** Draws a figure's frame, axes and heading. */
 import { type ScaleLinear, scaleLinear } from 'd3-scale';
 import {
   type Box,
@@ -26,11 +27,11 @@ export interface Frame {
 }
 
 export interface AxisOptions {
-  /** With its unit. Of several wordings, the first that fits. */
+  /** It includes the unit. Of several wordings, the first that fits is used. */
   label: string | string[];
   /** Ticks at whole numbers only, for counts and indices. */
   isWhole?: boolean;
-  /** In place of the round values that the scale chooses. */
+  /** These replace the round values that the scale chooses. */
   ticks?: number[];
   /** `plain` writes a number with as many decimals as the ticks need. */
   format?: (value: number, plain: (value: number) => string) => string;
@@ -57,7 +58,7 @@ export function frameOf(box: Box, xSpan: Span, ySpan: Span): Frame {
   };
 }
 
-/** The least and the greatest of the values that are finite. Nothing if none is. */
+/** Returns the least and the greatest finite value, if there is any. */
 export function spanOf(values: Iterable<number>): Span | undefined {
   let [least, most] = [Number.POSITIVE_INFINITY, Number.NEGATIVE_INFINITY];
   for (const value of values) {
@@ -106,7 +107,7 @@ export function sideAxis(side: 'left' | 'right', box: Box, scale: Scale, options
   return ticks.join('') + uprightText([x + outward * gap, box.y + box.height / 2], label);
 }
 
-/** A title and what stands under it, at the top of the figure, on as many lines as they need. */
+/** Draws the title and subtitle at the top of the figure, on as many lines as they need. */
 export function heading({ width }: Pick<Size, 'width'>, title: string, subtitle = ''): string {
   return headingLines(width, title, subtitle)
     .map(([words, style], line) => text([MARGIN, 14 + line * LINE_HEIGHT], words, style))
@@ -127,7 +128,7 @@ function headingLines(width: number, title: string, subtitle: string): [string, 
   ];
 }
 
-/** Stands in an empty frame. */
+/** Draws a message in the middle of an empty frame. */
 export function notice(box: Box, words: string): string {
   const middle: Point = [box.x + box.width / 2, box.y + box.height / 2];
   return text(middle, words, { 'text-anchor': 'middle', fill: FAINT_INK });

@@ -1,3 +1,4 @@
+/** Maps values to colours. */
 import { scaleLinear } from 'd3-scale';
 import { interpolatePlasma, interpolateRdBu, interpolateViridis, schemeYlGnBu } from 'd3-scale-chromatic';
 import type { Span } from './axes.js';
@@ -21,7 +22,7 @@ const RAIN = ramp(['#fff', ...schemeYlGnBu[9].slice(1)]);
 /** Goes on from the dark end of `RAIN`, in warm colours that grow lighter. */
 const GROUND = ramp([RAIN(1), '#781c6d', '#bc3754', '#ed6925', '#fbb61a', '#fde9a0']);
 
-/** One byte holds these and "clear". */
+/** One byte holds a shade, or the code for a clear pixel. */
 export const SHADES = 255;
 
 export interface ColourScale {
@@ -51,13 +52,13 @@ export function rainAndGround(rain: Span, groundEnd: number): Palette {
     value < rain[1] ? RAIN(shareOf(value, rain)) : GROUND(shareOf(value, [rain[1], groundEnd]));
 }
 
-/** Of `#rrggbb` or `rgb(r, g, b)`. */
+/** Parses `#rrggbb` or `rgb(r, g, b)`. */
 export function channelsOf(colour: string): number[] {
   if (!colour.startsWith('#')) return (colour.match(/\d+/g) ?? []).map(Number);
   return [1, 3, 5].map((at) => Number.parseInt(colour.slice(at, at + 2), 16));
 }
 
-/** Through evenly spaced colours, from 0 to 1. */
+/** Interpolates evenly spaced colours over 0 to 1. */
 export function ramp(colours: string[]): (share: number) => string {
   return scaleLinear<string>(
     colours.map((_, index) => index / (colours.length - 1)),

@@ -1,4 +1,4 @@
-/** What the colours and lines of a figure stand for. */
+/** Draws colour bars and legends. */
 import { scaleLinear } from 'd3-scale';
 import { type AxisOptions, frameOf, outline, type Span, sideAxis } from './axes.js';
 import { type ColourScale, SHADES } from './colours.js';
@@ -24,7 +24,7 @@ export function colourBarWidth({ span }: ColourScale): number {
   return COLOUR_BAR_WIDTH + Math.max(0, ...labels.map((label) => textWidth(label) - textWidth('0000')));
 }
 
-/** Stands to the right of `beside`. An arrow at an open end says that the values beyond it share its colour. */
+/** The bar is drawn to the right of `beside`. An arrow at an open end says that the values beyond it share its colour. */
 export function colourBar(
   beside: Box,
   colours: ColourScale,
@@ -62,7 +62,7 @@ export interface LineKind {
   strokes: Style[];
 }
 
-/** Stands in a legend for an area of one colour. */
+/** A legend's entry for an area of one colour. */
 export function swatch(label: string, colour: string): LineKind {
   return { label, strokes: [{ stroke: colour, 'stroke-width': 11 }] };
 }
@@ -81,7 +81,7 @@ export function drawLine(points: readonly Point[], { strokes }: LineKind): strin
   return strokes.map((stroke) => polyline(points, stroke)).join('');
 }
 
-/** Flows into as many rows as `width` needs. Its height is known before its place. */
+/** Lays the entries out in rows of `width`. The caller reads the height, and then draws them with `at`. */
 export function legend(kinds: LineKind[], width: number): { height: number; at(corner: Point): string } {
   const indent = SAMPLE_WIDTH + 5;
   let [x, y] = [0, ROW_HEIGHT / 2];

@@ -1,13 +1,15 @@
-import { gzipSync, strFromU8, strToU8, zlibSync } from 'fflate';
+/** Paints coloured cells into a PNG image that is embedded in the SVG. */
+import { strFromU8, strToU8, zlibSync } from 'fflate';
+import { crc32 } from '../../io/checksums.js';
 import { type ColourScale, SHADES } from './colours.js';
 import { type Box, element, type Point, type Size } from './svg.js';
 
-/** Pixels to a CSS pixel: as many as a PNG file of the figure has. */
+/** A raster and a PNG file have this many pixels to a CSS pixel. */
 export const PIXEL_RATIO = 3;
 
 const PNG_SIGNATURE = [0x89, 0x50, 0x4e, 0x47, 0x0d, 0x0a, 0x1a, 0x0a];
 
-/** Coloured cells as one embedded image, whose size does not grow with their number. Clear until painted. */
+/** The size of the image does not grow with the number of cells. Pixels are clear until painted. */
 export class Raster {
   private readonly columns: number;
   private readonly rows: number;
@@ -92,8 +94,7 @@ function chunk(type: string, data: ArrayLike<number>): Uint8Array {
   const bytes = new Uint8Array(data.length + 12);
   bytes.set([...bigEndian(data.length), ...strToU8(type)]);
   bytes.set(data, 8);
-  // gzip ends in the same CRC-32, little-endian, and then the length.
-  bytes.set(gzipSync(bytes.subarray(4, -4), { level: 0 }).slice(-8, -4).reverse(), data.length + 8);
+  bytes.set(bigEndian(crc32(bytes.subarray(4, -4))), data.length + 8);
   return bytes;
 }
 

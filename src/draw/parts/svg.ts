@@ -1,4 +1,4 @@
-/** SVG as text, so that Node and a web worker draw alike. Lengths are CSS pixels, with y downward. */
+/** Builds SVG as text, so that Node and a web worker draw alike. Lengths are CSS pixels, with y downward. */
 import { printable } from '../../io/text.js';
 
 export type Point = [x: number, y: number];
@@ -18,7 +18,7 @@ export const INK = '#1b1f24';
 export const FAINT_INK = '#57606a';
 export const FONT_SIZE = 12;
 
-/** Safe between tags and in quoted attributes, whatever a file put into it. */
+/** Makes any text safe between tags and in quoted attributes. */
 function escapeXml(content: string): string {
   return printable(content)
     .replace(/[\p{Cs}\ufffe\uffff]/gu, '\ufffd')
@@ -33,12 +33,12 @@ export function element(name: string, attributes: Style | Box, ...children: stri
   return `<${name}${listed.join('')}>${children.join('')}</${name}>`;
 }
 
-/** Words with their middle at the height `y`. */
+/** Draws text, centred vertically on `y`. */
 export function text([x, y]: Point, content: string, style: Style = {}): string {
   return element('text', { x, y: y + 0.35 * FONT_SIZE, ...style }, escapeXml(content));
 }
 
-/** Words that read upward, centred on a point. */
+/** Draws text that reads upward, centred on a point. */
 export function uprightText([x, y]: Point, content: string): string {
   const transform = `translate(${rounded(x)} ${rounded(y)}) rotate(-90)`;
   return text([0, 0], content, { transform, 'text-anchor': 'middle' });
@@ -59,7 +59,7 @@ export function segment(from: Point, to: Point, style: Style = { stroke: INK }):
   return polyline([from, to], style);
 }
 
-/** Marks a place, on any colour. */
+/** Draws a ring that is visible on any background. */
 export function ring([cx, cy]: Point, r: number): string {
   const circle = (stroke: string, width: number): string =>
     element('circle', { cx, cy, r, fill: 'none', stroke, 'stroke-width': width });
@@ -93,9 +93,7 @@ function rounded(value: number): number {
   return Math.round(value * 100) / 100;
 }
 
-/** Fits words into a width. There is nothing to measure with, so the font's widths are listed. */
-
-/** Arimo's and Arial's, in ems, rounded up. Any other character counts as `WIDEST`. */
+/** Text cannot be measured here, so these are Arimo's widths in ems, rounded up. Others count as `WIDEST`. */
 const WIDTHS: [characters: string, width: number][] = [
   ["'ijl", 0.23],
   [' !,./:;I[\\]ft|', 0.28],
@@ -120,13 +118,13 @@ export function textWidth(words: string, size: number = FONT_SIZE): number {
   return size * [...words].reduce((sum, character) => sum + (WIDTH_OF.get(character) ?? WIDEST), 0);
 }
 
-/** The last wording stands in if none fits. */
+/** Returns the first wording that fits in `width`, or else the last. */
 export function firstFitting(wordings: string | string[], width: number): string {
   const all = [wordings].flat();
   return all.find((words) => textWidth(words) <= width) ?? all[all.length - 1];
 }
 
-/** All the words, on lines no wider than `width`. */
+/** Breaks text into lines no wider than `width`. */
 export function wrapped(words: string, width: number, size: number = FONT_SIZE): string[] {
   const fits = (line: string): boolean => textWidth(line.trimEnd(), size) <= width;
   const pieces = BREAKS.reduce(

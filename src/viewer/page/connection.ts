@@ -1,3 +1,4 @@
+/** Starts the page's worker. */
 import { type Remote, wrap } from 'comlink';
 import type { Session } from '../worker/main.js';
 import { block, button } from './elements.js';

@@ -1,5 +1,4 @@
-/** Finds and makes the parts of the page. */
-
+/** Finds and creates elements of the page, and opens and saves files through them. */
 function byId<T extends HTMLElement>(id: string, kind: new () => T): T {
   const found = document.getElementById(id);
   if (!(found instanceof kind)) throw new Error(`the page has no ${kind.name} #${id}`);
@@ -30,8 +29,6 @@ export function onFiles(chooser: HTMLInputElement, use: (files: File[]) => void)
     if (files.length > 0) use(files);
   });
 }
-
-/** Hands files to the user. */
 
 /** The browser has started to save a file long before this, in milliseconds. */
 const LINK_LIFETIME = 60_000;

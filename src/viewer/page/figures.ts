@@ -1,4 +1,4 @@
-/** Which ray the figures show: the one under the pointer, or else the one that was kept. */
+/** Shows the figures of the ray under the pointer, or else of the ray that the user selected. */
 import type { Place } from '../../draw/look.js';
 import { element, INK, type Point, ring, segment } from '../../draw/parts/svg.js';
 import type { RayIndex } from '../../draw/rays.js';
@@ -113,11 +113,9 @@ export function followPointerAndKeys(): void {
   new ResizeObserver(redraw).observe(block('figures'));
 }
 
-/** Puts the worker's figures on the page, and marks the ray in each. */
-
 const shown = new Map<Panel, string>();
 
-export function panelSizes(): ViewRequest['sizes'] {
+function panelSizes(): ViewRequest['sizes'] {
   const sizes = PANELS.map((panel) => {
     const { clientWidth, clientHeight } = block(panel);
     return [panel, { width: Math.max(280, clientWidth), height: Math.max(240, clientHeight) }];
@@ -125,7 +123,7 @@ export function panelSizes(): ViewRequest['sizes'] {
   return Object.fromEntries(sizes);
 }
 
-export function clearFigures(): void {
+function clearFigures(): void {
   shown.clear();
   for (const panel of PANELS) {
     block(panel).replaceChildren();
@@ -134,7 +132,7 @@ export function clearFigures(): void {
   block('explanation').textContent = '';
 }
 
-export function showFigures({ panels, explanation }: View): void {
+function showFigures({ panels, explanation }: View): void {
   block('explanation').textContent = explanation;
   for (const panel of PANELS) {
     const view = panels[panel];

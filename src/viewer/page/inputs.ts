@@ -1,4 +1,4 @@
-/** The ways in which files reach the page. */
+/** Receives files from the user or the server, and tracks which granule and DEM are open. */
 import { FileError } from '../../errors.js';
 import type { SwathChoice } from '../../granule/open.js';
 import type { Band } from '../../granule/product.js';
@@ -69,8 +69,6 @@ function fetchGranule(address: string): Promise<File> {
     }
   });
 }
-
-/** The list of granules, and which of them and which DEM are open. */
 
 export class Granules {
   private readonly listed = new Map<string, Source>();

@@ -1,4 +1,4 @@
-/** The buttons that give something back: files, and the check of the GPU. */
+/** The buttons that save results and figures, and the one that checks the GPU. */
 import { PIXEL_RATIO } from '../../draw/parts/raster.js';
 import { OUTPUT_SUFFIX } from '../../output/name.js';
 import { describeDifference, type Parity } from '../../validate/parity.js';

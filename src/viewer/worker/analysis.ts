@@ -1,13 +1,15 @@
+/** Runs the routine for the page: on the whole granule, and on the scans around one ray. */
 import { addToSwath, emptySwath, type SwathResults } from '../../draw/map/layers.js';
 import { type DrawnRay, type RayFilter, type RayIndex, rayPicker } from '../../draw/rays.js';
 import type { Granule } from '../../granule/granule.js';
 import type { Scans } from '../../granule/source.js';
 import type { GranuleResult } from '../../output/result.js';
 import { runWithProfiles } from '../../pipeline/batches.js';
-import { collectResult } from '../../pipeline/granule-run.js';
+import { GranuleRun } from '../../pipeline/granule-run.js';
 import { type Run, type RunOptions, resolveRun } from '../../pipeline/options.js';
 import { checkParity, type Parity } from '../../validate/parity.js';
 import { type BatchCache, isAmong, type NearbyCache } from './cache.js';
+import type { Scorer } from './scorer.js';
 
 /** What the figures show around one ray. */
 export interface Nearby {
@@ -38,6 +40,7 @@ export class Analysis {
 
   constructor(
     readonly granule: Granule,
+    private readonly scorer: Scorer,
     options: RunOptions,
     private readonly kept: Caches,
   ) {
@@ -52,7 +55,9 @@ export class Analysis {
   process(onProgress?: (share: number) => void): Promise<GranuleResult> {
     return inTurn(async () => {
       const { granule, engine, dem } = this.kept.orbit;
-      this.result ??= await collectResult(granule, { ...this.run, engine, dem, onProgress });
+      this.result ??= await new GranuleRun(granule, { ...this.run, engine, dem, onProgress }).collect(
+        this.scorer.look,
+      );
       this.stopper.signal.throwIfAborted();
       return this.result;
     });

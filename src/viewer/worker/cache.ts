@@ -1,3 +1,4 @@
+/** Caches what a run has read, so that a changed threshold reads and uploads nothing again. */
 import type { Granule, GranuleBlock } from '../../granule/granule.js';
 import type { Scans } from '../../granule/source.js';
 import type { Swath } from '../../granule/swath.js';
@@ -6,16 +7,9 @@ import type { Engine, LoadedBatch } from '../../routine/engine.js';
 import { type Terrain, type TerrainTile, tileKey } from '../../terrain/grid.js';
 import { NEARBY_SCANS } from '../protocol.js';
 
-interface Keeping {
-  /** Whether the profiles stay in memory too, once they are on the device. */
-  holdsProfiles?: boolean;
-  /** Is shown each batch once, when it has been read. */
-  onRead?(scans: Scans, batch: Batch): void;
-}
-
 /**
- * Keeps a granule where its kernel runs: on the device, or in memory for the CPU. A run through these three
- * stand-ins reads and uploads only what no run before it has.
+ * Wraps a granule, an engine and a DEM. A run that uses the wrappers reads and uploads only what no earlier run
+ * has. The profiles stay in memory, for the scores and the figures.
  */
 export class BatchCache {
   readonly granule: Granule;
@@ -26,12 +20,7 @@ export class BatchCache {
   private readonly held: Batch[] = [];
   private readonly tiles = new Map<number, Promise<TerrainTile | undefined>>();
 
-  constructor(
-    granule: Granule,
-    engine: Engine,
-    dem?: Terrain,
-    private readonly keeping: Keeping = {},
-  ) {
+  constructor(granule: Granule, engine: Engine, dem?: Terrain) {
     const { backend, adapter, isSoftware, warnings, batchBytes } = engine;
     this.granule = {
       ...granule,
@@ -59,8 +48,6 @@ export class BatchCache {
   private keptBlock(block: GranuleBlock): GranuleBlock {
     const read = async (): Promise<Batch> => {
       const batch = await block.readBatch();
-      this.keeping.onRead?.(block.scans, batch);
-      if (!this.keeping.holdsProfiles) return batch;
       this.held.push(batch);
       return { ...batch, release() {} };
     };
@@ -96,7 +83,7 @@ function once<Key, Value>(known: Map<Key, Value>, key: Key, make: () => Value): 
   return value;
 }
 
-/** An orbit's profiles would not fit in memory, so only those around one scan are kept for drawing. */
+/** Caches the scans around one scan, so that the figures need not wait for the whole granule. */
 export class NearbyCache {
   private current?: { scans: Scans; kept: BatchCache };
 
@@ -114,7 +101,7 @@ export class NearbyCache {
     const first = Math.max(0, Math.min(granule.scanCount - NEARBY_SCANS, scan - NEARBY_SCANS / 2));
     this.current = {
       scans: [first, Math.min(granule.scanCount, first + NEARBY_SCANS)],
-      kept: new BatchCache(granule, engine, dem, { holdsProfiles: true }),
+      kept: new BatchCache(granule, engine, dem),
     };
     return this.current;
   }

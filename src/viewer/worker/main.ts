@@ -1,3 +1,4 @@
+/** The entry of the page's worker. */
 import { expose } from 'comlink';
 import type { Place } from '../../draw/look.js';
 import type { Point } from '../../draw/parts/svg.js';
@@ -58,12 +59,17 @@ export class Session {
 
   /** Call it after `open` and `useDem` too. */
   configure(settings: MethodChoice): void {
-    const { granule, scorer, terrain = this.dem } = this.source;
+    const { granule, terrain = this.dem } = this.source;
     this.kept ??= {
-      orbit: new BatchCache(granule, this.engine, terrain, { onRead: scorer.look }),
+      orbit: new BatchCache(granule, this.engine, terrain),
       window: new NearbyCache(granule, this.engine, terrain),
     };
-    const analysis = new Analysis(granule, { ...settings, engine: this.engine, dem: terrain }, this.kept);
+    const analysis = new Analysis(
+      granule,
+      this.source.scorer,
+      { ...settings, engine: this.engine, dem: terrain },
+      this.kept,
+    );
     this.panels?.analysis.stop();
     this.panels = new Panels(analysis);
   }

@@ -1,3 +1,4 @@
+/** Opens granules, and tells them from DEMs among dropped files. */
 import { FileError, MainlobeError } from '../../errors.js';
 import type { Granule } from '../../granule/granule.js';
 import { openContainer, openGranuleSource, type SwathChoice } from '../../granule/open.js';
@@ -49,8 +50,6 @@ export function describeGranule({ granule, scorer }: Opened): OpenedGranule {
   };
   return { name, scanCount, raysPerScan, swath, band, swaths: variables.siblings, bands, ...offers };
 }
-
-/** Tells the DEMs among dropped files from the granules. */
 
 const NETCDF = /\.nc4?$/;
 /** A granule is read from one, and a DEM is not. */

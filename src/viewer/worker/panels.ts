@@ -1,3 +1,4 @@
+/** Draws the page's four figures. */
 import { explainRay } from '../../draw/explain.js';
 import { FIGURE_SIZES, type Figure, sourceLine } from '../../draw/figure.js';
 import { drawSwathMap } from '../../draw/map/map.js';

@@ -1,10 +1,10 @@
 /** The scores of `mainlobe compare`, for the rays in rain and the dry ones. */
 import { type Answers, readAnswers } from '../../granule/answers.js';
 import type { Granule } from '../../granule/granule.js';
-import type { Scans } from '../../granule/source.js';
+import type { ScanBlock } from '../../granule/source.js';
 import type { GranuleResult } from '../../output/result.js';
-import type { Batch } from '../../routine/batch.js';
-import { formatScore, formatSigned, type Scores, score, stepsAt, stepsOf } from '../../validate/scores.js';
+import type { ReadBatch, SolvedBatch } from '../../pipeline/batches.js';
+import { formatScore, formatSigned, type Scores, score, stepsAt } from '../../validate/scores.js';
 import type { ScoreTable } from '../protocol.js';
 
 type Row = [name: string, score: keyof Scores, digits: number, meaning: string];
@@ -43,17 +43,20 @@ const AGAINST_TRUTH: Row[] = [
 /** Holds what one granule is scored against. That is read once, as no setting changes it. */
 export class Scorer {
   readonly answers: Answers;
+  private readonly step: Float32Array;
   private readonly referenceStep: Float32Array;
 
   constructor(private readonly granule: Granule) {
     this.answers = readAnswers(granule);
+    this.step = new Float32Array(granule.scanCount * granule.raysPerScan);
     this.referenceStep = new Float32Array(granule.scanCount * granule.raysPerScan);
   }
 
   /** Every batch has to pass through this before there is a table. */
-  readonly look = (scans: Scans, batch: Batch): void => {
+  readonly look = ({ block, batch, bottoms }: ReadBatch<ScanBlock> & SolvedBatch<ScanBlock>): void => {
     const { archiveBottom, rain } = this.answers;
-    const start = scans[0] * this.granule.raysPerScan;
+    const start = block.scans[0] * this.granule.raysPerScan;
+    this.step.set(stepsAt(batch, bottoms.binClutterFreeBottom, rain?.subarray(start)), start);
     if (archiveBottom)
       this.referenceStep.set(stepsAt(batch, archiveBottom.subarray(start), rain?.subarray(start)), start);
   };
@@ -61,6 +64,7 @@ export class Scorer {
   table(result: GranuleResult): ScoreTable {
     const {
       answers,
+      step,
       referenceStep,
       granule: { binSize },
     } = this;
@@ -68,7 +72,6 @@ export class Scorer {
     const reference = trueBottom ?? archiveBottom;
     if (!reference)
       return { caption: "No scores: this file lacks the archive's bottom", columns: [], rows: [] };
-    const step = stepsOf(result.slopeAtBottom, binSize);
     const scored = {
       bottoms: result,
       reference,
