@@ -1,3 +1,4 @@
+/** Puts blocks of a variable together from its chunks, faster than the HDF5 library does. */
 import type { ByteSource } from '../io/bytes.js';
 import type { Inflater } from '../io/inflate.js';
 import { type ChunkIndex, findChunks, type StoredChunk } from './chunk-index.js';
@@ -98,8 +99,6 @@ function unshuffle(shuffled: Uint8Array, count: number, width: number): Uint8Arr
   }
   return plain;
 }
-
-/** Puts a block of a variable together from its chunks, faster than the HDF5 library does. */
 
 /** Small chunks that follow each other in the file are fetched together, up to this many bytes. */
 const FETCH_BYTES = 2 ** 17;

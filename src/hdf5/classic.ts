@@ -1,4 +1,4 @@
-// netcdfjs reads the header. It would read a variable only whole, from a file that is all in memory.
+/** Reads classic netCDF. netcdfjs parses only the header, since it reads values only from a file in memory. */
 import { type Attribute, NetCDFReader } from 'netcdfjs';
 import { FileError, TRUNCATED } from '../errors.js';
 import { type ByteSource, readBytes } from '../io/bytes.js';

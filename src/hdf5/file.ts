@@ -1,3 +1,4 @@
+/** Opens an HDF5 or netCDF-4 file, and finds its groups, attributes and variables. */
 import type * as H5 from 'h5wasm';
 import { FileError, MainlobeError, messageOf, TRUNCATED } from '../errors.js';
 import type { ByteSource } from '../io/bytes.js';

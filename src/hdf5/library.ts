@@ -1,3 +1,4 @@
+/** Loads the HDF5 library, h5wasm, and lets it read and write our sources and sinks. */
 import type * as H5 from 'h5wasm';
 import type { ByteSink, ByteSource } from '../io/bytes.js';
 

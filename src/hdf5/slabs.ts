@@ -1,3 +1,4 @@
+/** Reads the profiles, the one large variable, in slabs of whole scans. */
 import { FileError } from '../errors.js';
 import type { StoredChunk } from './chunk-index.js';
 import type { Chunks } from './chunks.js';

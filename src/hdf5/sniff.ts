@@ -1,3 +1,4 @@
+/** Tells a file's format from its first bytes, and explains a file that is not HDF5. */
 import { TRUNCATED } from '../errors.js';
 import { type ByteSource, readBytes } from '../io/bytes.js';
 

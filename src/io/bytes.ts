@@ -1,3 +1,4 @@
+/** Sources and sinks of bytes, which let the readers work alike on files, addresses, blobs and memory. */
 import type { RecentCache } from './recent-cache.js';
 
 /** Random access to a file's bytes. Reads are synchronous because the HDF5 library's are. */
@@ -8,11 +9,11 @@ export interface ByteSource {
   /** Fills `target` from `position`, or as much of it as the file holds. Returns the count. */
   readInto(target: Uint8Array, position: number): number;
   close(): void;
-  /** Only of a remote file: its ETag or else its time of change, or empty if the server gives neither. */
+  /** A remote file's ETag or else its time of change. It is empty if the server gives neither. */
   readonly version?: string;
-  /** Only of a remote file: says what is read next, in about this order, so that it can be fetched ahead. */
+  /** Tells a remote file what is read next, in about this order, so that it can fetch ahead. */
   expect?(extents: readonly Extent[]): void;
-  /** Only of a remote file: a read that does not block. Those made together share their requests. */
+  /** Reads a remote file without blocking. Reads that are made together share their requests. */
   readLater?(position: number, length: number): Promise<Uint8Array<ArrayBuffer>>;
 }
 
@@ -21,9 +22,9 @@ export interface Extent {
   /** From the start of the file. */
   position: number;
   size: number;
-  /** They need not be kept once they are read. */
+  /** The bytes need not be kept once they are read. */
   isReadOnce?: boolean;
-  /** They lie among more of their kind, so the bytes around them are worth having too. */
+  /** Metadata lies among other metadata, so the bytes around it are worth fetching too. */
   isMetadata?: boolean;
 }
 
@@ -104,21 +105,21 @@ export class MemorySink implements ByteSink {
 
 export const MAX_MEMBER_BYTES = 512 * 2 ** 20;
 
-/** The members that were read last. */
+/** Holds the unpacked bytes of the archive members that were read last. */
 export type MemberCache = RecentCache<object, Uint8Array>;
 
-/** A file in an archive, which is unpacked when it is read and not in the cache. */
+/** A file in a zip or gzip archive. A read unpacks it unless the cache still holds it. */
 export function lazyMember(
   name: string,
   size: number,
-  unpacked: MemberCache,
+  cache: MemberCache,
   unpack: () => Uint8Array,
 ): ByteSource {
   return {
     name,
     size,
     readInto: (target, position) =>
-      memorySource(name, unpacked.get(unpack, unpack, size)).readInto(target, position),
+      memorySource(name, cache.get(unpack, unpack, size)).readInto(target, position),
     close() {},
   };
 }

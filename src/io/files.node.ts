@@ -1,3 +1,4 @@
+/** Reads and writes local files, and turns system errors into plain messages. */
 import * as fs from 'node:fs';
 import { basename, dirname, join } from 'node:path';
 import { FileError, messageOf } from '../errors.js';

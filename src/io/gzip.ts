@@ -1,4 +1,5 @@
-import { gunzipSync } from 'fflate';
+/** Unpacks gzip files, of one member or several: a granule at once, and a DEM's tile whenever it is read. */
+import { Gunzip } from 'fflate';
 import { FileError, MainlobeError } from '../errors.js';
 import {
   type ByteSource,
@@ -12,88 +13,107 @@ import { crc32 } from './checksums.js';
 import { baseName } from './text.js';
 
 /** Five times the largest orbit. */
-const MAX_UNPACKED_BYTES = 2 ** 31;
-const BLOCK_BYTES = 2 ** 16;
+const MAX_GRANULE_BYTES = 2 ** 31;
 /** Up to this size any ratio passes. Beyond it, real data packs far less than `MAX_RATIO` to one. */
 const SMALL_BYTES = 2 ** 28;
 const MAX_RATIO = 100;
-
-function limitOf(source: ByteSource): number {
-  return Math.min(MAX_UNPACKED_BYTES, Math.max(SMALL_BYTES, MAX_RATIO * source.size));
-}
+const BLOCK_BYTES = 2 ** 16;
+/** Each member ends with its CRC-32 and its unpacked size. */
+const TRAILER_BYTES = 8;
 
 /** Unpacks a gzipped source into memory, and closes it. */
-export async function gunzip(source: ByteSource): Promise<ByteSource> {
+export function gunzip(source: ByteSource): ByteSource {
   try {
-    // The trailer gives the size, but only of the last member and modulo 4 GiB, and a cut file has none.
-    const stated = readBytes(source, Math.max(0, source.size - 4), 4).reduceRight(
-      (sum, byte) => sum * 256 + byte,
-      0,
-    );
-    let bytes = new Uint8Array(stated <= limitOf(source) ? stated : 0);
-    const size = await unpackInto(bytes, source);
-    if (size > bytes.length) {
-      bytes = new Uint8Array(size);
-      await unpackInto(bytes, source);
-    }
-    return memorySource(source.name, bytes.subarray(0, size));
-  } catch (cause) {
-    if (cause instanceof MainlobeError) throw cause;
-    throw new FileError(source.name, 'the gzip file is truncated or corrupt; download it again', { cause });
+    const limit = Math.min(MAX_GRANULE_BYTES, Math.max(SMALL_BYTES, MAX_RATIO * source.size));
+    return memorySource(source.name, unpack(source, limit));
   } finally {
     source.close();
   }
 }
 
-/** Returns the unpacked size. What does not fit is counted and not kept. */
-async function unpackInto(target: Uint8Array, source: ByteSource): Promise<number> {
-  let position = 0;
-  const packed = new ReadableStream<BufferSource>({
-    pull(controller) {
-      if (position >= source.size) return controller.close();
-      controller.enqueue(readBytes(source, position, BLOCK_BYTES));
-      position += BLOCK_BYTES;
-    },
+/** The file in a gzip archive, named `archive/member`. It stays unpacked only while the cache holds it. */
+export function gzipMember(archive: ByteSource, cache: MemberCache): ByteSource {
+  const name = `${archive.name}/${baseName(archive.name).replace(/\.gz$/i, '')}`;
+  const load = (): Uint8Array => unpack(archive, MAX_MEMBER_BYTES);
+  const stated = lastMemberSize(archive);
+  const isStatedWhole =
+    stated > 0 && Math.max(stated, archive.size) <= MAX_MEMBER_BYTES && !mayHaveSeveralMembers(archive);
+  if (!isStatedWhole) return lazyMember(name, load().length, cache, load);
+  return lazyMember(name, stated, cache, () => {
+    const bytes = load();
+    if (bytes.length !== stated) throw damaged(archive);
+    return bytes;
   });
-  const reader = packed.pipeThrough(new DecompressionStream('gzip')).getReader();
-  for (let size = 0; ; ) {
-    const { done, value } = await reader.read();
-    if (done) return size;
-    if (size + value.length <= target.length) target.set(value, size);
-    size += value.length;
-    if (size > limitOf(source)) {
-      await reader.cancel();
-      throw new FileError(
-        source.name,
-        `it unpacks to more than the limit of ${Math.floor(limitOf(source) / 2 ** 20)} MiB; unpack it with gunzip first`,
-      );
-    }
+}
+
+function unpack(source: ByteSource, limit: number): Uint8Array {
+  if (source.size > limit) throw tooLarge(source, limit);
+  const zlib = globalThis.process?.getBuiltinModule?.('node:zlib');
+  try {
+    if (!zlib) return unpackWithoutNode(source, limit);
+    // With room for the whole file in its first buffer, zlib need not join pieces.
+    const stated = lastMemberSize(source);
+    const chunkSize = BLOCK_BYTES + (stated <= limit ? stated : 0);
+    return zlib.gunzipSync(readBytes(source, 0, source.size), { chunkSize, maxOutputLength: limit });
+  } catch (cause) {
+    if (cause instanceof MainlobeError) throw cause;
+    throw cause instanceof RangeError && zlib ? tooLarge(source, limit) : damaged(source, cause);
   }
 }
 
-// io/gzip.ts unpacks at once and for good. A folder of tiles needs each to unpack when it is read, and to go again.
-
-const TRAILER_BYTES = 8;
-
-/** The one file in a gzip archive, named `archive/member`. */
-export function gzipMember(archive: ByteSource, unpacked: MemberCache): ByteSource {
-  // A file that is cut short has anything in place of its size, so the causes cannot be told apart.
-  const refusal = (cause?: unknown): FileError =>
-    new FileError(archive.name, 'the gzip file is truncated, corrupt or over 512 MiB; unpack it first', {
-      cause,
-    });
-  if (archive.size < TRAILER_BYTES) throw refusal();
-  const trailer = new DataView(readBytes(archive, archive.size - TRAILER_BYTES, TRAILER_BYTES).buffer);
-  const [checksum, size] = [trailer.getUint32(0, true), trailer.getUint32(4, true)];
-  if (size === 0 || Math.max(size, archive.size) > MAX_MEMBER_BYTES) throw refusal();
-  return lazyMember(`${archive.name}/${baseName(archive.name).replace(/\.gz$/i, '')}`, size, unpacked, () => {
-    const packed = readBytes(archive, 0, archive.size);
-    try {
-      const bytes = gunzipSync(packed, { out: new Uint8Array(size) });
-      if (bytes.length === size && crc32(bytes) === checksum) return bytes;
-    } catch (cause) {
-      throw refusal(cause);
-    }
-    throw refusal();
+/** fflate checks no member's CRC-32, so that is done here. */
+function unpackWithoutNode(source: ByteSource, limit: number): Uint8Array {
+  const pieces: Uint8Array[] = [];
+  let [size, checksum] = [0, 0];
+  const endMember = (end: number): void => {
+    if (checksum !== numberAt(source, end - TRAILER_BYTES)) throw damaged(source);
+    checksum = 0;
+  };
+  const stream = new Gunzip((piece) => {
+    pieces.push(piece);
+    checksum = crc32(piece, checksum);
+    size += piece.length;
+    if (size > limit) throw tooLarge(source, limit);
   });
+  stream.onmember = endMember;
+  for (let at = 0; at < source.size; at += BLOCK_BYTES) {
+    stream.push(readBytes(source, at, BLOCK_BYTES), at + BLOCK_BYTES >= source.size);
+  }
+  endMember(source.size);
+  const bytes = new Uint8Array(size);
+  for (let piece = pieces.pop(); piece; piece = pieces.pop()) {
+    size -= piece.length;
+    bytes.set(piece, size);
+  }
+  return bytes;
+}
+
+/** A truncated file has any number here. */
+function lastMemberSize(source: ByteSource): number {
+  return numberAt(source, source.size - 4);
+}
+
+function numberAt(source: ByteSource, position: number): number {
+  return readBytes(source, Math.max(0, position), 4).reduceRight((sum, byte) => sum * 256 + byte, 0);
+}
+
+/** Looks for a second member's signature, which is far cheaper than unpacking. A chance match only costs time. */
+function mayHaveSeveralMembers(source: ByteSource): boolean {
+  const packed = readBytes(source, 0, source.size);
+  for (let at = packed.indexOf(0x1f, 1); at > 0; at = packed.indexOf(0x1f, at + 1)) {
+    if (packed[at + 1] === 0x8b && packed[at + 2] === 8 && packed[at + 3] < 32) return true;
+  }
+  return false;
+}
+
+function damaged(source: ByteSource, cause?: unknown): FileError {
+  return new FileError(source.name, 'the gzip file is truncated or corrupt; download it again', { cause });
+}
+
+function tooLarge(source: ByteSource, limit: number): FileError {
+  const mebibytes = Math.floor(limit / 2 ** 20);
+  return new FileError(
+    source.name,
+    `it unpacks to more than the limit of ${mebibytes} MiB; unpack it with gunzip first`,
+  );
 }

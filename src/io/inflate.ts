@@ -1,17 +1,16 @@
+/** Inflates zlib streams, with the fastest implementation that this system has. */
 import type * as Zlib from 'node:zlib';
 import type * as Koffi from 'koffi';
 
 /**
- * Both inflate a zlib stream into the start of `room`, and give its length: that of `room` if it has no end
- * there. So `room` has a byte more than is expected. They throw if the stream is damaged.
+ * Each method inflates a zlib stream into `room` and returns the inflated length, or throws if the stream is
+ * damaged. `room` is a byte longer than the expected length, so that a longer stream shows.
  */
 export interface Inflater {
   now(stored: Uint8Array, room: Uint8Array): number;
   /** In another thread. Without it, nothing is inflated before it is needed. */
   later?(stored: Uint8Array, room: Uint8Array): Promise<number>;
 }
-
-/** The system's libdeflate, called through koffi. It inflates faster than zlib, but either may be absent. */
 
 /** Takes a decompressor, the stream and its size, and the room and the length that the stream must give. */
 type Decompress = (...args: [unknown, Uint8Array, number, Uint8Array, number, null]) => number;
@@ -26,6 +25,7 @@ export function fastestInflater(): Required<Inflater> | undefined {
   return fastest[0];
 }
 
+/** The system's libdeflate, called through koffi. Either may be absent. */
 export function libdeflateInflater(): Required<Inflater> | undefined {
   const zlib = nativeInflater;
   const library = !zlib || process.env.MAINLOBE_NO_LIBDEFLATE ? undefined : loadLibdeflate();

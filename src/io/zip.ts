@@ -1,8 +1,9 @@
-// fflate lists an archive only when all of it is in memory. The libraries that do not need that give members
-// only as promises, and HDF5 and GDAL cannot wait for one. So the directory is read here.
+/**
+ * Reads the members of a zip archive in place. The directory is parsed here, because fflate needs the whole
+ * archive in memory, and other libraries give members only as promises, which HDF5 and GDAL cannot wait for.
+ */
 import { inflateSync } from 'fflate';
 import { FileError } from '../errors.js';
-import { worthOpening } from '../terrain/files/names.js';
 import { type ByteSource, lazyMember, MAX_MEMBER_BYTES, type MemberCache, readBytes } from './bytes.js';
 import { crc32 } from './checksums.js';
 
@@ -25,10 +26,14 @@ interface Entry {
   headerPosition: number;
 }
 
-/** The members that may be grids or their sidecars, each named `archive/member`. */
-export function zipMembers(archive: ByteSource, unpacked: MemberCache): ByteSource[] {
+/** The members that `choose` picks by name, each named `archive/member`. Nested archives are left out. */
+export function zipMembers(
+  archive: ByteSource,
+  cache: MemberCache,
+  choose: (names: string[]) => Set<string>,
+): ByteSource[] {
   const entries = readDirectory(archive).filter(({ name }) => !/(\/|\.zip|\.gz)$/i.test(name));
-  const wanted = worthOpening(entries.map(({ name }) => name));
+  const wanted = choose(entries.map(({ name }) => name));
   return entries
     .filter(({ name }) => wanted.has(name))
     .map((entry) => {
@@ -41,7 +46,7 @@ export function zipMembers(archive: ByteSource, unpacked: MemberCache): ByteSour
           `${entry.name} is encrypted or not packed with deflate; unzip it first`,
         );
       }
-      return lazyMember(`${archive.name}/${entry.name}`, entry.size, unpacked, () => unpack(archive, entry));
+      return lazyMember(`${archive.name}/${entry.name}`, entry.size, cache, () => unpack(archive, entry));
     });
 }
 

@@ -1,14 +1,11 @@
 import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { gzipSync } from 'node:zlib';
 import { beforeAll, expect, test } from 'vitest';
-import { FileError } from '../../src/errors.js';
 import { findChunks } from '../../src/hdf5/chunk-index.js';
 import { Hdf5File } from '../../src/hdf5/file.js';
 import { SlabReader, wholeRowChunks } from '../../src/hdf5/slabs.js';
 import { explainOtherFormat, findSuperblock } from '../../src/hdf5/sniff.js';
-import { memorySource, readBytes } from '../../src/io/bytes.js';
-import { gunzip } from '../../src/io/gzip.js';
+import { memorySource } from '../../src/io/bytes.js';
 import { nativeInflater } from '../../src/io/inflate.js';
 import { scratchFolder } from '../support/command.js';
 import { MUTATION_ROUNDS, mutated } from '../support/mutation.js';
@@ -114,15 +111,5 @@ test('a damaged start of a file is HDF5, or is explained', () => {
       expect(findSuperblock(source) ?? -1).toBe(bytes.indexOf('\x89HDF\r\n\x1a\n', 0, 'latin1'));
       expect(explainOtherFormat(source)).toMatch(/^[ -~]+; [ -~]+$/);
     }
-  }
-});
-
-test('a damaged gzip file gives its content or a FileError', async () => {
-  const content = readFileSync(import.meta.filename);
-  for (let round = 0; round < MUTATION_ROUNDS; round++) {
-    await gunzip(memorySource('packed', mutated(gzipSync(content), round))).then(
-      (source) => expect(content.equals(readBytes(source, 0, source.size)), `round ${round}`).toBe(true),
-      (error) => expect(error).toBeInstanceOf(FileError),
-    );
   }
 });

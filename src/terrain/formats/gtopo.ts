@@ -21,9 +21,9 @@ export async function openGtopo(
   sidecars: readonly ByteSource[],
 ): Promise<Raster> {
   const keywords = readKeywords(header);
-  const beside = await readSidecars(sidecars);
+  const sidecarInfo = await readSidecars(sidecars);
   if (keywords.has('ENVI')) throw new NeedsGdal(data.name, 'this is an ENVI grid');
-  if (beside.isProjected) throw new NeedsGdal(data.name, 'the grid is projected');
+  if (sidecarInfo.isProjected) throw new NeedsGdal(data.name, 'the grid is projected');
   if (/\.flt$/i.test(data.name) || (keywords.has('NROWS') && !keywords.has('ULXMAP'))) {
     throw new NeedsGdal(data.name, 'this is an Esri grid');
   }
@@ -43,7 +43,7 @@ export async function openGtopo(
     throw new NeedsGdal(data.name, 'it is not one band of 8, 16 or 32 bits');
   const skipped = number('SKIPBYTES', 0);
   const rowBytes = number('TOTALROWBYTES', (columns * bits) / 8);
-  const noData = Number(beside.noData ?? keywords.get('NODATA') ?? keywords.get('NODATA_VALUE'));
+  const noData = Number(sidecarInfo.noData ?? keywords.get('NODATA') ?? keywords.get('NODATA_VALUE'));
   const raster = checked({
     name: data.name,
     latitude: { first: number('ULYMAP'), step: -number('YDIM'), count: rows },
@@ -60,7 +60,7 @@ export async function openGtopo(
     ),
     // GTOPO30 declares its sea as no data. In a `.bil` from a GIS the same number is a void.
     voids: noData === SEA_MARK && /\.dem$/i.test(data.name) ? [] : [noData],
-    ...toMetres(data.name, { ...beside, unit: beside.unit ?? beside.systemUnit }),
+    ...toMetres(data.name, { ...sidecarInfo, unit: sidecarInfo.unit ?? sidecarInfo.systemUnit }),
   });
   const isLayoutSound = Number.isInteger(skipped) && skipped >= 0 && Number.isInteger(rowBytes);
   if (!isLayoutSound || rowBytes < (columns * bits) / 8 || data.size !== skipped + rows * rowBytes) {

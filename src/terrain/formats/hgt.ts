@@ -52,7 +52,7 @@ export async function openHgt(source: ByteSource, sidecars: readonly ByteSource[
     throw new FileError(source.name, 'only its name places an SRTM tile; restore a name such as N28E083.hgt');
   }
   const { rows, columns, type } = layout;
-  const beside = await readSidecars(sidecars);
+  const sidecarInfo = await readSidecars(sidecars);
   return checked({
     name: source.name,
     latitude: { first: area.north, step: -1 / (rows - 1), count: rows },
@@ -63,8 +63,8 @@ export async function openHgt(source: ByteSource, sidecars: readonly ByteSource[
       isLittleEndian: false,
       rowPosition: (row) => type.BYTES_PER_ELEMENT * columns * row,
     }),
-    voids: [-32768, Number(beside.noData)],
-    ...toMetres(source.name, beside),
+    voids: [-32768, Number(sidecarInfo.noData)],
+    ...toMetres(source.name, sidecarInfo),
     skipsSurvey: true,
   });
 }

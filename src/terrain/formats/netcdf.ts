@@ -1,3 +1,4 @@
+/** Opens a netCDF DEM: finds its grid of heights and its coordinates. */
 import { FileError } from '../../errors.js';
 import type { NumericArray, Variable, VariableFile } from '../../hdf5/variable.js';
 import { beyondGdal } from '../advice.js';
@@ -6,7 +7,7 @@ import { mentionsSeaFloor } from '../heights/surface.js';
 import { toMetres } from '../heights/units.js';
 import { type Axis, checked, NotADemError, type Raster, requireSide } from '../raster.js';
 
-/** The earlier in the list, the surer. */
+/** A name that matches the first pattern is preferred. */
 const HEIGHT_NAMES = [
   /^(elev(ation)?|height|altitude|topo(graphy)?|dem|oro(g(raphy)?)?|surface(_elevation|_altitude)?)$/i,
   /^(z|hgt(_m|sfc)?|hsurf|terrain|band1|band_data|__xarray_dataarray_variable__)$/i,
@@ -119,13 +120,13 @@ function transposed(values: NumericArray, rows: number): NumericArray {
 const LATITUDE = { name: /^lat(itude)?$/i, units: /^degrees?_?n(orth)?$/i, fallback: /^(y|rlat)$/i };
 const LONGITUDE = { name: /^lon(gitude)?$/i, units: /^degrees?_?e(ast)?$/i, fallback: /^(x|rlon)$/i };
 
-/** The latitudes and the longitudes. */
-export function findCoordinates(variables: Variable[]): (Variable | undefined)[] {
+/** Returns the latitudes and then the longitudes. */
+function findCoordinates(variables: Variable[]): (Variable | undefined)[] {
   return [LATITUDE, LONGITUDE].map((clues) => findCoordinate(variables, clues));
 }
 
-/** Also a grid about a rotated pole, whose coordinates are degrees of another kind. */
-export function isProjected(axis: Variable): boolean {
+/** A grid about a rotated pole counts as projected, since its degrees are not geographic. */
+function isProjected(axis: Variable): boolean {
   return (
     /^(k?m|met(er|re)s?)$/i.test(String(axis.attribute('units'))) ||
     /^(projection|grid)_/.test(String(axis.attribute('standard_name'))) ||
@@ -146,7 +147,7 @@ function findCoordinate(variables: Variable[], clues: typeof LATITUDE): Variable
   );
 }
 
-export function readAxis(name: string, variable: Variable): Axis {
+function readAxis(name: string, variable: Variable): Axis {
   const [count] = variable.shape;
   requireSide(name, count);
   const [scale, offset] = [

@@ -1,3 +1,4 @@
+/** The number types of DEM samples, and a reader of uncompressed rows of them. */
 import { FileError, TRUNCATED } from '../../errors.js';
 import type { NumericArray } from '../../hdf5/variable.js';
 import { type ByteSource, readBytes } from '../../io/bytes.js';
@@ -25,7 +26,7 @@ export function sampleType(kind: SampleKind | undefined, bits: number): SampleTy
   return TYPES[`${kind}${bits}`];
 }
 
-/** Views stored bytes as numbers, reordering them in place. Like WebAssembly, it takes a little-endian host. */
+/** Views stored bytes as numbers, reordering them in place. Like WebAssembly, it assumes a little-endian host. */
 export function asSamples(
   bytes: Uint8Array<ArrayBuffer>,
   type: SampleType,
@@ -43,7 +44,7 @@ export function asSamples(
 }
 
 /** Uncompressed rows of samples. */
-export interface RawLayout {
+interface RawLayout {
   columns: number;
   type: SampleType;
   isLittleEndian: boolean;
@@ -55,7 +56,7 @@ export function truncated(name: string): FileError {
   return new FileError(name, TRUNCATED);
 }
 
-/** As `readBytes`. Calls that are made together do not wait for each other on a server. */
+/** Reads as `readBytes` does, but calls that are made together share their requests to a server. */
 export async function bytesAt(
   source: ByteSource,
   position: number,

@@ -1,4 +1,4 @@
-/** What the text files beside a grid say of it: GDAL's `.aux.xml`, a world file and a `.prj`. */
+/** Reads the text files that describe a grid: GDAL's `.aux.xml`, a world file and a `.prj`. */
 import { FileError } from '../../errors.js';
 import { type ByteSource, readBytes } from '../../io/bytes.js';
 import { decodeText } from '../../io/text.js';
@@ -13,7 +13,7 @@ const MAX_TEXT_BYTES = 64 * 2 ** 20;
 export interface SidecarInfo extends Auxiliary {
   worldTransform?: GeoTransform;
   isProjected: boolean;
-  /** Of heights, in an Arc/Info `.prj`. */
+  /** The unit of heights that an Arc/Info `.prj` gives. */
   systemUnit?: string;
 }
 

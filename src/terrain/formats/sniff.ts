@@ -27,7 +27,7 @@ export function sniffFormat(source: ByteSource): Format | undefined {
   return findSuperblock(source) === undefined ? undefined : 'hdf5';
 }
 
-/** What a failed download left in place of a DEM, and what to do about it. */
+/** Explains an empty file or a web page that a failed download left in place of a DEM. */
 export function explainNonDem(source: ByteSource): string | undefined {
   const isKnown = source.size === 0 || /<!doctype html|<html|<head|<body|<Error>/i.test(startOf(source));
   return isKnown ? explainOtherFormat(source) : undefined;

@@ -1,6 +1,8 @@
-// geotiff.js reads the tags. Its `readRasters` is not used: it sets no bound on what a block unpacks to,
-// and reads a whole uncompressed strip, which may be the whole file, for any part of it. GDAL would serve,
-// but it is 40 MB, optional, and not in the viewer.
+/**
+ * Reads and decodes a TIFF's strips or tiles. geotiff.js reads only the tags: its `readRasters` sets no bound
+ * on what a block unpacks to, reads a whole uncompressed strip for any part of it, and gets the integer
+ * predictor wrong for big-endian files and for 64 bits. GDAL is 40 MB, optional, and not in the viewer.
+ */
 import type { GeoTIFFImage } from 'geotiff';
 import { FileError, MainlobeError } from '../../../errors.js';
 import type { NumericArray } from '../../../hdf5/variable.js';
@@ -107,11 +109,9 @@ function unpackBits(bytes: Uint8Array, columns: number): Uint8Array {
   });
 }
 
-// geotiff.js undoes the integer predictor in the wrong byte order for big-endian files, and not for 64 bits.
-
 const [INTEGER_PREDICTOR, FLOAT_PREDICTOR] = [2, 3];
 
-export interface RowEncoding {
+interface RowEncoding {
   columns: number;
   /** Bands whose samples alternate along a row. */
   interleaved: number;
@@ -124,8 +124,8 @@ export interface RowEncoding {
 /** A row has `width` samples, each of which is predicted by the one `stride` before it. */
 type Row = Record<'width' | 'stride' | 'sampleBytes', number>;
 
-/** The samples in unpacked rows, which are overwritten. */
-export function decodeRows(
+/** Undoes the predictor and the byte order of unpacked rows. It overwrites `bytes`. */
+function decodeRows(
   bytes: Uint8Array<ArrayBuffer>,
   { columns, interleaved, type, isLittleEndian, predictor }: RowEncoding,
 ): NumericArray {

@@ -1,3 +1,4 @@
+/** Unpacks a TIFF block, for each compression that is supported. */
 import { unzlibSync } from 'fflate';
 import { getDecoder } from 'geotiff';
 import { adler32 } from '../../../io/checksums.js';
@@ -5,7 +6,7 @@ import { adler32 } from '../../../io/checksums.js';
 type Bytes = Uint8Array<ArrayBuffer>;
 
 /** Unpacks one block that should hold `size` bytes. */
-export type Unpacker = (packed: Bytes, size: number) => Bytes | Promise<Bytes>;
+type Unpacker = (packed: Bytes, size: number) => Bytes | Promise<Bytes>;
 
 export const UNCOMPRESSED = 1;
 export const PACKBITS = 32773;
@@ -47,15 +48,15 @@ async function unpackZstd(packed: Bytes, size: number): Promise<Bytes> {
   return decoder.decode(packed, size) as Bytes;
 }
 
-// geotiff.js has a decoder, but a corrupt code can send it round a cycle in its dictionary until memory runs
-// out. Here each entry points into the output instead.
-
 const CLEAR = 256;
 const END = 257;
 const MAX_CODES = 4096;
 
-/** Unpacks TIFF's LZW into at most `size` bytes. */
-export function unpackLzw(input: Uint8Array, size: number): Uint8Array<ArrayBuffer> {
+/**
+ * Unpacks TIFF's LZW into at most `size` bytes. A corrupt code can send the decoder of geotiff.js round a
+ * cycle in its dictionary until memory runs out. Here each entry points into the output instead.
+ */
+function unpackLzw(input: Uint8Array, size: number): Uint8Array<ArrayBuffer> {
   const output = new Uint8Array(size);
   const starts = new Uint32Array(MAX_CODES);
   const lengths = new Uint32Array(MAX_CODES);

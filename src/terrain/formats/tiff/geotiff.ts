@@ -1,3 +1,4 @@
+/** Opens a GeoTIFF DEM: its place on Earth, its unit, and the masks that mark its voids. */
 import { GeoTIFF, type GeoTIFFImage } from 'geotiff';
 import { FileError } from '../../../errors.js';
 import type { NumericArray } from '../../../hdf5/variable.js';
@@ -33,7 +34,7 @@ const VERTICAL_SYSTEMS: Record<number, string> = { 5702: 'us-ft', 6360: 'us-ft',
 /** The first image of a GeoTIFF or BigTIFF in degrees, with what its sidecars add. */
 export async function openGeotiff(source: ByteSource, sidecars: readonly ByteSource[] = []): Promise<Raster> {
   const { name } = source;
-  const beside = await readSidecars(sidecars);
+  const sidecarInfo = await readSidecars(sidecars);
   try {
     const tiff = await openTiff(source);
     const image = await tiff.getImage();
@@ -42,11 +43,11 @@ export async function openGeotiff(source: ByteSource, sidecars: readonly ByteSou
     if (Number(tags.getValue('PhotometricInterpretation')) >= RGB && image.getBitsPerSample() <= 8) {
       throw new NotADemError(name, PICTURE);
     }
-    const axes = axesOf(name, readTransform(name, image, beside), sidesOf(image));
+    const axes = axesOf(name, readTransform(name, image, sidecarInfo), sidesOf(image));
     const stated = { ...(await image.getGDALMetadata()), ...(await image.getGDALMetadata(0)) };
     const keys = image.getGeoKeys() ?? {};
     const unit =
-      beside.unit ??
+      sidecarInfo.unit ??
       stated.UNITTYPE ??
       VERTICAL_UNITS[keys.VerticalUnitsGeoKey] ??
       VERTICAL_SYSTEMS[keys.VerticalCSTypeGeoKey] ??
@@ -56,11 +57,11 @@ export async function openGeotiff(source: ByteSource, sidecars: readonly ByteSou
       name,
       ...axes,
       ...(await readHeights(source, tiff, image, sidecars)),
-      voids: [Number(beside.noData ?? image.getGDALNoData() ?? Number.NaN)],
+      voids: [Number(sidecarInfo.noData ?? image.getGDALNoData() ?? Number.NaN)],
       ...toMetres(name, {
         unit: unit as string | undefined,
-        scale: beside.scale ?? stated.SCALE,
-        offset: beside.offset ?? stated.OFFSET,
+        scale: sidecarInfo.scale ?? stated.SCALE,
+        offset: sidecarInfo.offset ?? stated.OFFSET,
       }),
       // A survey would fetch blocks that nothing else needs.
       skipsSurvey: source.readLater !== undefined,
@@ -118,7 +119,7 @@ async function readHeights(
   throw new FileError(file.name, 'the mask is not of the size of its grid; make it again, or remove it');
 }
 
-function readTransform(name: string, image: GeoTIFFImage, beside: SidecarInfo): GeoTransform {
+function readTransform(name: string, image: GeoTIFFImage, sidecarInfo: SidecarInfo): GeoTransform {
   const keys = image.getGeoKeys() ?? {};
   const model = keys.GTModelTypeGeoKey;
   const isProjected =
@@ -128,11 +129,12 @@ function readTransform(name: string, image: GeoTIFFImage, beside: SidecarInfo): 
     (keys.GeogPrimeMeridianGeoKey ?? GREENWICH) !== GREENWICH;
   // Without a coordinate system the coordinates decide: `checked` refuses those that cannot be degrees.
   // A `.prj` may belong to another file of the same name, so it only fills in.
-  const isProjectedBeside = beside.isProjected && (beside.system !== undefined || model === undefined);
+  const isProjectedBeside =
+    sidecarInfo.isProjected && (sidecarInfo.system !== undefined || model === undefined);
   if (isProjected || isProjectedBeside) throw new NeedsGdal(name, 'the grid is projected');
-  const transform = beside.transform ?? ownTransform(image) ?? beside.worldTransform;
+  const transform = sidecarInfo.transform ?? ownTransform(image) ?? sidecarInfo.worldTransform;
   if (transform) return transform;
-  if (beside.hasControlPoints || image.fileDirectory.hasTag('ModelTiepoint')) {
+  if (sidecarInfo.hasControlPoints || image.fileDirectory.hasTag('ModelTiepoint')) {
     throw new NeedsGdal(name, 'the grid is placed by control points');
   }
   throw new NotADemError(name, unplaced(name));
@@ -152,14 +154,14 @@ function ownTransform(image: GeoTIFFImage): GeoTransform | undefined {
   return [x - toCorner * xStep, xStep, xSkew, y - toCorner * yStep, ySkew, yStep];
 }
 
-/** In the tag NewSubfileType: a mask, and not of an overview. */
+/** This value of the tag NewSubfileType marks the full image's mask, as opposed to an overview's. */
 const FULL_SIZE_MASK = 4;
 /** Far more than a pyramid of overviews has. A corrupt chain of images can be a loop. */
 const MAX_IMAGES = 64;
 const ALPHA_KINDS = [1, 2];
 
 /** The band that says where the others have no data, from 0. */
-export async function alphaBand(image: GeoTIFFImage): Promise<number | undefined> {
+async function alphaBand(image: GeoTIFFImage): Promise<number | undefined> {
   const last = image.getSamplesPerPixel() - 1;
   if (last === 0) return undefined;
   const extras = Array.from((await image.fileDirectory.loadValue('ExtraSamples')) ?? [], Number);
@@ -169,7 +171,7 @@ export async function alphaBand(image: GeoTIFFImage): Promise<number | undefined
   return isAlpha ? last : undefined;
 }
 
-export async function internalMask(tiff: GeoTIFF, first: GeoTIFFImage): Promise<GeoTIFFImage | undefined> {
+async function internalMask(tiff: GeoTIFF, first: GeoTIFFImage): Promise<GeoTIFFImage | undefined> {
   let image = first;
   for (let index = 1; index < MAX_IMAGES && image.fileDirectory.nextIFDByteOffset !== 0; index++) {
     image = await tiff.getImage(index);
@@ -179,7 +181,7 @@ export async function internalMask(tiff: GeoTIFF, first: GeoTIFFImage): Promise<
 }
 
 /** Heights that are NaN where the mask is zero. The two may be stored in blocks of different shapes. */
-export function masked(heights: Blocks, mask: Blocks, [height, width]: number[]): Blocks {
+function masked(heights: Blocks, mask: Blocks, [height, width]: number[]): Blocks {
   const { rows, columns } = mask.block;
   // One tall strip of a mask serves many strips of heights.
   let recent: { key: string; values: Promise<NumericArray> } | undefined;
