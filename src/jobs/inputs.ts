@@ -1,4 +1,5 @@
-import { type Dirent, existsSync, readdirSync, statSync } from 'node:fs';
+/** Finds a run's inputs in paths, folders, globs and lists, and gives each its output's name and its shard. */
+import { type Dirent, existsSync, readdirSync, realpathSync, statSync } from 'node:fs';
 import { basename, dirname, join, resolve } from 'node:path';
 import { FileError } from '../errors.js';
 import type { SwathChoice } from '../granule/open.js';
@@ -10,7 +11,7 @@ import { digest, isSameInput } from './resume.js';
 
 const GLOB_CHARACTERS = /[*?[{]/;
 
-export interface Listing {
+interface Listing {
   /** In the order given, a folder's sorted by name. A file may stand more than once. */
   files: string[];
   /** Folders, globs and lists that could not be read or gave nothing. */
@@ -27,7 +28,7 @@ export async function listInputs(
   for (const name of names) {
     const isList = name.startsWith('@') && name.length > 1 && !existsSync(name);
     for (const entry of isList ? (walk.attempt(() => readList(name.slice(1))) ?? []) : [name]) {
-      // What exists is never a pattern. What is neither fails later, as the missing granule that it is.
+      // A path that exists is never a pattern. A missing one is kept, and fails later as a missing granule.
       if (isAddress(entry)) walk.files.push(entry);
       else if (isFolder(entry))
         await search(walk, entry, `the folder holds no ${sought.noun}`, () => walk.enter(entry));
@@ -36,6 +37,16 @@ export async function listInputs(
     }
   }
   return walk;
+}
+
+/** Leaves out the files that were named before, by whatever path or link. */
+export function withoutRepeats(paths: string[]): string[] {
+  const firstNames = new Map<string, string>();
+  for (const path of paths) {
+    const real = existsSync(path) ? realpathSync(path) : path;
+    if (!firstNames.has(real)) firstNames.set(real, path);
+  }
+  return [...firstNames.values()];
 }
 
 function readList(path: string): string[] {
@@ -91,20 +102,20 @@ export interface Sought {
   isMatch(name: string): boolean;
 }
 
-export const GRANULES: Sought = {
+const GRANULES: Sought = {
   noun: 'granule',
   isMatch: (name) => !name.endsWith(OUTPUT_SUFFIX) && !NOT_A_GRANULE.test(name),
 };
 
-export function isFolder(path: string): boolean {
+function isFolder(path: string): boolean {
   return existsSync(path) && statSync(path).isDirectory();
 }
 
 /** Gathers granules from folders. It follows symbolic links, but enters no folder twice. */
-export class Walk {
+class Walk {
   readonly files: string[] = [];
   readonly problems: FileError[] = [];
-  /** Grows with each file, each problem and each return to a folder: a search that adds none found nothing. */
+  /** Counts files, problems and folders met again. A search that adds none of them found nothing. */
   findings = 0;
   private readonly entered = new Set<string>();
   private readonly excluded: Set<string>;
@@ -122,7 +133,7 @@ export class Walk {
     for (const entry of entries) this.consider(join(folder, entry.name), entry);
   }
 
-  /** A path that was found, not named. With its folder's `entry`, a plain file costs no system call. */
+  /** Takes a path that a search found. With its folder's `entry`, a plain file costs no system call. */
   consider(path: string, entry?: Dirent): void {
     const name = entry?.name ?? basename(path);
     if (name.startsWith('.') || (this.excluded.size > 0 && this.excluded.has(resolve(path)))) return;

@@ -1,32 +1,21 @@
 /** What the run and its worker processes say to each other. */
 
-import type { Backend } from '../gpu/choose.js';
 import type { SwathChoice } from '../granule/open.js';
+import type { RunSettings } from '../pipeline/options.node.js';
 import type { Tally } from '../pipeline/review.js';
 import type { EngineName } from '../routine/engine.js';
-import type { Method, Parameters } from '../routine/parameters.js';
 
-/** The same for every granule of a run. The worker checks them. */
-export interface WorkerSettings {
-  backend?: Backend;
-  adapter?: string | number;
+/** The settings that all the granules of a run share. */
+export interface WorkerSettings extends RunSettings {
   /** The most workers that may hold a GPU device at once. */
   gpuJobs: number;
-  method: Method;
-  parameters: Parameters;
-  dem?: string[];
-  swath?: string;
-  band?: string;
-  /** As `selectionText` spells them. */
-  bbox?: string;
-  time?: string;
   overwrite?: boolean;
   /** A worker that is silent for this many seconds is given up. */
   timeout: number;
 }
 
 export interface EngineState extends EngineName {
-  /** Why `auto` gave a GPU up. The run says it once, and not for each granule. */
+  /** These say why `auto` gave a GPU up. The run prints them once, not for each granule. */
   warnings: readonly string[];
 }
 
@@ -58,7 +47,7 @@ export interface Done {
 export type Finished = Done | { status: 'skipped' } | { status: 'failed'; error: string };
 
 export interface Fault {
-  /** A `crash` is the end of the process. A worker survives the others, but is not trusted after them. */
+  /** A `crash` means that the worker died or hung. It survives the other kinds, but is replaced all the same. */
   kind: 'usage' | 'disk' | 'file' | 'access' | 'gpu' | 'crash' | 'other';
   message: string;
 }

@@ -1,3 +1,4 @@
+/** An output is written to a hidden partial file and renamed when whole. This names those, and clears left-over ones. */
 import { existsSync, readdirSync, readlinkSync, rmSync, statSync, writeFileSync } from 'node:fs';
 import { hostname } from 'node:os';
 import { join } from 'node:path';
@@ -7,10 +8,10 @@ import { digest } from './resume.js';
 const PARTIAL = /^\.mainlobe-(?<output>[0-9a-f]{16})-(?<machine>[0-9a-f]{8})-(?<pid>\d+)\.partial$/;
 const ABANDONED_MS = 24 * 3600 * 1000;
 const PID_NAMESPACE = '/proc/self/ns/pid';
-/** Within which a process id means something: containers on one host may share its name. */
+/** Names the space in which process ids are unique. The host name is not enough, since containers may share it. */
 const MACHINE = digest(hostname() + (existsSync(PID_NAMESPACE) ? readlinkSync(PID_NAMESPACE) : ''), 8);
 
-/** Where this run's output `name` grows. The path says whose it is, for whoever finds it left over. */
+/** The path names the output, the machine and the process, so that a later run can tell whether it is left over. */
 export function partialPathOf(folder: string, name: string): string {
   return join(folder, `.mainlobe-${digest(name, 16)}-${MACHINE}-${process.pid}.partial`);
 }

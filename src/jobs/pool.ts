@@ -1,3 +1,4 @@
+/** Starts worker processes, watches them for crashes and hangs, and says how many a machine can hold. */
 import { type ChildProcess, fork, spawn } from 'node:child_process';
 import { availableParallelism, totalmem } from 'node:os';
 import { dirname, join } from 'node:path';
@@ -11,14 +12,14 @@ const GRANULES_PER_WORKER = 100;
 
 /** Worker processes, started when there is work for them and replaced after any fault. */
 export class Pool {
-  /** By all workers so far. */
+  /** All that the workers have fetched so far. */
   fetchedBytes = 0;
   onFetching?: () => void;
   private readonly workers = new Set<WorkerProcess>();
   private readonly idle: WorkerProcess[] = [];
-  /** Those that hold a GPU device, or may be opening one. */
+  /** The workers that hold a GPU device, or may be opening one. */
   private readonly onGpu = new Set<WorkerProcess>();
-  /** Why `auto` lets no more workers try. */
+  /** Once there is a warning, `auto` lets no more workers try the GPU. */
   private warnings: string[] = [];
   private isOnline = false;
   private early?: WorkerProcess;
@@ -81,7 +82,7 @@ export class Pool {
     return answer;
   }
 
-  /** Kills every worker before it returns. The promise is of their end. */
+  /** Kills every worker at once, and resolves when all have ended. */
   async close(): Promise<void> {
     this.closing ??= Promise.all([...this.workers].map((worker) => this.dismiss(worker)));
     await this.closing;
@@ -122,8 +123,8 @@ const TICKS = 10;
 const PATIENCE_MS = 2000;
 const KEPT_CHARACTERS = 8000;
 
-/** One child process, asked one thing at a time. What it prints is held back. */
-export class WorkerProcess {
+/** One child process, which takes one request at a time. Its standard error is kept only to explain a crash. */
+class WorkerProcess {
   isAlive = true;
   granuleCount = 0;
   private readonly child: ChildProcess;

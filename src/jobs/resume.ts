@@ -1,53 +1,67 @@
+/**
+ * How a run resumes. Each output holds a key made of the run's settings and its input's identity. A later run
+ * skips an output that is whole and holds the right key, and writes any other again, unless it is someone else's.
+ */
 import { createHash } from 'node:crypto';
 import { existsSync, statSync } from 'node:fs';
 import { basename } from 'node:path';
 import { FileError } from '../errors.js';
-import { Hdf5File } from '../hdf5/file.js';
 import { isAddress, publicName } from '../io/address.js';
+import { type ByteSource, readBytes } from '../io/bytes.js';
 import { fileSource, isSameFile, onFile } from '../io/files.node.js';
 import { isSigned } from '../remote/signed.js';
 import { VERSION } from '../version.js';
 import type { Job, Ready, WorkerSettings } from './messages.js';
 
-/** In a version 2 superblock, which every output has, the file's length stands at this byte. */
-const LENGTH_OFFSET = 28;
-const SIGNATURE = Buffer.from('\x89HDF\r\n\x1a\n\x02', 'latin1');
-/** HDF5 places the root attributes when it closes the file, so they lie at its end. */
-const scratch = Buffer.alloc(16_384);
+/** The root attribute in which an output holds its key. */
+export const KEY_ATTRIBUTE = 'resume_key';
+/** In hex digits. A key's first half stands for the run's settings, and its second for the input. */
+const HALF_KEY = 16;
 
-export function digest(text: string, digits: number): string {
-  return createHash('sha256').update(text).digest('hex').slice(0, digits);
-}
+const HDF5_SIGNATURE = Buffer.from('\x89HDF\r\n\x1a\n', 'latin1');
+/** The byte at which a superblock states the file's length, by the superblock's version. */
+const LENGTH_OFFSETS = [40, 44, 28, 28];
+const SUPERBLOCK_BYTES = 52;
+const searchWindow = Buffer.alloc(16_384);
 
-/** Gives each input a key of all that decides its results. Backends agree, so they are no part of it. */
-export function keyMaker(
-  settings: WorkerSettings,
-  { choice, demFingerprint }: Ready,
-): (input: string) => string {
-  const { method, parameters, bbox, time } = settings;
+/** Makes each input's key, from all that decides its results. Backends agree, so they are no part of it. */
+export function keyMaker(settings: WorkerSettings, { demFingerprint }: Ready): (input: string) => string {
+  const { method, parameters, choice, bbox, time } = settings;
   const run = JSON.stringify([VERSION, method, parameters, choice, demFingerprint, bbox, time]);
   const firstHalf = digest(run, HALF_KEY);
   return (input) => firstHalf + digest(stampOf(input), HALF_KEY);
 }
 
-/**
- * Whether the output has its full length and holds `key`, told from two small reads. A no is not final:
- * the worker asks the HDF5 library, which also finds the key in a file that another tool has rearranged.
- */
-export function isPlainlyCurrent(output: string, key: string): boolean {
+export function digest(text: string, digits: number): string {
+  return createHash('sha256').update(text).digest('hex').slice(0, digits);
+}
+
+/** A file's stamp changes when it is rewritten. An address is taken to hold the same file for good. */
+function stampOf(input: string): string {
+  if (isAddress(input)) return lastingAddress(input);
+  const { size, mtimeMs } = onFile(input, 'read', () => statSync(input));
+  return JSON.stringify([basename(input), size, Math.floor(mtimeMs)]);
+}
+
+export function isSameInput(one: string, other: string): boolean {
+  return isAddress(one) && isAddress(other)
+    ? lastingAddress(one) === lastingAddress(other)
+    : isSameFile(one, other);
+}
+
+/** A signature changes from day to day, but any other query may say which file is meant. */
+function lastingAddress(address: string): string {
+  const url = URL.canParse(address) ? new URL(address) : undefined;
+  return publicName(address) + (url && !isSigned(url) ? url.search : '');
+}
+
+/** Whether the output is whole and holds `key`. It needs no HDF5 library, so a run skips thousands a second. */
+export function isFinished(output: string, key: string): boolean {
   if (!existsSync(output)) return false;
   try {
     const file = fileSource(output);
     try {
-      const head = scratch.subarray(0, LENGTH_OFFSET + 8);
-      const isWhole =
-        file.readInto(head, 0) === head.length &&
-        head.indexOf(SIGNATURE) === 0 &&
-        head.readBigUInt64LE(LENGTH_OFFSET) === BigInt(file.size);
-      if (!isWhole) return false;
-      return scratch
-        .subarray(0, file.readInto(scratch, Math.max(0, file.size - scratch.length)))
-        .includes(key);
+      return hasStatedLength(file) && holdsText(file, key);
     } finally {
       file.close();
     }
@@ -57,12 +71,26 @@ export function isPlainlyCurrent(output: string, key: string): boolean {
   }
 }
 
-/** The root attribute in which an output holds its job's key. */
-export const KEY_ATTRIBUTE = 'resume_key';
+function hasStatedLength(file: ByteSource): boolean {
+  const head = Buffer.from(readBytes(file, 0, SUPERBLOCK_BYTES));
+  if (head.length < SUPERBLOCK_BYTES || head.indexOf(HDF5_SIGNATURE) !== 0) return false;
+  const offset = LENGTH_OFFSETS[head[HDF5_SIGNATURE.length]];
+  return offset !== undefined && head.readBigUInt64LE(offset) <= file.size;
+}
+
+/** Searches backward: our root attributes lie at the file's end, unless another tool has rearranged it. */
+function holdsText(file: ByteSource, text: string): boolean {
+  for (let end = file.size; ; end -= searchWindow.length - text.length) {
+    const start = Math.max(0, end - searchWindow.length);
+    if (searchWindow.subarray(0, file.readInto(searchWindow, start)).includes(text)) return true;
+    if (start === 0) return false;
+  }
+}
 
 /** The output's name belongs to a file that this input must not replace. */
 export class OutputTaken extends FileError {}
 
+/** What an existing output says of how it was made. */
 interface Origin {
   isOurs: boolean;
   key?: string | number;
@@ -71,46 +99,25 @@ interface Origin {
   dem?: string | number;
 }
 
-interface Standing {
-  isCurrent: boolean;
-  hasOtherSettings: boolean;
-  warnings: string[];
-}
-
-/** What stands at the output's path. Throws if it is someone else's, unless `overwrite` allows that. */
-export async function inspectOutput(
+/** Says what the job would replace. Throws if that is someone else's file, unless `overwrite` allows it. */
+export async function checkReplacement(
   { input, output, key }: Job,
-  { overwrite, method, dem }: WorkerSettings,
-): Promise<Standing> {
+  settings: WorkerSettings,
+): Promise<{ hasOtherSettings: boolean; warnings: string[] }> {
   const origin = existsSync(output) ? await readOrigin(output) : undefined;
-  if (origin?.key === key) return { isCurrent: !overwrite, hasOtherSettings: false, warnings: [] };
-  const claim = origin && rivalClaim(origin, publicName(input));
-  if (claim && !overwrite) {
+  if (!origin || origin.key === key) return { hasOtherSettings: false, warnings: [] };
+  const claim = rivalClaim(origin, publicName(input));
+  if (claim && !settings.overwrite) {
     throw new OutputTaken(
       publicName(input),
       `its output ${output} ${claim}; choose another folder, or give --overwrite`,
     );
   }
-  const doubt = claim ?? (origin && forgottenOption(origin, method, dem !== undefined));
-  const hasOtherSettings = origin?.isOurs === true && !haveSameSettings(key, String(origin.key));
+  const doubt = claim ?? forgottenOption(origin, settings);
   return {
-    isCurrent: false,
-    hasOtherSettings,
+    hasOtherSettings: origin.isOurs && !String(origin.key).startsWith(key.slice(0, HALF_KEY)),
     warnings: doubt ? [`the output that it replaces ${doubt}`] : [],
   };
-}
-
-/** A run that is resumed without one of its options redoes every output with the default. */
-function forgottenOption(
-  origin: Origin,
-  method: WorkerSettings['method'],
-  hasDem: boolean,
-): string | undefined {
-  const options = [
-    ...(origin.dem !== 'none' && !hasDem ? ['--dem'] : []),
-    ...(origin.method === 'footprint' && method === 'paper' ? ['--method footprint'] : []),
-  ];
-  return options.length > 0 ? `was made with ${options.join(' and ')}` : undefined;
 }
 
 function rivalClaim({ isOurs, source }: Origin, input: string): string | undefined {
@@ -120,8 +127,18 @@ function rivalClaim({ isOurs, source }: Origin, input: string): string | undefin
   return isRival ? `was made from another input, ${source}` : undefined;
 }
 
-/** Nothing if the file is damaged. */
+/** A run that is resumed without one of its options redoes every output with the default. */
+function forgottenOption(origin: Origin, { method, dem }: WorkerSettings): string | undefined {
+  const options = [
+    ...(origin.dem !== 'none' && !dem ? ['--dem'] : []),
+    ...(origin.method === 'footprint' && method === 'paper' ? ['--method footprint'] : []),
+  ];
+  return options.length > 0 ? `was made with ${options.join(' and ')}` : undefined;
+}
+
+/** A damaged file has no origin, and may be replaced. */
 async function readOrigin(output: string): Promise<Origin | undefined> {
+  const { Hdf5File } = await import('../hdf5/file.js');
   const source = fileSource(output);
   try {
     const file = await Hdf5File.open(source);
@@ -140,37 +157,4 @@ async function readOrigin(output: string): Promise<Origin | undefined> {
     if (error instanceof FileError) return undefined;
     throw error;
   }
-}
-
-/** What tells one input from another, whether it is a path or an address. None of it asks the network. */
-
-/** In hex digits. A resume key's first half stands for the run's settings, and its second for the input. */
-export const HALF_KEY = 16;
-
-export function haveSameSettings(key: string, other: string): boolean {
-  return key.slice(0, HALF_KEY) === other.slice(0, HALF_KEY);
-}
-
-/** Changes when a file is rewritten. An address is taken to hold the same file for good. */
-export function stampOf(input: string): string {
-  if (isAddress(input)) return lastingAddress(input);
-  const { size, mtimeMs } = onFile(input, 'read', () => statSync(input));
-  return JSON.stringify([basename(input), size, Math.floor(mtimeMs)]);
-}
-
-export function isSameInput(one: string, other: string): boolean {
-  return isAddress(one) && isAddress(other)
-    ? lastingAddress(one) === lastingAddress(other)
-    : isSameFile(one, other);
-}
-
-/** The host or bucket of an address. Empty for a path. */
-export function serviceOf(input: string): string {
-  return isAddress(input) ? publicName(input).split('/', 3).join('/') : '';
-}
-
-/** A signature changes from day to day, but any other query may say which file is meant. */
-function lastingAddress(address: string): string {
-  const url = URL.canParse(address) ? new URL(address) : undefined;
-  return publicName(address) + (url && !isSigned(url) ? url.search : '');
 }

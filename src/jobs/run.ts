@@ -1,3 +1,4 @@
+/** Runs many granules on a pool of workers, skips the finished ones, and reports each outcome. */
 import { existsSync } from 'node:fs';
 import { join } from 'node:path';
 import { setImmediate as letEventsIn } from 'node:timers/promises';
@@ -6,41 +7,41 @@ import { isAddress, publicName } from '../io/address.js';
 import type { EngineState, Fault, Finished, Ready, WorkerSettings } from './messages.js';
 import { partialPathOf, removePartial } from './partial-files.js';
 import { type Pool, usableCores } from './pool.js';
-import { isPlainlyCurrent, keyMaker, serviceOf } from './resume.js';
+import { isFinished, keyMaker } from './resume.js';
 
-/** The lanes that start before a login is known to work. Many wrong passwords at once lock an account. */
-const SCOUTS = 4;
+/** Only this many granules start before a login is known to work. Many wrong passwords at once lock an account. */
+const LANES_BEFORE_LOGIN = 4;
 
-/** `input` is fit to show. */
+/** `input` holds no password or signature, so it may be printed. */
 export type Outcome = Finished & { input: string; output?: string; seconds: number };
 
-export interface ArchiveRun {
+export interface JobRun {
   pool: Pool;
   settings: WorkerSettings;
   ready: Ready;
   folder: string;
   jobs: number;
-  /** Aborted by the caller to stop, or by the run with the error that ends it. */
+  /** The caller aborts it to stop the run. The run aborts it with any error that ends it. */
   stop: AbortController;
   onProgress(input: string, share: number): void;
   onOutcome(outcome: Outcome): void;
 }
 
 /** Works through the plan, `jobs` granules at a time. Those that a stop or a refusal cuts off have no outcome. */
-export async function runPlan(plan: Map<string, string[]>, run: ArchiveRun): Promise<void> {
+export async function runPlan(plan: Map<string, string[]>, run: JobRun): Promise<void> {
   const { pool, settings, folder, stop } = run;
   const keyOf = keyMaker(settings, run.ready);
   const laneCount = Math.min(run.jobs, plan.size);
   const hasSpareCore = laneCount < usableCores();
   const faults = new Faults(run.ready.engine);
   const partials = new Set<string>();
-  let endScouting = (): void => {};
-  const scouted = new Promise<void>((resolve) => {
-    endScouting = resolve;
+  let openAllLanes = (): void => {};
+  const allLanesOpen = new Promise<void>((resolve) => {
+    openAllLanes = resolve;
   });
 
   /** An input's key, or why it cannot be read. */
-  function examine(input: string): string | FileError {
+  function keyOrError(input: string): string | FileError {
     try {
       return keyOf(input);
     } catch (error) {
@@ -52,22 +53,22 @@ export async function runPlan(plan: Map<string, string[]>, run: ArchiveRun): Pro
   /** Of inputs that collide, the one that made the output keeps it. */
   function chooseOwner(inputs: string[], output: string): string {
     const isOwner = (input: string): boolean => {
-      const key = examine(input);
-      return typeof key === 'string' && isPlainlyCurrent(output, key);
+      const key = keyOrError(input);
+      return typeof key === 'string' && isFinished(output, key);
     };
     const mayExist = (input: string): boolean => isAddress(input) || existsSync(input);
     return inputs.length === 1 ? inputs[0] : (inputs.find(isOwner) ?? inputs.find(mayExist) ?? inputs[0]);
   }
 
-  async function settle(input: string, output: string, name: string): Promise<Finished | undefined> {
-    const key = examine(input);
+  async function runOrSkip(input: string, output: string, name: string): Promise<Finished | undefined> {
+    const key = keyOrError(input);
     if (key instanceof FileError) return { status: 'failed', error: key.message };
-    if (!settings.overwrite && isPlainlyCurrent(output, key)) return { status: 'skipped' };
+    if (!settings.overwrite && isFinished(output, key)) return { status: 'skipped' };
     if (faults.isRefused(input)) return undefined;
     const job = { input, output, key, partialPath: partialPathOf(folder, name), hasSpareCore };
     partials.add(job.partialPath);
     const answer = await pool.run(job, settings, (share) => {
-      endScouting();
+      openAllLanes();
       run.onProgress(publicName(input), share);
     });
     partials.delete(job.partialPath);
@@ -86,13 +87,13 @@ export async function runPlan(plan: Map<string, string[]>, run: ArchiveRun): Pro
       const output = join(folder, name);
       const owner = chooseOwner(inputs, output);
       for (const input of inputs.filter((other) => other !== owner)) {
-        const key = examine(input);
+        const key = keyOrError(input);
         const collision = `${publicName(input)}: ${publicName(owner)} has the same output, ${output}; rename one, or write to two folders`;
         const error = key instanceof FileError ? key.message : collision;
         run.onOutcome({ status: 'failed', error, input: publicName(input), output, seconds: 0 });
       }
       const start = performance.now();
-      const finished = await settle(owner, output, name);
+      const finished = await runOrSkip(owner, output, name);
       const seconds = (performance.now() - start) / 1000;
       if (finished) run.onOutcome({ ...finished, input: publicName(owner), output, seconds });
       // Skipping waits for nothing, and would keep signals and the workers' answers out.
@@ -107,16 +108,16 @@ export async function runPlan(plan: Map<string, string[]>, run: ArchiveRun): Pro
     partials.forEach(removePartial);
   };
   process.once('exit', onExit);
-  if (![...plan.values()].some(([input]) => isAddress(input))) endScouting();
+  if (![...plan.values()].some(([input]) => isAddress(input))) openAllLanes();
   const lanes = Array.from({ length: laneCount }, (_, index) =>
-    index < SCOUTS ? lane().finally(endScouting) : scouted.then(lane),
+    index < LANES_BEFORE_LOGIN ? lane().finally(openAllLanes) : allLanesOpen.then(lane),
   );
   await Promise.all(lanes.map((running) => running.catch((error) => stop.abort(error))));
   process.off('exit', onExit);
 }
 
-/** Words the faults of a run. One that all the granules of a host or bucket would have is worded once. */
-export class Faults {
+/** Turns a run's failures into error messages. A failure of a whole host or bucket is reported once. */
+class Faults {
   private readonly refusing = new Set<string>();
 
   constructor(private readonly engine: EngineState) {}
@@ -126,7 +127,7 @@ export class Faults {
     return this.refusing.has(serviceOf(input));
   }
 
-  /** The error's line, unless it has been said. */
+  /** Returns nothing if the same failure has been reported. */
   describe(input: string, { kind, message }: Fault): string | undefined {
     if (kind === 'file' || kind === 'disk') return message;
     // The network's settings are checked only when an address is read.
@@ -139,4 +140,9 @@ export class Faults {
     const lastResort = this.engine.backend === 'gpu' ? '--backend cpu' : 'fewer --jobs';
     return `${line}; run again, and if this file fails again, download it again or try ${lastResort}`;
   }
+}
+
+/** The host or bucket of an address. It is empty for a path. */
+function serviceOf(input: string): string {
+  return isAddress(input) ? publicName(input).split('/', 3).join('/') : '';
 }

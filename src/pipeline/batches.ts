@@ -1,4 +1,4 @@
-/** The journey of a source's scans: read, handed to a kernel with the terrain under them, and turned into bottoms. */
+/** Cuts a source into batches, runs each on an engine with the terrain under it, and turns the results into bottoms. */
 
 import { GpuError } from '../errors.js';
 import type { RaySource, ScanBlock, Scans } from '../granule/source.js';
@@ -14,7 +14,7 @@ import type { Run } from './options.js';
 /** Batches are multiples of this many scans where they can be: whole chunks of the archive's profiles. */
 const SCAN_UNIT = 30;
 const FIELD_BYTES = Object.keys(RayField).length * Float32Array.BYTES_PER_ELEMENT;
-/** 22 MB. An orbit's batch has fewer under it, but scattered rays may have more, and then come in smaller batches. */
+/** These tiles take 22 MB. Scattered rays may lie over more, and then come in smaller batches. */
 const MAX_TILES = 256;
 /** While a GPU works on one batch and returns another, the host reads a third. */
 const BATCHES_IN_FLIGHT = 2;
@@ -22,7 +22,7 @@ const BATCHES_IN_FLIGHT = 2;
 /** Some scans, ready for a kernel. */
 export interface ReadBatch<S extends ScanBlock> {
   block: S;
-  /** The taker releases it, or hands it to an engine. */
+  /** The caller releases it, or hands it to an engine. */
   batch: Batch;
   task: Task;
 }
@@ -90,7 +90,7 @@ export async function* runBatches<S extends ScanBlock>(
   }
 }
 
-/** One batch after the other, for a taker that also looks at the profiles. They last until it asks for the next. */
+/** Runs one batch at a time, and gives its profiles too. They are valid until the next batch is asked for. */
 export async function* runWithProfiles<S extends ScanBlock>(
   source: RaySource<S>,
   run: Run,

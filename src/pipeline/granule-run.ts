@@ -1,3 +1,4 @@
+/** Runs the routine over a granule's selected scans, and puts the output's other variables beside the bottoms. */
 import { ellipsoidBin2A } from '../granule/answers.js';
 import type { Granule, GranuleBlock } from '../granule/granule.js';
 import type { FieldReader } from '../granule/normalize/field.js';
@@ -13,13 +14,13 @@ import { type ReadBatch, runBatches, runWithProfiles, type SolvedBatch, withFall
 import { type Run, type RunOptions, resolveRun } from './options.js';
 import { Review } from './review.js';
 
-/** Is shown each batch of a run, while its profiles last. */
+/** A callback for each batch. The batch's profiles are valid only until it returns. */
 type Inspector = (batch: ReadBatch<GranuleBlock> & SolvedBatch<GranuleBlock>) => void;
 
 /** One run over the selected scans of one granule. */
 export class GranuleRun {
   readonly record: RunRecord;
-  /** Whole once all the parts have been taken. */
+  /** It is complete once all the parts have been taken. */
   readonly review: Review;
   private readonly selected: Scans[];
   /** These are copied beside the results, and never reach the routine. */

@@ -1,3 +1,4 @@
+/** The options of a run, their defaults, and their checks. */
 import { messageOf, UsageError } from '../errors.js';
 import { type Selection, type SelectionOptions, toSelection } from '../granule/select/selection.js';
 import { cpuEngine, type Engine } from '../routine/engine.js';
@@ -12,7 +13,7 @@ export interface RunOptions extends SelectionOptions {
   dem?: Terrain;
   parameters?: Partial<Parameters>;
   signal?: AbortSignal;
-  /** Called after each batch, with the share of scans done. */
+  /** It is called after each batch, with the share of scans done. */
   onProgress?: (share: number) => void;
 }
 

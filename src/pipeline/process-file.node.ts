@@ -1,3 +1,4 @@
+/** Takes one granule from its path or address to its netCDF output. */
 import { statSync } from 'node:fs';
 import { resolve } from 'node:path';
 import { FileError } from '../errors.js';
@@ -17,9 +18,9 @@ import type { Tally } from './review.js';
 export interface FileOptions extends RunOptions, OpenOptions {
   /** Root attributes beside the record's. */
   attributes?: Attributes;
-  /** Where the output grows until it is whole. */
+  /** The output is written here, and renamed once it is whole. */
   partialPath?: string;
-  /** Called once the output is written. If it throws, the output is dropped. */
+  /** It is called once the output is written. If it throws, the output is dropped. */
   beforeRename?: () => Promise<unknown>;
 }
 

@@ -1,3 +1,4 @@
+/** Runs the routine on profiles that are already in memory, from any radar. */
 import { UsageError } from '../errors.js';
 import { type Profiles, sourceOf } from '../granule/source.js';
 import { type Bottoms, emptyBottoms, setArrays } from '../output/bottoms.js';

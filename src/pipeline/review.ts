@@ -1,10 +1,11 @@
+/** Counts a run's rays, and finds what its user must be warned of, such as a DEM that does not fit. */
 import type { GranuleInfo } from '../granule/granule.js';
 import type { RayTerrain, ScanBlock } from '../granule/source.js';
 import type { Bottoms } from '../output/bottoms.js';
 import { ClutterCase, QualityFlag } from '../routine/flags.js';
 import type { RunOptions } from './options.js';
 
-/** Looks over the batches of a run, for all that its user must be told. Every command passes them through one. */
+/** Every command passes its solved batches through a review. */
 export class Review {
   readonly tally: Tally = emptyTally();
   private readonly demCheck?: DemCheck;
@@ -21,7 +22,7 @@ export class Review {
     this.demCheck?.add(bottoms.heightTerrain, block.terrain, bottoms.qualityFlag);
   }
 
-  /** Of the granule, the DEM and the results so far. */
+  /** The warnings about the granule, the DEM and the results so far. */
   get warnings(): string[] {
     const { granule, tally, demCheck } = this;
     // That a selection leaves no scan is an ordinary result.
@@ -57,7 +58,7 @@ export function addToTally(tally: Tally, { qualityFlag, clutterCase }: Bottoms):
   return tally;
 }
 
-export function warningsOf({ rays, missing, noDemCover }: Tally): string[] {
+function warningsOf({ rays, missing, noDemCover }: Tally): string[] {
   if (rays === 0) return ['the granule has no scans, so the output is empty'];
   if (missing === rays) return ['no ray holds data, so every result is fill'];
   if (noDemCover === 0) return [];
@@ -84,8 +85,8 @@ const [TOLERANCE, TOLERATED_RELIEF] = [150, 0.25];
 /** Right DEMs are that far off on under 1 % of rays, and one that is displaced by 10 km on 17 % or more. */
 const [WARNED_SHARE, WARNED_RAYS] = [0.15, 10];
 
-/** Holds a DEM against the terrain that the granule itself states. */
-export class DemCheck {
+/** Compares a DEM with the terrain that the granule itself states. */
+class DemCheck {
   private compared = 0;
   private farOff = 0;
   /** The DEM's height less the granule's, summed over the rays that are far off, without and with the sign. */

@@ -1,7 +1,7 @@
 import * as fs from 'node:fs';
 import { join } from 'node:path';
 import { beforeAll, expect, test } from 'vitest';
-import { isPlainlyCurrent } from '../../src/jobs/resume.js';
+import { isFinished } from '../../src/jobs/resume.js';
 import { scratchFolder } from '../support/command.js';
 import {
   outputsIn,
@@ -28,12 +28,12 @@ test('a second run redoes only changed inputs and damaged outputs, also after a 
   expect(processRun([folder, `${folder}/./g0.h5`, '-o', out]).records).toHaveLength(5);
   const variables = await variablesIn(out);
   const key = await withOutput(join(out, 'g0.cfb.nc'), (file) => file.attribute('resume_key'));
-  expect(isPlainlyCurrent(join(out, 'g0.cfb.nc'), key)).toBe(true);
+  expect(isFinished(join(out, 'g0.cfb.nc'), key)).toBe(true);
 
   fs.utimesSync(join(folder, 'g1.h5'), 1e9, 1e9);
   fs.truncateSync(join(out, 'g2.cfb.nc'), fs.statSync(join(out, 'g2.cfb.nc')).size - 1);
   fs.writeFileSync(join(out, 'g3.cfb.nc'), '');
-  // No longer plainly current, but whole: the worker must find the key.
+  // The file is still whole, but its key no longer lies at its end.
   fs.appendFileSync(join(out, 'g4.cfb.nc'), Buffer.alloc(20_000));
   const second = processRun([folder, '-o', out]);
   expect(second.done).toEqual([1, 2, 3].map((index) => join(folder, `g${index}.h5`)));
