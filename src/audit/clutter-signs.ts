@@ -1,14 +1,14 @@
-/** What left-over clutter looks like in one ray. Powers are in dB above noise, in the bottom bin. */
+/** The signs of left-over clutter in one ray, and the score of a cell. Powers are in dB above noise, in the bottom bin. */
 
-/** An echo that fading does not make. */
+/** Fading alone does not lift a bin this far. */
 export const ECHO_POWER = 3;
-/** About 28 dBZ at Ku band: plain rain, if it is rain. */
+/** This is about 28 dBZ at Ku band, which would be moderate rain. */
 export const STRONG_POWER = 10;
 /** In dB/km. Shallow rain grows by up to 8, and fading adds about 3. */
 export const STEEP_SLOPE = 15;
-/** Over the strongest of the eight neighbours. The smallest convective cores reach this too. */
+/** A lone echo exceeds its eight neighbours by this. The smallest convective cores reach this too. */
 export const LONE_EXCESS = 10;
-/** A steep echo this far over its neighbours needs no second witness. */
+/** A steep echo this far over its neighbours is reported by itself. */
 const BLATANT_EXCESS = 20;
 
 export interface RayEcho {
@@ -34,7 +34,7 @@ export function isBlatant(echo: RayEcho): boolean {
   return isSteep(echo) && echo.excess >= BLATANT_EXCESS;
 }
 
-/** Sorts the worst first: steep before level, as rain can be strong but not steep, and then by power. */
+/** Sorts the worst first: steep before flat, as rain can be strong but not steep, and then by power. */
 export function bySeverity(one: RayEcho, other: RayEcho): number {
   return Number(isSteep(other)) - Number(isSteep(one)) || other.power - one.power;
 }
@@ -53,9 +53,7 @@ export function excessOverNeighbours(power: Float64Array, at: number, raysPerSca
   return Number.isFinite(strongest) ? power[at] - strongest : Number.NaN;
 }
 
-/** A score is minus the decimal logarithm of how likely clean outputs are to look so bad. */
-
-/** From this score a cell is raised. */
+/** A cell is reported from this score. A score is -log10 of the chance that clean outputs look so bad. */
 export const RAISED_SCORE = 5;
 
 /** Cores, sidelobes and the odd leak make up to 1 % of clean rays suspect, and they come in clusters. */
@@ -73,7 +71,7 @@ function surprise(hits: number, trials: number, chance: number): number {
   );
 }
 
-/** For more suspect rays than rain explains. Each blatant ray is enough by itself. */
+/** Scores a share of suspect rays that rain does not explain. Each blatant ray is enough by itself. */
 export function suspectScore(counts: { rays: number; suspects: number; blatant: number }): number {
   return surprise(counts.suspects, counts.rays, TOLERATED_SHARE) + RAISED_SCORE * counts.blatant;
 }
@@ -85,7 +83,7 @@ export interface Visits {
 }
 
 /**
- * For rain that keeps falling on one cell and on none around it. Rays in one storm are not independent, so
+ * Scores an echo that returns to one cell and to none around it. Rays in one storm are not independent, so
  * this counts overpasses, and needs many.
  */
 export function persistenceScore(cell: Visits, neighbours: Visits[]): number {

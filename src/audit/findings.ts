@@ -1,4 +1,4 @@
-/** Ranks the cells and rays that an audit raises. */
+/** Ranks the cells and rays that an audit reports, and words the `mainlobe plot` command that shows each. */
 
 import { publicName } from '../io/address.js';
 import type { OutputReader } from '../output/read.js';
@@ -7,7 +7,7 @@ import { bySeverity, RAISED_SCORE, type RayEcho } from './clutter-signs.js';
 import type { AuditGrid } from './grid.js';
 import type { SuspectRay } from './overpass.js';
 
-export interface RaisedCell {
+interface RaisedCell {
   cell: number;
   score: number;
   reason: string;
@@ -15,7 +15,7 @@ export interface RaisedCell {
 }
 
 export interface Findings {
-  /** All that are raised, which may be more than are listed. */
+  /** The number of reported cells, which may be more than are listed. */
   raisedCount: number;
   cells: RaisedCell[];
   rays: SuspectRay[];
@@ -45,8 +45,6 @@ function reasonFor(grid: AuditGrid, cell: number): string {
   const counts = `of ${rays} rays, ${steep} steep and ${lone} lone`;
   return overpass > share ? `${counts}, bunched in one of ${overpasses} overpasses` : counts;
 }
-
-/** The `mainlobe plot` command that shows a ray as its output saw it. */
 
 /** How an output was made. */
 export interface Origin {
@@ -83,7 +81,7 @@ function demPathsOf(output: OutputReader): string[] {
   }
 }
 
-/** For a POSIX shell. */
+/** The command that shows a ray as its output saw it, quoted for a POSIX shell. */
 export function plotCommand(
   { granule, options }: Origin,
   { scan, ray }: RayEcho,

@@ -1,3 +1,4 @@
+/** The quantities of an audit's grid, and the netCDF file that holds them. */
 import { type Attributes, writeNetcdf } from '../hdf5/netcdf-writer.js';
 import type { ByteSink } from '../io/bytes.js';
 import { VERSION } from '../version.js';

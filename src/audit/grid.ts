@@ -1,3 +1,4 @@
+/** The cells of an audit, and the totals that it keeps for each. */
 import { UsageError } from '../errors.js';
 import {
   bySeverity,

@@ -1,3 +1,4 @@
+/** Draws an audit's grids as maps, with the reported cells marked by their rank. */
 import { interpolateYlGnBu } from 'd3-scale-chromatic';
 import { type MapFrame, mapFrame, type Region, regionAround } from '../draw/map/basemap.js';
 import { AXIS_HEIGHT, AXIS_WIDTH, heading, headingHeight, notice, spanOf } from '../draw/parts/axes.js';
@@ -9,7 +10,7 @@ import type { Findings } from './findings.js';
 import type { AuditGrid } from './grid.js';
 import { QUANTITIES, type QuantityName } from './grid-file.js';
 
-export interface Panel {
+interface Panel {
   name: QuantityName;
   title: string;
   label: string;
@@ -25,12 +26,12 @@ const PERCENT = { label: 'Share of rays (%)', factor: 100 };
 const GAIN = { label: 'Mean (m); blue: we see lower', factor: 1, least: 250, isSigned: true };
 
 /** Drawn where any output has the archive's bottom. */
-export const GAIN_PANELS: Panel[] = [
+const GAIN_PANELS: Panel[] = [
   { name: 'heightGain', title: 'Gain over the archive', ...GAIN },
   { name: 'heightGainInRain', title: 'Gain over the archive, in rain', ...GAIN },
 ];
 
-export const CLUTTER_PANELS: Panel[] = [
+const CLUTTER_PANELS: Panel[] = [
   { name: 'shareSuspect', title: 'Suspect rays: steep or lone', ...PERCENT, least: 20 },
   { name: 'rays', title: 'Sampling', label: 'Rays', factor: 1, least: 10 },
   { name: 'shareEcho', title: 'Frequency of echo at the bottom', ...PERCENT, least: 10 },
@@ -50,8 +51,6 @@ export const CLUTTER_PANELS: Panel[] = [
   },
   { name: 'shareDemCorrected', title: 'Terrain corrected', ...PERCENT, least: 10 },
 ];
-
-/** The audit's grids as maps, with the raised cells marked by their rank. */
 
 const TITLE_HEIGHT = 26;
 const ROOM: Box = { x: AXIS_WIDTH + 8, y: TITLE_HEIGHT, width: 440, height: 270 };

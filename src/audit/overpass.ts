@@ -1,3 +1,4 @@
+/** Sums what one overpass saw of a cell, and joins the pieces that lie in several outputs. */
 import { bySeverity, isBlatant, isLone, isSteep, type RayEcho, STRONG_POWER } from './clutter-signs.js';
 
 /**

@@ -24,7 +24,7 @@ export interface Reading {
   repeats: number;
 }
 
-/** Takes the scans that `isWanted` accepts by their place in the output. Its witnesses bear the output's `number`. */
+/** Takes the scans that `isWanted` accepts by their place in the output. Its suspect rays carry the output's `number`. */
 export function readOutput(
   output: OutputReader,
   number: number,

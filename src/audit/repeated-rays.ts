@@ -1,3 +1,4 @@
+/** Counts each ray once, even where several outputs hold it. */
 import { wrapDegrees } from '../granule/source.js';
 
 /** In seconds. Scans are at least 0.6 apart. */
@@ -16,7 +17,7 @@ export interface ScanRays {
   longitude: Float64Array;
 }
 
-/** Knows a ray again by its band, time and place, whatever its output is called and however that was cut. */
+/** Recognises a ray by its band, time and place, whatever its output is called and however that was cut. */
 export class CountedRays {
   /** By the whole second. */
   private readonly dated = new Map<number, ScanRays[]>();
@@ -65,7 +66,7 @@ function placeKey({ band, latitude, longitude }: ScanRays): string {
   return [band, latitude.find(Number.isFinite), longitude[0], longitude.at(-1)].join();
 }
 
-/** What decides an output's turn. Times are in seconds since 1970 UTC, and infinite if it has none. */
+/** What decides when an output is read. Times are in seconds since 1970 UTC, and infinite if it has none. */
 export interface Survey {
   path: string;
   start: number;
@@ -77,7 +78,7 @@ export interface Survey {
 const LONGEST_GROUP = 11_000;
 
 /**
- * In the order of time, so that little has to be remembered of earlier outputs. Of those that overlap, the first
+ * Sorts outputs by time, so that little has to be remembered of earlier ones. Of those that overlap, the first
  * to be read keeps the rays that they share: one with a gain, and then the first named.
  * `horizon` is the earliest start of those that follow.
  */

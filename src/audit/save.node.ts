@@ -53,15 +53,15 @@ export async function saveAudit(
   });
   const parameterFiles = new Map<string | undefined, string>();
 
-  function describe(witness: SuspectRay, name: string): RayReport {
-    const { path, ...origin } = outputs[witness.output];
+  function describe(suspect: SuspectRay, name: string): RayReport {
+    const { path, ...origin } = outputs[suspect.output];
     if (origin.parameters !== undefined && !parameterFiles.has(origin.parameters)) {
       parameterFiles.set(origin.parameters, `${stem}-parameters-${parameterFiles.size + 1}.json`);
     }
     const files = { figure: `${stem}-${name}.png`, parameters: parameterFiles.get(origin.parameters) };
-    const [power, slope, excess] = [witness.power, witness.slope, witness.excess].map(rounded);
-    const echo = { scan: witness.scan, ray: witness.ray, power, slope, excess };
-    return { output: path, ...echo, ...placeOf(witness.cell), command: plotCommand(origin, echo, files) };
+    const [power, slope, excess] = [suspect.power, suspect.slope, suspect.excess].map(rounded);
+    const echo = { scan: suspect.scan, ray: suspect.ray, power, slope, excess };
+    return { output: path, ...echo, ...placeOf(suspect.cell), command: plotCommand(origin, echo, files) };
   }
 
   const rayCount = grid.sumOf('rays');
@@ -84,7 +84,7 @@ export async function saveAudit(
       reason,
       worstRay: describe(worstRay, `cell-${index + 1}`),
     })),
-    rays: findings.rays.map((witness, index) => describe(witness, `ray-${index + 1}`)),
+    rays: findings.rays.map((suspect, index) => describe(suspect, `ray-${index + 1}`)),
     files: ['nc', 'png', 'json'].map((extension) => `${stem}.${extension}`),
   };
 

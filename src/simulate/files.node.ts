@@ -1,3 +1,4 @@
+/** Runs the simulator on files, for `mainlobe simulate`. */
 import { statSync } from 'node:fs';
 import { resolve } from 'node:path';
 import { FileError, UsageError } from '../errors.js';

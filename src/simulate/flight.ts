@@ -1,3 +1,4 @@
+/** Flies the radar over a scene, and works out the echo and the truth of each ray. */
 import { NO_COVER } from '../terrain/grid.js';
 import { type Beam, beamsOf, type Place, type Track } from './geometry.js';
 import { BINS, type Instrument, RAYS } from './radar/instruments.js';
@@ -20,10 +21,10 @@ export interface Flight {
   track: Track;
   scans: number;
   ground: Ground;
-  /** They reach the granule's terrain fields, never its echoes. */
+  /** These errors reach the granule's terrain fields, never its echoes. */
   demErrors?: DemErrors;
   rainShare: number;
-  /** As in Level 2A from V07. The truth then goes by the clutter that is left. */
+  /** Whether the clutter is weakened, as in Level 2A from V07. The truth then goes by the clutter that is left. */
   isClutterWeakened?: boolean;
   seed: number;
 }
@@ -31,7 +32,7 @@ export interface Flight {
 export interface SimulatedRay {
   beam: Beam;
   window: RangeWindow;
-  /** As the DEM has it, errors included. */
+  /** The terrain as the DEM has it, errors included. */
   box: TerrainBox;
   /** Measured, in 0.01 dBm. */
   echoPower: Int16Array;

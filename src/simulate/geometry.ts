@@ -1,3 +1,4 @@
+/** The WGS 84 ellipsoid, the satellite's track over it, and the beams of a scan. */
 import { type Instrument, RAYS, SCAN_STEP } from './radar/instruments.js';
 
 export type Vector = readonly [number, number, number];
@@ -14,7 +15,7 @@ export const RADIANS = Math.PI / 180;
 const EQUATORIAL_RADIUS = 6_378_137;
 const ECCENTRICITY_SQUARED = 0.00669437999;
 
-export const dot = (a: Vector, b: Vector): number => a[0] * b[0] + a[1] * b[1] + a[2] * b[2];
+const dot = (a: Vector, b: Vector): number => a[0] * b[0] + a[1] * b[1] + a[2] * b[2];
 
 export const cross = (a: Vector, b: Vector): Vector => [
   a[1] * b[2] - a[2] * b[1],
@@ -23,7 +24,7 @@ export const cross = (a: Vector, b: Vector): Vector => [
 ];
 
 /** `p a + q b` */
-export const blend = (p: number, a: Vector, q: number, b: Vector): Vector => [
+const blend = (p: number, a: Vector, q: number, b: Vector): Vector => [
   p * a[0] + q * b[0],
   p * a[1] + q * b[1],
   p * a[2] + q * b[2],
@@ -33,7 +34,7 @@ export const blend = (p: number, a: Vector, q: number, b: Vector): Vector => [
 export const wrapLongitude = (degrees: number): number => degrees - 360 * Math.round(degrees / 360);
 
 /** The local unit vectors, in Earth-centred coordinates. */
-export function axesAt({ latitude, longitude }: Place): { east: Vector; north: Vector; up: Vector } {
+function axesAt({ latitude, longitude }: Place): { east: Vector; north: Vector; up: Vector } {
   const east: Vector = [-Math.sin(longitude * RADIANS), Math.cos(longitude * RADIANS), 0];
   const cosine = Math.cos(latitude * RADIANS);
   const up: Vector = [cosine * east[1], -cosine * east[0], Math.sin(latitude * RADIANS)];
@@ -47,19 +48,19 @@ export function radiiAt(latitude: number): { eastward: number; northward: number
   return { eastward, northward: (eastward * (1 - ECCENTRICITY_SQUARED)) / squeeze };
 }
 
-export function positionOf(place: Place, height: number): Vector {
+function positionOf(place: Place, height: number): Vector {
   const { up } = axesAt(place);
   const { eastward } = radiiAt(place.latitude);
   return blend(eastward + height, up, -eastward * ECCENTRICITY_SQUARED * up[2], [0, 0, 1]);
 }
 
 /** The place whose vertical is `up`, which need not have unit length. */
-export function placeWithVertical([x, y, z]: Vector): Place {
+function placeWithVertical([x, y, z]: Vector): Place {
   return { latitude: Math.atan2(z, Math.hypot(x, y)) / RADIANS, longitude: Math.atan2(y, x) / RADIANS };
 }
 
 /** Where a line from space first meets the ellipsoid, and how far along the unit `direction` that is. */
-export function meetEllipsoid(origin: Vector, direction: Vector): { place: Place; range: number } {
+function meetEllipsoid(origin: Vector, direction: Vector): { place: Place; range: number } {
   const gradient = ([x, y, z]: Vector): Vector => [x, y, z / (1 - ECCENTRICITY_SQUARED)];
   const square = dot(direction, gradient(direction));
   const half = dot(origin, gradient(direction));

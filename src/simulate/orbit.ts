@@ -1,3 +1,4 @@
+/** Simulates granules of an orbit's size, for the benchmark and the tests. */
 import type { ByteSink } from '../io/bytes.js';
 import type { Flight } from './flight.js';
 import { beamsOf, orbitTrack, RADIANS } from './geometry.js';

@@ -1,3 +1,5 @@
+/** Random numbers and fields that the same seed always repeats. */
+
 /** Scrambles two integers into an unsigned 32-bit one. */
 export function hash(first: number, second: number): number {
   let bits = Math.imul(first, 0x9e3779b1) ^ Math.imul(second + 0x7f4a7c15, 0x85ebca77);

@@ -1,3 +1,4 @@
+/** The simulator's entry point: checks the options of one pass, and writes its granule. */
 import { UsageError } from '../errors.js';
 import type { ByteSink } from '../io/bytes.js';
 import type { Flight } from './flight.js';

@@ -1,3 +1,4 @@
+/** Runs the routine on a granule beside the archive's bottom or the truth, and pools the scores by group. */
 import { FileError } from '../errors.js';
 import { readAnswers, SURFACE_TYPES } from '../granule/answers.js';
 import type { Granule } from '../granule/granule.js';
@@ -46,12 +47,12 @@ async function compareRun(run: GranuleRun, granule: Granule, archive?: Granule):
     );
   }
 
-  const partner = archive && new ArchiveAnswers(granule, archive);
+  const matching = archive && new ArchiveAnswers(granule, archive);
   const unknown = (): Float32Array => new Float32Array(rayCount).fill(Number.NaN);
   const [reference, rain, surfaceType, relief, step, referenceStep] = Array.from({ length: 6 }, unknown);
   let start = 0;
   const bottoms = await run.collect(({ block, batch, bottoms: { binClutterFreeBottom } }) => {
-    const answers = partner?.read(block) ?? readAnswers(granule, block.scans);
+    const answers = matching?.read(block) ?? readAnswers(granule, block.scans);
     const theirs = answers.trueBottom ?? answers.archiveBottom ?? [];
     const { min, max } = block.terrain;
     reference.set(theirs, start);
@@ -62,7 +63,7 @@ async function compareRun(run: GranuleRun, granule: Granule, archive?: Granule):
     for (let ray = 0; ray < max.length; ray++) relief[start + ray] = max[ray] - min[ray];
     start += max.length;
   });
-  partner?.requireMatch();
+  matching?.requireMatch();
 
   const zenith = bottoms.zenithAngle;
   const gain = heightGain(bottoms.binClutterFreeBottom, reference, zenith, binSize);

@@ -1,3 +1,4 @@
+/** Finds the Level 2A file of the same orbit as a Level 1B granule. */
 import { FileError } from '../errors.js';
 import type { Granule } from '../granule/granule.js';
 import { openMatchingFile } from '../granule/open.node.js';
@@ -11,7 +12,7 @@ function spanOf(granule: Granule): Span {
   return [times[0] ?? Number.POSITIVE_INFINITY, times.at(-1) ?? Number.NEGATIVE_INFINITY];
 }
 
-/** Level 2A files, among which each Level 1B granule finds the one of its own orbit. */
+/** The files that `--archive` names. */
 export class Matching2AFiles {
   private spans?: Map<string, Span>;
 

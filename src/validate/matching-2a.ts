@@ -8,13 +8,13 @@ import { timeReader } from '../granule/time.js';
 /** Versions of one granule place a ray within this, in degrees; its neighbours are five times as far. */
 const SAME_PLACE = 0.008;
 
-/** Of every scan, in seconds since 1970 UTC. Empty if the file has no times. */
+/** The time of every scan, in seconds since 1970 UTC. Empty if the file has no times. */
 export function timesOf({ variables, scanCount }: Granule): Float64Array {
   return timeReader(variables)?.([0, scanCount]) ?? new Float64Array(0);
 }
 
 export class ArchiveAnswers {
-  /** By the time, in half seconds. */
+  /** The 2A file's scan for each time, in half seconds. */
   private readonly scanAt: Map<number, number>;
   private sought = 0;
   private found = 0;
@@ -33,17 +33,17 @@ export class ArchiveAnswers {
     this.scanAt.delete(Number.NaN);
   }
 
-  /** For the rays of the granule's `block`, in its numbering. */
+  /** Reads the answers for the rays of `block`, with bins in the granule's numbering. */
   read(block: GranuleBlock): Answers {
     const { archive, granule } = this;
-    const partners = Array.from(block.time, (time, at) =>
+    const theirScans = Array.from(block.time, (time, at) =>
       Math.min(archive.scanCount - 1, this.scanAt.get(Math.round(2 * time)) ?? block.scans[0] + at),
     );
-    if (archive.scanCount === 0 || partners.length === 0) return {};
-    const first = partners.reduce((one, other) => Math.min(one, other));
-    const theirs = archive.read([first, 1 + partners.reduce((one, other) => Math.max(one, other))]);
+    if (archive.scanCount === 0 || theirScans.length === 0) return {};
+    const first = theirScans.reduce((one, other) => Math.min(one, other));
+    const theirs = archive.read([first, 1 + theirScans.reduce((one, other) => Math.max(one, other))]);
     const matches = Array.from(block.latitude, (latitude, ray) => {
-      const start = (partners[Math.floor(ray / granule.raysPerScan)] - first) * archive.raysPerScan;
+      const start = (theirScans[Math.floor(ray / granule.raysPerScan)] - first) * archive.raysPerScan;
       for (let other = start; other < start + archive.raysPerScan; other++) {
         const east = wrapDegrees(theirs.longitude[other] - block.longitude[ray]);
         if ((theirs.latitude[other] - latitude) ** 2 + east ** 2 < SAME_PLACE ** 2) return other;
@@ -65,7 +65,7 @@ export class ArchiveAnswers {
     };
   }
 
-  /** Call it after the last `read`. */
+  /** Throws if no ray was found. Call it after the last `read`. */
   requireMatch(): void {
     if (this.sought === 0 || this.found > 0) return;
     const reason = `it holds none of the rays of ${this.granule.name}; give the same orbit and swath`;

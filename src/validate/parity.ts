@@ -1,3 +1,4 @@
+/** Checks that the shader and the CPU give the same answers, for `mainlobe verify`. */
 import type { RaySource } from '../granule/source.js';
 import { type Bottoms, toBottoms } from '../output/bottoms.js';
 import { readBatches } from '../pipeline/batches.js';
@@ -21,7 +22,7 @@ export interface Parity {
   differenceCount: number;
   /** The first few. */
   differences: Difference[];
-  /** Of the kernels alone; the GPU's includes upload and read-back. */
+  /** The time of the kernels alone; the GPU's includes upload and read-back. */
   gpuMilliseconds: number;
   cpuMilliseconds: number;
 }

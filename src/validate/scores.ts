@@ -1,4 +1,4 @@
-/** Scores as docs/compare.md defines them. */
+/** Scores bottoms against the archive or the truth, as docs/compare.md defines it. */
 
 import type { Granule } from '../granule/granule.js';
 import type { Scans } from '../granule/source.js';
@@ -61,7 +61,7 @@ const CONTAMINATED_DB = 3;
 const ABRUPT_DB = 6;
 
 /** Whether the power changes by more than 6 dB, either way, between a bottom and two bins above it. */
-export function isAbrupt(step: number): boolean {
+function isAbrupt(step: number): boolean {
   // Powers come in steps of 0.01 dB, and rounding must not tip a step of exactly 6 dB over.
   return Math.abs(step) > ABRUPT_DB + 0.001;
 }
@@ -161,7 +161,7 @@ export function formatSigned(value: number): string {
 }
 
 /** The distribution of any number of lengths, in metres, in memory that depends only on how far they range. */
-export class Spread {
+class Spread {
   count = 0;
   private sum = 0;
   private sumOfSquares = 0;
@@ -197,8 +197,6 @@ export class Spread {
     return Number.NaN;
   }
 }
-
-/** The steps of power by which a bottom is judged abrupt, read from the profiles. */
 
 const BINS_APART = 2;
 /** A whole number of the archive's chunks. */

@@ -1,3 +1,4 @@
+/** The variables of a simulated Level 1B granule. */
 import { BLOCK_SCANS, type Flight, type SimulatedRay } from '../flight.js';
 import { BINS } from '../radar/instruments.js';
 import {

@@ -1,3 +1,4 @@
+/** The variables of a simulated Level 2A granule. */
 import { BLOCK_SCANS, type Flight, type SimulatedRay } from '../flight.js';
 import { REFERENCE_RANGE } from '../radar/instruments.js';
 import { FILL, OUTSIDE_WINDOW, V07_CLUTTER_LEFT } from '../radar/receiver.js';
@@ -5,7 +6,7 @@ import { hash } from '../random.js';
 import { binAtHeight, commonFields, strongestBin, surfaceTypeOf, truthFields } from './shared-fields.js';
 import { type Product, rayField, type SwathVariable } from './writer.js';
 
-/** The last of them is at the ellipsoid. */
+/** The last bin is at the ellipsoid. */
 const BINS_2A = 176;
 const AT_NOISE_LEVEL = -28888;
 
@@ -112,8 +113,6 @@ export function level2AWithTruth(flight: Flight): Product {
   return { ...product, fields: [...product.fields, ...truthFields(lowestClean)] };
 }
 
-/** The gaps that Level 2A has in and just above its clutter from V07, imitated from a granule over the Alps. */
-
 /** One ray in this many has a hole at the clutter's edge, and as many have one inside the clutter. */
 const RAYS_PER_HOLE = 3;
 /** In bins: the longest holes, and how far below the edge an inner one may start. */
@@ -121,8 +120,8 @@ const [EDGE_LENGTH, INNER_LENGTH, INNER_DEPTH] = [4, 8, 14];
 /** The first bins of a window lie above all rain. */
 const CLEAR_BINS = 16;
 
-/** The ray's `echoPower` with holes. They cut through rain and clutter alike. */
-export function cutHoles({ echoPower, noisePower, truth }: SimulatedRay): Int16Array {
+/** Cuts V07's holes into a ray's `echoPower`, through rain and clutter alike, as a granule over the Alps shows them. */
+function cutHoles({ echoPower, noisePower, truth }: SimulatedRay): Int16Array {
   const edge = truth.binLowestClean;
   if (edge === FILL) return echoPower;
   // The fading at the edge serves as the ray's own seed.

@@ -1,3 +1,4 @@
+/** The variables that simulated granules of both levels hold: places, times and the truth. */
 import type { Flight, SimulatedRay } from '../flight.js';
 import { RAIN_TYPES } from '../scene/rain.js';
 import { rayField, type SwathVariable, scanField, timeOf } from './writer.js';

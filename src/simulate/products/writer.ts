@@ -1,3 +1,4 @@
+/** Writes a flight as a granule in the archive's layout. */
 import { type Attributes, type NetcdfWriter, writeNetcdf } from '../../hdf5/netcdf-writer.js';
 import type { NumericArray, Range } from '../../hdf5/variable.js';
 import type { ByteSink } from '../../io/bytes.js';
@@ -12,7 +13,7 @@ export interface SwathVariable {
   /** Within the swath's group. */
   path: string;
   type: ArrayType;
-  /** Those after `nscan`. */
+  /** The dimensions after `nscan`. */
   dimensions: string[];
   attributes: Attributes;
   valuesOf(stretch: Stretch): ArrayLike<number>;
@@ -22,7 +23,7 @@ export interface Product {
   algorithm: string;
   version: string;
   swath: string;
-  /** Those besides `nscan` and `nray`. */
+  /** The lengths of the dimensions besides `nscan` and `nray`. */
   dimensions: Record<string, number>;
   fields: SwathVariable[];
   /** Scans in a chunk of profiles. */

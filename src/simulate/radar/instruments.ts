@@ -1,3 +1,5 @@
+/** The radars that can be simulated. */
+
 export const RAYS = 49;
 export const BINS = 260;
 

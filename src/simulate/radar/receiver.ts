@@ -1,3 +1,4 @@
+/** The radar's receiver: range bins, pulse shape, attenuation, noise and fading. */
 import type { Beam } from '../geometry.js';
 import type { NormalDeviates } from '../random.js';
 import { attenuationOf, type RainColumn } from '../scene/rain.js';
@@ -7,7 +8,7 @@ import { fromDecibels, RANGE_STEP, type SurfaceSum } from './surface-echo.js';
 export const OUTSIDE_WINDOW = -29999;
 export const FILL = -9999;
 
-/** The reflectivity in dBZ whose echo equals that of a level surface with a cross-section of 1, at nadir. */
+/** The reflectivity in dBZ whose echo equals that of a flat surface with a cross-section of 1, at nadir. */
 const SURFACE_REFLECTIVITY = 67.3;
 /** Warm land raises the noise by this much over that of the sea, in dB. */
 const LAND_NOISE = 1;

@@ -1,3 +1,4 @@
+/** The backscatter of sea and land, and its sum over the ground that one beam lights. */
 import { NO_COVER } from '../../terrain/grid.js';
 import { type Beam, cross, RADIANS, radiiAt } from '../geometry.js';
 import { hash, smoothField } from '../random.js';
@@ -5,11 +6,11 @@ import { cellOf, type Patch } from '../scene/ground.js';
 import { type Instrument, REFERENCE_RANGE } from './instruments.js';
 
 /** Tables of the normalised radar cross-section have this many steps in the sine of the incidence angle. */
-export const INCIDENCE_STEPS = 1024;
+const INCIDENCE_STEPS = 1024;
 
 /** Land cover changes over cells of 1/240 degree and repeats after this many, a power of two. */
-export const COVER_SIDE = 256;
-export const COVER_PER_DEGREE = 240;
+const COVER_SIDE = 256;
+const COVER_PER_DEGREE = 240;
 
 export const fromDecibels = (decibels: number): number => Math.exp(decibels * (Math.LN10 / 10));
 
@@ -21,19 +22,19 @@ function byIncidence(crossSection: (degrees: number, cosine: number) => number):
 }
 
 /** Mirror-like wave facets with Gaussian slopes, as in a moderate wind, over a weak diffuse return. */
-export const SEA = byIncidence((degrees, cosine) => {
+const SEA = byIncidence((degrees, cosine) => {
   const meanSquareSlope = 0.035;
   const facets = Math.exp(-(Math.tan(degrees * RADIANS) ** 2) / meanSquareSlope) / cosine ** 4;
   return fromDecibels(11.4) * facets + fromDecibels(-18) * cosine ** 2;
 });
 
 /** Vegetation and rough soil, over smoother ground that is bright when seen squarely. */
-export const LAND = byIncidence(
+const LAND = byIncidence(
   (degrees, cosine) => fromDecibels(-6.8) * cosine ** 2 + fromDecibels(-1.5) * Math.exp(-degrees / 4),
 );
 
-/** Still water and level fields, which shine only within a degree of their normal. */
-export const GLINT = byIncidence((degrees) => fromDecibels(13) * Math.exp(-((degrees / 0.55) ** 2)));
+/** Still water and flat fields, which shine only within a degree of their normal. */
+const GLINT = byIncidence((degrees) => fromDecibels(13) * Math.exp(-((degrees / 0.55) ** 2)));
 
 /** Factors on `LAND` and `GLINT`, `COVER_SIDE` cells square. */
 export interface LandCover {
@@ -75,7 +76,7 @@ const GAIN_AREA = (Math.PI * REACH ** 2 * GAIN.reduce((sum, gain) => sum + gain)
 
 /** What one beam sees of the surface, by range step. */
 export class SurfaceSum {
-  /** Adds up to the cross-section for a level surface seen from the reference range at nadir. */
+  /** Adds up to the cross-section for a flat surface seen from the reference range at nadir. */
   readonly echo = new Float64Array(STEPS);
   /** The share of the beam that ends on the surface. */
   readonly blocked = new Float64Array(STEPS);

@@ -1,3 +1,4 @@
+/** Converts between the simulator's ground and the DEMs that mainlobe reads. */
 import { terrainFromHeights } from '../../terrain/boxes.js';
 import {
   BOX_SIZE,

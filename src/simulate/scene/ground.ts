@@ -1,3 +1,4 @@
+/** The ground under a flight, and how a 30" DEM shows it. */
 import { CELLS_PER_DEGREE, METRES_PER_DEGREE, NO_COVER } from '../../terrain/grid.js';
 import { type Beam, type Place, RADIANS, wrapLongitude } from '../geometry.js';
 

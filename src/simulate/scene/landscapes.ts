@@ -1,3 +1,4 @@
+/** Generates coasts and mountains to fly over. */
 import { type Place, RADIANS, wrapLongitude } from '../geometry.js';
 import { ease, hash, latticeValue } from '../random.js';
 import { type Ground, sizeOf } from './ground.js';
@@ -86,13 +87,13 @@ const OCTAVES = [
 ];
 
 /** A square of ridges and valleys that tiles the plane, from 0 (deepest) to 1 (highest). */
-export interface Relief {
+interface Relief {
   side: number;
   values: Float32Array;
 }
 
 /** Sums random fields folded at zero, which gives sharp crests. */
-export function generateRelief(seed: number, cellsPerDegree: number): Relief {
+function generateRelief(seed: number, cellsPerDegree: number): Relief {
   const side = PERIOD * cellsPerDegree;
   const values = new Float32Array(side * side);
   for (const [count, weight] of OCTAVES) {

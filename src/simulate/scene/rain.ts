@@ -1,3 +1,4 @@
+/** Generates areas of rain, and the profile of each raining ray. */
 import { RADIANS } from '../geometry.js';
 import { RAYS } from '../radar/instruments.js';
 import { hash, levelExceededBy, smoothField } from '../random.js';
@@ -7,7 +8,7 @@ export const RAIN_TYPES = ['none', 'stratiform', 'convective', 'shallow'] as con
 /** The precipitation along one ray. Heights are metres above the ellipsoid. */
 export interface RainColumn {
   type: (typeof RAIN_TYPES)[number];
-  /** The level of the bright band. */
+  /** The height of the bright band. */
   melting: number;
   /** Unattenuated reflectivity in dBZ. */
   reflectivityAt(height: number): number;
