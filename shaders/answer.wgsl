@@ -1,4 +1,4 @@
-// What the routine finds in one ray. Heights are levels. Twin of answer.ts.
+// What the routine finds in one ray. Heights are up-bins. Twin of answer.ts.
 
 struct Answer {
   bottom: i32,

@@ -5,9 +5,9 @@ fn surfaceStrength(surface: i32) -> i32 {
   return max(sample(surface) + settings.clutterLoss, settings.surfacePower);
 }
 
-// D_flat: the levels over which the echo of level ground falls by `fall`.
+// D_flat: the bins over which the echo of flat ground falls by `fall`.
 fn flatDepth(fall: i32) -> i32 {
-  return toLevel((ray.spread * squareRoot(max(fall, 0) * GAUSSIAN_FALL)) >> 8);
+  return toUpBin((ray.spread * squareRoot(max(fall, 0) * GAUSSIAN_FALL)) >> 8);
 }
 
 // SL_th, which eases from nadir to the edge of the scan.
@@ -16,25 +16,25 @@ fn slopeThreshold() -> i32 {
   return settings.nadirSlope + easing / settings.edgeZenith;
 }
 
-// h_UB. The beam's tilt spreads the echo of the highest ground by D_flat, as it does that of level ground.
+// h_UB. The beam's tilt spreads the echo of the highest ground by D_flat, as it does that of flat ground.
 fn upperBound(surface: i32, depth: i32) -> i32 {
-  let overBox = toLevel(ray.terrainMax + part(relief(), settings.boxRelief) + part(depth * FINE, settings.boxDepth));
+  let overBox = toUpBin(ray.terrainMax + part(relief(), settings.boxRelief) + part(depth * FINE, settings.boxDepth));
   return within(max(surface + depth + settings.flatMargin, overBox));
 }
 
 // Raises a bound that the terrain has set inside the clutter, until the echo stops falling with height.
 fn raiseBound(bound: i32) -> i32 {
   let limit = within(bound + settings.raiseLimit);
-  var level = bound;
-  for (; level < limit; level++) {
-    let here = power(level);
+  var upBin = bound;
+  for (; upBin < limit; upBin++) {
+    let here = power(upBin);
     if here < settings.rainPower {
       break;
     }
-    if slope(level) <= slopeThreshold() && here - power(limit) <= settings.raiseDrop {
+    if slope(upBin) <= slopeThreshold() && here - power(limit) <= settings.raiseDrop {
       break;
     }
     ray.flags |= FLAG_BOUND_RAISED;
   }
-  return level;
+  return upBin;
 }

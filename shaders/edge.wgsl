@@ -1,21 +1,21 @@
-// The search for the clutter's edge: h_10dB, the rain test and the two cases. Twin of edge.ts.
+// The search for the clutter's edge: h_10dB, the rain test, the two cases and spikes. Twin of edge.ts.
 
-// h_10dB: the lowest level above the surface that is weaker than noise + 10 dB, or else `bound`.
+// h_10dB: the lowest bin above the surface that is weaker than noise + 10 dB, or else `bound`.
 fn find10dB(surface: i32, bound: i32) -> i32 {
   let lowest = min(surface + 1, bound);
-  var level = lowest;
+  var upBin = lowest;
   if settings.clutterLoss > 0 {
     // Weakened clutter is full of holes, where a search from below would stop.
-    level = bound;
-    while level > lowest && power(level - 1) < settings.visiblePower {
-      level--;
+    upBin = bound;
+    while upBin > lowest && power(upBin - 1) < settings.visiblePower {
+      upBin--;
     }
-    return level;
+    return upBin;
   }
-  while level < bound && power(level) >= settings.searchPower {
-    level++;
+  while upBin < bound && power(upBin) >= settings.searchPower {
+    upBin++;
   }
-  return skipSecondPeak(level, bound);
+  return skipSecondPeak(upBin, bound);
 }
 
 // The top of an echo that stands alone between `start` and `bound`, as a ridge does over a valley.
@@ -39,65 +39,64 @@ fn skipSecondPeak(start: i32, bound: i32) -> i32 {
   return top;
 }
 
-// The rain test: above `level` the power is appreciable and its slope small.
-fn isRain(level: i32) -> bool {
-  if slope(level) >= settings.smallSlope {
+// The rain test: above `upBin` the power is appreciable and its slope small.
+fn isRain(upBin: i32) -> bool {
+  if slope(upBin) >= settings.smallSlope {
     return false;
   }
-  // Rough ground makes level stretches of clutter, so rain has to last longer there.
-  let top = within(level + settings.rainDepth + toLevel(part(relief(), settings.rainRelief)));
-  for (var above = level; above <= top; above++) {
+  // Rough ground makes steady runs of clutter, so rain has to last longer there.
+  let top = within(upBin + settings.rainDepth + toUpBin(part(relief(), settings.rainRelief)));
+  for (var above = upBin; above <= top; above++) {
     if power(above) < settings.rainPower {
       return false;
     }
   }
-  return (power(level) - power(top)) * settings.slopeBaseline <= settings.smallSlope * (top - level);
+  return (power(upBin) - power(top)) * settings.slopeBaseline <= settings.smallSlope * (top - upBin);
 }
 
-// Case A: down from `start` to the last level before the slope exceeds SL_th, but not below `floor`.
+// Case A: down from `start` to the last bin before the slope exceeds SL_th, but not below `floor`.
 fn searchDown(start: i32, floor: i32) -> i32 {
   let threshold = slopeThreshold();
-  for (var level = start; level >= min(start, floor); level--) {
-    let here = power(level);
-    let next = power(level - 1);
+  for (var upBin = start; upBin >= min(start, floor); upBin--) {
+    let here = power(upBin);
+    let next = power(upBin - 1);
     // The edge may lie hidden in a gap, or in a hole of weakened clutter.
     if next == MISSING || (settings.clutterLoss > 0 && here - next > settings.holeDepth) {
-      return decide(STEP_GAP, level);
+      return decide(STEP_GAP, upBin);
     }
-    if slope(level - settings.slopeBaseline) > threshold {
-      return decide(STEP_STEEP_RISE, level);
+    if slope(upBin - settings.slopeBaseline) > threshold {
+      return decide(STEP_STEEP_RISE, upBin);
     }
   }
   ray.flags |= FLAG_EDGE_NOT_SEEN;
   return decide(STEP_FLOOR, min(start, floor));
 }
 
-// Case B: up from `start` to the first level where the slope is small and only noise or light rain is left.
+// Case B: up from `start` to the first bin where the slope is small and only noise or light rain is left.
 fn searchUp(start: i32, bound: i32) -> i32 {
-  for (var level = start; level <= bound; level++) {
-    let here = power(level);
+  for (var upBin = start; upBin <= bound; upBin++) {
+    let here = power(upBin);
     let isNoise = here < settings.noisePower && here != MISSING;
-    if isNoise && slope(level) < settings.smallSlope {
-      return decide(STEP_NOISE, level);
+    if isNoise && slope(upBin) < settings.smallSlope {
+      return decide(STEP_NOISE, upBin);
     }
-    if isRain(level) {
-      return decide(STEP_LIGHT_RAIN, level);
+    if isRain(upBin) {
+      return decide(STEP_LIGHT_RAIN, upBin);
     }
   }
   ray.flags |= FLAG_EDGE_NOT_SEEN;
   return decide(STEP_UPPER_BOUND, bound);
 }
 
-// Lone echoes under clear air, such as a sidelobe's. Twin of spike.ts.
-
-// Flags a spike at `level` or just above, and returns the first clear level over it. With none, `level`.
-fn passSpike(level: i32) -> i32 {
-  var peak = level + settings.spikeDepth;
-  while peak >= level && sample(within(peak)) < settings.spikePower {
+// A spike is a lone echo under clear air, such as a sidelobe's. This flags one at `upBin` or just above, and
+// returns the first clear bin over it. Without a spike it returns `upBin`.
+fn passSpike(upBin: i32) -> i32 {
+  var peak = upBin + settings.spikeDepth;
+  while peak >= upBin && sample(within(peak)) < settings.spikePower {
     peak--;
   }
-  if peak < level {
-    return level;
+  if peak < upBin {
+    return upBin;
   }
   // Rain fades upward. A spike gives way to clear air within its depth, and the air stays clear as long.
   var clear = peak + 2 * settings.spikeDepth;
@@ -105,13 +104,13 @@ fn passSpike(level: i32) -> i32 {
     clear--;
   }
   if clear > peak + settings.spikeDepth || clear > ray.top {
-    return level;
+    return upBin;
   }
   ray.flags |= FLAG_SPIKE;
   return clear;
 }
 
-fn isClear(level: i32) -> bool {
-  let measured = sample(within(level));
+fn isClear(upBin: i32) -> bool {
+  let measured = sample(within(upBin));
   return measured != MISSING && measured < settings.clearPower;
 }

@@ -16,7 +16,7 @@ struct Ground {
   geoid: i32,
   // How many times as many cells a length spans along the parallel as along the meridian, for `scaled`.
   narrowing: i32,
-  // The level unit vector toward the satellite, for `scaled`. Set by `towardSatellite`.
+  // The horizontal unit vector toward the satellite, for `scaled`. Set by `towardSatellite`.
   east: i32,
   north: i32,
 }
@@ -69,15 +69,18 @@ fn towardSatellite(zenith: i32) {
   let after = select(index, index + 1, place < shape.raysPerScan - 1 && isKnown(zenithOf(index + 1)));
   let half = GRID_COLUMNS * ONE / 2;
   let columns = wrapColumn(columnOf(after) - columnOf(before) + half) - half;
-  var line = vec2i(scaled(columns, cosine(latitudeOf())), rowOf(before) - rowOf(after));
-  line >>= vec2u(u32(max(0, 18 - countLeadingZeros(max(abs(line.x), abs(line.y))))));
-  let length = squareRoot(dot(line, line));
+  var east = scaled(columns, cosine(latitudeOf()));
+  var north = rowOf(before) - rowOf(after);
+  let excess = u32(max(0, 18 - countLeadingZeros(max(abs(east), abs(north)))));
+  east >>= excess;
+  north >>= excess;
+  let length = squareRoot(east * east + north * north);
   if length == 0 {
     return;
   }
   let sign = select(-512, 512, zenithOf(after) < zenithOf(before));
-  ground.east = sign * ((line.x * 256 / length + select(1, 0, line.x < 0)) >> 1);
-  ground.north = sign * ((line.y * 256 / length + select(1, 0, line.y < 0)) >> 1);
+  ground.east = sign * ((east * 256 / length + select(1, 0, east < 0)) >> 1);
+  ground.north = sign * ((north * 256 / length + select(1, 0, north < 0)) >> 1);
 }
 
 // In 0.01 degrees.

@@ -24,8 +24,8 @@ fn scaled(value: i32, factor: i32) -> i32 {
   return value * (factor >> 16) + (value >> 16) * low + i32((u32(value & 0xffff) * u32(low)) >> 16);
 }
 
-// The nearest level to a position in fine steps.
-fn toLevel(fine: i32) -> i32 {
+// The nearest bin to a position in fine steps.
+fn toUpBin(fine: i32) -> i32 {
   return (fine + FINE / 2) >> 4;
 }
 

@@ -1,5 +1,5 @@
 // The buffers, and the three kernels, each of which runs one invocation for each ray. reference.ts is their twin.
-// Names in capitals, `Shape` and `KernelSettings` are declared from their TypeScript definitions by src/gpu/source.ts.
+// Names in capitals, `Shape` and `KernelSettings` are declared from their TypeScript definitions by declarations.ts.
 
 @group(0) @binding(0) var<uniform> shape: Shape;
 @group(0) @binding(1) var<uniform> settings: KernelSettings;
@@ -7,7 +7,7 @@
 @group(0) @binding(2) var<storage, read> fields: array<i32>;
 // As the file stores them.
 @group(0) @binding(3) var<storage, read> profiles: array<i32>;
-// A row of one word for each ray, for each level: its power and its reflectivity. A last row holds the noise.
+// A row of one word for each ray, for each bin: its power and its reflectivity. A last row holds the noise.
 @group(0) @binding(4) var<storage, read_write> powers: array<i32>;
 @group(0) @binding(5) var<storage, read_write> results: array<i32>;
 @group(0) @binding(6) var<storage, read> tables: array<i32>;
@@ -25,10 +25,10 @@ fn powerKernel(@builtin(global_invocation_id) id: vec3u) {
   }
   loadProfile(index);
   let noise = findNoise();
-  powers[shape.levels * shape.rayCount + index] = noise;
-  for (var level = 0; level < shape.levels; level++) {
-    let value = stored(profile.lowestBin - level);
-    powers[level * shape.rayCount + index] = joinHalves(powerAboveNoise(value, noise), reflectivityOf(value));
+  powers[shape.windowBins * shape.rayCount + index] = noise;
+  for (var upBin = 0; upBin < shape.windowBins; upBin++) {
+    let value = stored(profile.lowestBin - upBin);
+    powers[upBin * shape.rayCount + index] = joinHalves(powerAboveNoise(value, noise), reflectivityOf(value));
   }
 }
 

@@ -27,8 +27,8 @@ fn findBottom() {
   let surface = answer.surface;
   let bound = answer.upperBound;
   let isWeakened = settings.clutterLoss > 0;
-  // How much further rough ground may spread the clutter than level ground does.
-  let roughness = toLevel(part(relief(), settings.floorRelief));
+  // How much further rough ground may spread the clutter than flat ground does.
+  let roughness = toUpBin(part(relief(), settings.floorRelief));
   let tenDb = find10dB(surface, bound);
   var bottom: i32;
   if isRain(tenDb) || (tenDb == bound && power(bound) >= settings.rainPower) {
@@ -51,9 +51,9 @@ fn findBottom() {
   settleBottom(bottom);
 }
 
-// The bottom is the first measured bin from `level` up. With none, the ray is missing.
-fn settleBottom(level: i32) {
-  for (answer.bottom = within(level); answer.bottom <= ray.top; answer.bottom++) {
+// The bottom is the first measured bin from `upBin` up. With none, the ray is missing.
+fn settleBottom(upBin: i32) {
+  for (answer.bottom = within(upBin); answer.bottom <= ray.top; answer.bottom++) {
     if sample(answer.bottom) != MISSING {
       return;
     }

@@ -1,4 +1,4 @@
-// Puts a ray's geometry and terrain into levels of its window. Twin of place.ts.
+// Puts a ray's geometry and terrain into bins of its window. Twin of place.ts.
 
 // Returns whether the ray has all that the routine needs. Without a DEM, the source's own terrain serves.
 fn placeRay() -> bool {
@@ -25,24 +25,24 @@ fn placeRay() -> bool {
       return false;
     }
   }
-  ray.terrain = toFine(levelOfHeight(ground.height));
-  ray.terrainMin = toFine(levelOfHeight(ground.lowest));
-  ray.terrainMax = toFine(levelOfHeight(ground.highest));
+  ray.terrain = toFine(upBinOfHeight(ground.height));
+  ray.terrainMin = toFine(upBinOfHeight(ground.lowest));
+  ray.terrainMax = toFine(upBinOfHeight(ground.highest));
   ray.spread = spreadOf();
   return true;
 }
 
-// The fractional level of a height in 16ths of a metre above the ellipsoid.
-fn levelOfHeight(height: i32) -> i32 {
+// The fractional up-bin of a height in 16ths of a metre above the ellipsoid.
+fn upBinOfHeight(height: i32) -> i32 {
   let alongBeam = scaled(clamp(height, -MAX_HEIGHT, MAX_HEIGHT), secant(ray.zenith));
   return ray.ellipsoid + scaled(alongBeam, shape.perMetre);
 }
 
-fn toFine(level: i32) -> i32 {
-  return clamp((level + 128) >> 8, -MAX_FINE, MAX_FINE);
+fn toFine(upBin: i32) -> i32 {
+  return clamp((upBin + 128) >> 8, -MAX_FINE, MAX_FINE);
 }
 
-// The beam's tilt and the pulse add in squares. Both are in 256ths of a level here.
+// The beam's tilt and the pulse add in squares. Both are in 256ths of a bin here.
 fn spreadOf() -> i32 {
   let width = scaled(scaled(ray.range, settings.beamWidth) >> 4, shape.perMetre);
   let tilt = (scaled(width, tangent(ray.zenith)) + 8) >> 4;

@@ -1,9 +1,9 @@
-// From stored values to power above noise. Twin of profile.ts, which explains the levels.
+// From stored values to power above noise. Twin of profile.ts, which explains the up-bins.
 
 struct Profile {
   // Of the ray in the batch.
   index: i32,
-  // The bin at level 0, 1-based.
+  // The file's bin at up-bin 0, 1-based.
   lowestBin: i32,
   // Of the ray's first value in `profiles`.
   start: i32,
@@ -15,7 +15,7 @@ fn loadProfile(index: i32) {
   profile.index = index;
   profile.start = index * shape.binCount * shape.bandCount + shape.bandIndex;
   let ellipsoid = (field(FIELD_ELLIPSOID_BIN, index, ONE) + ONE / 2) >> PLACES;
-  profile.lowestBin = clamp(ellipsoid + shape.binsBelow, shape.levels, shape.binCount);
+  profile.lowestBin = clamp(ellipsoid + shape.binsBelow, shape.windowBins, shape.binCount);
 }
 
 // A 1-based bin in hundredths of its unit, as `toFixed` gives them.

@@ -1,7 +1,7 @@
 // The ray in hand. Twin of ray.ts.
 
 struct Ray {
-  // The highest level.
+  // The highest up-bin.
   top: i32,
   flags: i32,
   // The last `STEP` that placed the bottom.
@@ -11,11 +11,11 @@ struct Ray {
   // In 0.01 degrees, and in metres to the ellipsoid.
   zenith: i32,
   range: i32,
-  // The fractional level of the ellipsoid.
+  // The fractional up-bin of the ellipsoid.
   ellipsoid: i32,
-  // Standard deviation in range of a level surface's echo, in fine steps.
+  // Standard deviation in range of a flat surface's echo, in fine steps.
   spread: i32,
-  // The terrain at the footprint, and the paper's HD_min and HD_max, in fine steps above level 0.
+  // The terrain at the footprint, and the paper's HD_min and HD_max, in fine steps above up-bin 0.
   terrain: i32,
   terrainMin: i32,
   terrainMax: i32,
@@ -25,47 +25,47 @@ var<private> ray: Ray;
 
 fn loadRay(index: i32) {
   loadProfile(index);
-  ray.top = shape.levels - 1;
-  ray.noise = powers[shape.levels * shape.rayCount + index];
+  ray.top = shape.windowBins - 1;
+  ray.noise = powers[shape.windowBins * shape.rayCount + index];
   if !isKnown(ray.noise) || !placeRay() {
     ray.flags = FLAG_MISSING_RAY;
   }
 }
 
-// Notes the step that chose `level`, and hands that on.
-fn decide(step: i32, level: i32) -> i32 {
+// Notes the step that chose `upBin`, and hands that on.
+fn decide(step: i32, upBin: i32) -> i32 {
   ray.decidedBy = step;
-  return level;
+  return upBin;
 }
 
-// The nearest level that exists.
-fn within(level: i32) -> i32 {
-  return clamp(level, 0, ray.top);
+// The nearest bin that exists.
+fn within(upBin: i32) -> i32 {
+  return clamp(upBin, 0, ray.top);
 }
 
-// The bin as measured, or MISSING. `level` must exist.
-fn sample(level: i32) -> i32 {
-  return halfOf(powers[level * shape.rayCount + profile.index], 0);
+// The bin as measured, or MISSING. `upBin` must exist.
+fn sample(upBin: i32) -> i32 {
+  return halfOf(powers[upBin * shape.rayCount + profile.index], 0);
 }
 
 // The same in 0.01 dBZ, as the file has it.
-fn reflectivity(level: i32) -> i32 {
-  return halfOf(powers[level * shape.rayCount + profile.index], 1);
+fn reflectivity(upBin: i32) -> i32 {
+  return halfOf(powers[upBin * shape.rayCount + profile.index], 1);
 }
 
-// Beyond the window the nearest level stands in, and for a missing bin the stronger of its neighbours.
-fn power(level: i32) -> i32 {
-  let measured = sample(within(level));
+// Beyond the window the nearest bin stands in, and for a missing bin the stronger of its neighbours.
+fn power(upBin: i32) -> i32 {
+  let measured = sample(within(upBin));
   if measured != MISSING {
     return measured;
   }
   ray.flags |= FLAG_MISSING_BINS;
-  return max(sample(within(level - 1)), sample(within(level + 1)));
+  return max(sample(within(upBin - 1)), sample(within(upBin + 1)));
 }
 
-// How much the power rises toward the ground over the baseline above `level`.
-fn slope(level: i32) -> i32 {
-  return power(level) - power(level + settings.slopeBaseline);
+// How much the power rises toward the ground over the baseline above `upBin`.
+fn slope(upBin: i32) -> i32 {
+  return power(upBin) - power(upBin + settings.slopeBaseline);
 }
 
 // HD_max - HD_min, in fine steps.

@@ -1,13 +1,13 @@
 // The paper's h_surf, and the correction of a wrong DEM. Twin of surface.ts.
 
-// The level of the strongest bin from `low` to `high`; of equals the highest, which is the safe side.
+// The strongest bin from `low` to `high`; of equals the highest, which is the safe side.
 fn strongest(low: i32, high: i32) -> i32 {
   let last = within(high);
   var best = within(low);
   var bestPower = sample(best);
-  for (var level = best + 1; level <= last; level++) {
-    let measured = sample(level);
-    best = select(best, level, measured >= bestPower);
+  for (var upBin = best + 1; upBin <= last; upBin++) {
+    let measured = sample(upBin);
+    best = select(best, upBin, measured >= bestPower);
     bestPower = max(bestPower, measured);
   }
   return best;
@@ -16,9 +16,9 @@ fn strongest(low: i32, high: i32) -> i32 {
 // Finds the surface peak, and moves the ray's terrain to it if the terrain is wrong.
 fn findSurface() -> i32 {
   // A slanted beam's echo is broad, and its peak wanders.
-  let margin = settings.surfaceMargin + toLevel(ray.spread);
-  let low = within(toLevel(ray.terrainMin) - margin);
-  let high = within(toLevel(ray.terrainMax) + margin);
+  let margin = settings.surfaceMargin + toUpBin(ray.spread);
+  let low = within(toUpBin(ray.terrainMin) - margin);
+  let high = within(toUpBin(ray.terrainMax) + margin);
   var peak = strongest(low, high);
   let strength = sample(peak);
 
@@ -37,7 +37,7 @@ fn findSurface() -> i32 {
   }
   if isLost || isTooWeak(peak) {
     ray.flags |= FLAG_SURFACE_LOST;
-    return within(toLevel(ray.terrain));
+    return within(toUpBin(ray.terrain));
   }
   correctTerrain(peak, margin, peak < low);
   return peak;
@@ -49,8 +49,8 @@ fn isTooWeak(peak: i32) -> bool {
 
 // Whether the echo below `peak` falls away faster than attenuation can make it, as it does at the ground.
 fn endsAbruptly(low: i32, peak: i32) -> bool {
-  for (var level = low; level < peak; level++) {
-    if slope(level) + settings.groundSlope <= 0 {
+  for (var upBin = low; upBin < peak; upBin++) {
+    if slope(upBin) + settings.groundSlope <= 0 {
       return true;
     }
   }

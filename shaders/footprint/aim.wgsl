@@ -6,29 +6,29 @@ fn aimBeam() -> bool {
     return false;
   }
   let zenith = ray.zenith;
-  beam.isLevel = ground.highest - ground.lowest < 16 * settings.levelRelief;
+  beam.isFlat = ground.highest - ground.lowest < 16 * settings.levelRelief;
   // Lengths are in 16ths of a metre.
-  let height = select(ground.axisHeight, ground.height, beam.isLevel);
+  let height = select(ground.axisHeight, ground.height, beam.isFlat);
   let range = 16 * ray.range - scaled(height, secant(zenith));
   let stepAngle = settings.beamWidth * DISC_SIGMAS / DISC_RADIUS;
   let step = scaled(range, stepAngle) >> 8;
   // Steps are even across the beam, so those toward the satellite are longer on the ground.
   let reach = DISC_RADIUS * scaled(step, secant(zenith));
-  beam.level = levelOfHeight(height);
-  if step < 16 * AIM_MIN_STEP || reach > 16 * AIM_MAX_REACH || abs(beam.level) >= ONE * ONE {
+  beam.upBin = upBinOfHeight(height);
+  if step < 16 * AIM_MIN_STEP || reach > 16 * AIM_MAX_REACH || abs(beam.upBin) >= ONE * ONE {
     return false;
   }
-  let stepLevels = scaled(step, shape.perMetre);
-  beam.levelToward = scaled(stepLevels, tangent(zenith)) >> 1;
-  beam.sag = scaled(stepLevels, stepAngle + scaled(step, AIM_TO_ARC)) >> 2;
+  let stepBins = scaled(step, shape.perMetre);
+  beam.binsToward = scaled(stepBins, tangent(zenith)) >> 1;
+  beam.sag = scaled(stepBins, stepAngle + scaled(step, AIM_TO_ARC)) >> 2;
   let toNadir = scaled(scaled(range, 65536 - cosine(zenith)), shape.perMetre);
-  beam.nadirLevel = (beam.level + toNadir + ONE / 2) >> PLACES;
-  if beam.isLevel {
+  beam.nadirUpBin = (beam.upBin + toNadir + ONE / 2) >> PLACES;
+  if beam.isFlat {
     return true;
   }
 
   beam.height = (height - ground.geoid + 8) >> 4;
-  beam.levelUp = (scaled(cosine(zenith), shape.perMetre) + 128) >> 8;
+  beam.binsUp = (scaled(cosine(zenith), shape.perMetre) + 128) >> 8;
   beam.acrossUp = (16 * sine(zenith) + (step >> 1)) / step;
   return layOnGrid(scaled(step, LOOK_UP_TO_CELLS), scaled(reach, LOOK_UP_TO_CELLS));
 }
@@ -48,12 +48,12 @@ fn layOnGrid(step: i32, reach: i32) -> bool {
   beam.northEast = directory[tileAt(top, left + CELLS_PER_DEGREE) + ENTRY_HEIGHT];
   beam.southWest = directory[tileAt(top + CELLS_PER_DEGREE, left) + ENTRY_HEIGHT];
   beam.southEast = directory[tileAt(top + CELLS_PER_DEGREE, left + CELLS_PER_DEGREE) + ENTRY_HEIGHT];
-  beam.centre = vec2i(
-    ground.row - ONE / 2 - (top - top % CELLS_PER_DEGREE) * ONE,
-    wrapColumn(ground.column - ONE / 2 - (left - left % CELLS_PER_DEGREE) * ONE),
-  );
+  beam.row = ground.row - ONE / 2 - (top - top % CELLS_PER_DEGREE) * ONE;
+  beam.column = wrapColumn(ground.column - ONE / 2 - (left - left % CELLS_PER_DEGREE) * ONE);
   let halfStep = scaled(step, secant(ray.zenith)) >> 1;
-  beam.toward = vec2i(-scaled(halfStep, ground.north), scaled(scaled(halfStep, ground.narrowing), ground.east));
-  beam.aside = vec2i(scaled(step, ground.east), scaled(scaled(step, ground.narrowing), ground.north));
+  beam.rowToward = -scaled(halfStep, ground.north);
+  beam.columnToward = scaled(scaled(halfStep, ground.narrowing), ground.east);
+  beam.rowAside = scaled(step, ground.east);
+  beam.columnAside = scaled(scaled(step, ground.narrowing), ground.north);
   return true;
 }

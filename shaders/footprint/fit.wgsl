@@ -18,17 +18,17 @@ fn fitModel() -> bool {
   var measuredFoot = answer.surface;
   var predictedFoot = ray.top;
   let last = within(max(answer.bottom, model.base + model.last));
-  for (var level = 0; level <= last; level++) {
-    let measured = sample(level);
+  for (var upBin = 0; upBin <= last; upBin++) {
+    let measured = sample(upBin);
     if measured == MISSING {
       continue;
     }
-    let least = select(floor, rainFloor, level > answer.surface);
-    let expected = clutter(level);
-    measuredFoot = min(measuredFoot, select(measuredFoot, level, measured > floor));
-    predictedFoot = min(predictedFoot, select(predictedFoot, level, expected > floor));
+    let least = select(floor, rainFloor, upBin > answer.surface);
+    let expected = clutter(upBin);
+    measuredFoot = min(measuredFoot, select(measuredFoot, upBin, measured > floor));
+    predictedFoot = min(predictedFoot, select(predictedFoot, upBin, expected > floor));
     let isHole = settings.clutterLoss > 0 && measured < settings.visiblePower;
-    if isHole || (expected <= least && (measured <= least || level >= answer.bottom)) {
+    if isHole || (expected <= least && (measured <= least || upBin >= answer.bottom)) {
       continue;
     }
     let residual = max(least, measured) - max(least, expected);
@@ -44,8 +44,8 @@ fn fitModel() -> bool {
   if count == 0 || misfit > part(settings.fitTolerance, slack) * count || isDisplaced {
     return false;
   }
-  // Over level ground no valley can explain a peak in the wrong place.
-  if isCorrected && beam.isLevel {
+  // Over flat ground no valley can explain a peak in the wrong place.
+  if isCorrected && beam.isFlat {
     return false;
   }
   let mean = misfit / count;

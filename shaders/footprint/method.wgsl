@@ -17,14 +17,14 @@ fn footprintMethod() {
   if (ray.flags & FLAG_SPIKE) != 0 {
     least = passSpike(answer.bottom);
   }
-  var level = passSpike(max(placed, least));
-  if level > placed {
+  var upBin = passSpike(max(placed, least));
+  if upBin > placed {
     ray.decidedBy = STEP_SPIKE;
   }
   if isFitted && settings.clutterLoss > 0 {
-    level = leaveHole(level);
+    upBin = leaveHole(upBin);
   }
-  settleBottom(level);
+  settleBottom(upBin);
   if isFitted && answer.clutterCase != CASE_NONE {
     answer.signalToClutter = clamp(signalToClutter(answer.bottom), -MAX_RATIO, MAX_RATIO);
   }

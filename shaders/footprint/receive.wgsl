@@ -16,14 +16,16 @@ fn receive() {
   model.last = min(SPAN - 1, high + RESPONSE_REACH);
   model.crest = 0;
   for (var cell = model.first; cell <= model.last; cell++) {
-    // Of the sums' upper 15 bits and their lower 12, each of which fits in a word.
-    var total = vec2u();
+    // The sums' upper 15 bits and their lower 12 are weighted apart, so that each total fits in 32 bits.
+    var upper = 0;
+    var lower = 0;
     let end = min(high, cell + RESPONSE_REACH);
     for (var source = max(low, cell - RESPONSE_REACH); source <= end; source++) {
-      let sum = u32(sums[source]);
-      total += vec2u(sum >> 12, sum & 0xfff) * u32(responses[response + abs(source - cell)]);
+      let weight = responses[response + abs(source - cell)];
+      upper += (sums[source] >> 12) * weight;
+      lower += (sums[source] & 0xfff) * weight;
     }
-    let decibels = toDecibels(i32((total.x + (total.y >> 12)) >> 1));
+    let decibels = toDecibels(i32((u32(upper) + (u32(lower) >> 12)) >> 1));
     echoes[cell] = decibels;
     model.crest = max(model.crest, decibels);
   }

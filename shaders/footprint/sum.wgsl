@@ -1,16 +1,16 @@
-// Step 2: adds the beam's gain at each sample of the ground into the level of its range. Twin of sum.ts.
+// Step 2: adds the beam's gain at each sample of the ground into the bin of its range. Twin of sum.ts.
 
 // Returns whether the DEM covers the whole disc.
 fn sumGround() -> bool {
-  model.base = (beam.level >> PLACES) - SPAN / 2;
-  let centre = beam.level - (model.base << PLACES);
-  if !beam.isLevel {
+  model.base = (beam.upBin >> PLACES) - SPAN / 2;
+  let centre = beam.upBin - (model.base << PLACES);
+  if !beam.isFlat {
     return sumTerrain(centre);
   }
-  // Over level ground every line toward the satellite has the same shape, so one is enough.
+  // Over flat ground every line toward the satellite has the same shape, so one is enough.
   for (var toward = -2 * DISC_RADIUS; toward <= 2 * DISC_RADIUS; toward++) {
     let offAxis = toward * toward;
-    let position = centre + toward * beam.levelToward - ((offAxis * beam.sag) >> 9);
+    let position = centre + toward * beam.binsToward - ((offAxis * beam.sag) >> 9);
     deposit(position, tables[TABLE_GAINS + offAxis] << 1);
   }
   return true;
@@ -20,15 +20,16 @@ fn sumTerrain(centre: i32) -> bool {
   var lowest = 0;
   for (var aside = -DISC_RADIUS; aside <= DISC_RADIUS; aside++) {
     let chord = tables[TABLE_CHORDS + abs(aside)];
-    let line = beam.centre + aside * beam.aside;
+    let lineRow = beam.row + aside * beam.rowAside;
+    let lineColumn = beam.column + aside * beam.columnAside;
     for (var toward = -chord; toward <= chord; toward += 2) {
-      let height = heightAt(line + toward * beam.toward);
+      let height = heightAt(lineRow + toward * beam.rowToward, lineColumn + toward * beam.columnToward);
       lowest = min(lowest, height);
       let rise = height - beam.height;
       // In sixteenths of a step. Ground that rises moves across the beam, away from the satellite's side.
       let across = 8 * toward - ((rise * beam.acrossUp) >> PLACES);
       let offAxis = min(((across * across + 32) >> 6) + 4 * aside * aside, GAIN_STEPS - 1);
-      let position = centre + toward * beam.levelToward + ((rise * beam.levelUp) >> 4) - ((offAxis * beam.sag) >> 9);
+      let position = centre + toward * beam.binsToward + ((rise * beam.binsUp) >> 4) - ((offAxis * beam.sag) >> 9);
       deposit(position, tables[TABLE_GAINS + offAxis]);
     }
   }
@@ -36,11 +37,11 @@ fn sumTerrain(centre: i32) -> bool {
 }
 
 // Bilinear, in metres. The fractions have 6 bits each, which keeps the sum within 31.
-fn heightAt(place: vec2i) -> i32 {
-  let top = place.x >> PLACES;
-  let left = place.y >> PLACES;
-  let south = (place.x >> (PLACES - 6)) & 63;
-  let east = (place.y >> (PLACES - 6)) & 63;
+fn heightAt(row: i32, column: i32) -> i32 {
+  let top = row >> PLACES;
+  let left = column >> PLACES;
+  let south = (row >> (PLACES - 6)) & 63;
+  let east = (column >> (PLACES - 6)) & 63;
   let upper = cellAt(top, left) * (64 - east) + cellAt(top, left + 1) * east;
   let lower = cellAt(top + 1, left) * (64 - east) + cellAt(top + 1, left + 1) * east;
   return (upper * (64 - south) + lower * south) >> 12;

@@ -1,3 +1,4 @@
+/** Names a WebGPU adapter, asks it for a device, and turns its failures into error messages. */
 import { GpuError, messageOf } from '../errors.js';
 
 const SOFTWARE = /swiftshader|llvmpipe|lavapipe|softpipe|basic render|\bwarp\b/i;
@@ -27,7 +28,7 @@ export async function requestDevice(gpu: GPU, hardwareOnly = false): Promise<GPU
   return adapter.requestDevice({ label: 'mainlobe' });
 }
 
-/** The error for a fault of the adapter. Its words must not send the user to the file. */
+/** The error for a fault of the adapter. The message must not make the user suspect the file. */
 export function adapterError(adapter: string, fault: string, cause?: unknown): GpuError {
   const line = fault.split('\n')[0];
   return new GpuError(`the adapter ${adapter} failed: ${line}; try --backend cpu, or another driver`, {
@@ -35,7 +36,7 @@ export function adapterError(adapter: string, fault: string, cause?: unknown): G
   });
 }
 
-/** An error's cause, with what `auto` does in place of its advice. */
+/** Replaces the advice at the end of an error message by what `auto` does next. */
 export function fallBackWarning(failure: unknown): string {
   return `${messageOf(failure).replace(/; [^;]*$/, '')}; the CPU reference takes over`;
 }

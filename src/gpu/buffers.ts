@@ -1,4 +1,5 @@
-import { CELLS_PER_DEGREE, GEOID_NODES, type Grids, UNCOVERED } from '../routine/grids.js';
+/** The device's memory: buffers that are used again and again, and the DEM's grids, which stay there. */
+import { directoryOf, GRID_BYTES, type Grids, UNCOVERED } from '../routine/grids.js';
 
 /** `GPUBufferUsage` and `GPUMapMode` are globals only in browsers. These are their values in the standard. */
 const [MAP_READ, COPY_SOURCE, COPY_TARGET, UNIFORM, STORAGE] = [1, 4, 8, 64, 128];
@@ -96,19 +97,6 @@ function joined(parts: readonly Words[], bytes: number): Int16Array {
   return whole;
 }
 
-/** The words of one tile in the shader's `directory`. The three grids are given by where they start. */
-export const Entry = {
-  key: 0,
-  height: 1,
-  boxMin: 2,
-  boxMax: 3,
-  geoid: 4,
-  words: 4 + GEOID_NODES ** 2,
-} as const;
-
-const GRID_NAMES = ['height', 'boxMin', 'boxMax'] as const;
-const GRID_CELLS = CELLS_PER_DEGREE ** 2;
-const GRID_BYTES = GRID_CELLS * Int16Array.BYTES_PER_ELEMENT;
 /** 7 MB, which a batch over land about fills. */
 const LEAST_PLACES = 256;
 
@@ -131,20 +119,11 @@ export class Atlas {
 
   /** Uploads what the device lacks. Gives the shader's `grids`, and the words of its `directory`. */
   hold(grids: Grids | undefined, tenant: Tenant): { buffer: GPUBuffer; directory: Int32Array } {
-    const keys = Int32Array.of(-1, ...(grids?.keys() ?? [])).sort();
     const needed = new Set([UNCOVERED.height]);
     for (const { height, boxMin, boxMax } of grids?.values() ?? [])
       needed.add(height).add(boxMin).add(boxMax);
     const buffer = this.makeRoom(needed);
-    const directory = new Int32Array(1 + keys.length * Entry.words);
-    directory[0] = grids ? grids.size : -1;
-    for (let index = 0, at = 1; index < keys.length; index++, at += Entry.words) {
-      const tile = grids?.get(keys[index]) ?? UNCOVERED;
-      directory[at + Entry.key] = keys[index];
-      for (const name of GRID_NAMES)
-        directory[at + Entry[name]] = GRID_CELLS * this.placeOf(tile[name], tenant, needed, buffer);
-      directory.set(tile.geoid, at + Entry.geoid);
-    }
+    const directory = directoryOf(grids, (grid) => this.placeOf(grid, tenant, needed, buffer));
     return { buffer, directory };
   }
 

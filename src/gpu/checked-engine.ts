@@ -11,7 +11,7 @@ const CHECKED_RAYS = 8;
 /** Steps through the batches' scans without falling into a pattern. */
 const GOLDEN_RATIO = 0.618_034;
 
-/** Trusts no adapter: it must prove itself on known rays for each method, and on a few rays of each batch. */
+/** This engine trusts no adapter, which must prove itself on known rays for each method, and on a few rays of each batch. */
 export class CheckedEngine implements Engine {
   readonly warnings: string[] = [];
   private current: Engine;

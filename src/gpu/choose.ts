@@ -1,4 +1,5 @@
 /// <reference types="@webgpu/types" preserve="true" />
+/** Chooses between a GPU and the CPU, and finds the device in a browser. `engine.node.ts` finds it in Node. */
 import { GpuError, UsageError } from '../errors.js';
 import { cpuEngine, type Engine } from '../routine/engine.js';
 import { fallBackWarning, requestDevice } from './adapter.js';
@@ -25,7 +26,7 @@ export interface FoundDevice {
   release?(): void;
 }
 
-/** `findDevice` is the platform's way to a device, and `advice` what to say if it finds none. */
+/** `findDevice` opens a device on this platform. `advice` ends the error message if it finds none. */
 export async function chooseEngine(
   { device, backend = device ? 'gpu' : 'auto' }: EngineOptions,
   findDevice: (hardwareOnly: boolean) => Promise<FoundDevice | undefined>,

@@ -1,10 +1,32 @@
-/** Chooses among the adapters of this machine. */
+/** Lists and opens this machine's adapters through Dawn, Chrome's WebGPU, which the `webgpu` package holds. */
 
 import { existsSync } from 'node:fs';
 import { GpuError, messageOf, UsageError } from '../errors.js';
 import type { Engine } from '../routine/engine.js';
 import { isSoftwareName, requestDevice } from './adapter.js';
 import { chooseEngine, type EngineOptions, type FoundDevice } from './choose.js';
+
+/** In the order in which they are tried. */
+const ADAPTER_KINDS = ['hardware', 'llvmpipe', 'swiftshader'] as const;
+export type AdapterKind = (typeof ADAPTER_KINDS)[number];
+
+export const HOW_TO_GET: Record<AdapterKind, string> = {
+  hardware: "install your GPU's Vulkan driver",
+  llvmpipe: 'apt install libegl1 libegl-mesa0 libgles2 libgl1-mesa-dri',
+  swiftshader: 'apt install chromium-common libvulkan1',
+};
+
+const SWIFTSHADER_FOLDERS = [
+  '/usr/lib/chromium',
+  '/usr/lib64/chromium-browser',
+  '/usr/lib/chromium-browser',
+  '/opt/google/chrome',
+];
+/** Linux shows every GPU as one of these. Without any, probing for hardware only costs time. */
+const GPU_DEVICES = ['/dev/dri', '/dev/nvidiactl', '/dev/dxg'];
+
+/** What `create` returns must stay reachable while its device lives, or the process aborts. */
+const instances = new Set<GPU>();
 
 /** An adapter as `doctor` lists it. */
 export interface ListedAdapter {
@@ -82,30 +104,6 @@ async function openChosen(choice: string | number): Promise<FoundDevice> {
   );
 }
 
-/** Reaches adapters through Dawn, Chrome's WebGPU, which the `webgpu` package holds. */
-
-/** In the order in which they are tried. */
-export const ADAPTER_KINDS = ['hardware', 'llvmpipe', 'swiftshader'] as const;
-export type AdapterKind = (typeof ADAPTER_KINDS)[number];
-
-export const HOW_TO_GET: Record<AdapterKind, string> = {
-  hardware: "install your GPU's Vulkan driver",
-  llvmpipe: 'apt install libegl1 libegl-mesa0 libgles2 libgl1-mesa-dri',
-  swiftshader: 'apt install chromium-common libvulkan1',
-};
-
-const SWIFTSHADER_FOLDERS = [
-  '/usr/lib/chromium',
-  '/usr/lib64/chromium-browser',
-  '/usr/lib/chromium-browser',
-  '/opt/google/chrome',
-];
-/** Linux shows every GPU as one of these. Without any, probing for hardware only costs time. */
-const GPU_DEVICES = ['/dev/dri', '/dev/nvidiactl', '/dev/dxg'];
-
-/** What `create` returns must stay reachable while its device lives, or the process aborts. */
-const instances = new Set<GPU>();
-
 /** The first adapter of a kind, or the first whose name in Dawn holds `name`. */
 export function openAdapter(kind: AdapterKind, name?: string): Promise<FoundDevice | undefined> {
   return withInstance(kind, name, async (gpu) => {
@@ -124,7 +122,7 @@ export function openAdapter(kind: AdapterKind, name?: string): Promise<FoundDevi
 }
 
 /** Dawn lists its adapters only in the error for a name that none of them has. */
-export async function adapterNames(kind: AdapterKind): Promise<string[]> {
+async function adapterNames(kind: AdapterKind): Promise<string[]> {
   const listing = await withInstance(kind, '\x01', (gpu) =>
     gpu.requestAdapter({ featureLevel: 'compatibility' }).then(() => '', messageOf),
   );

@@ -1,11 +1,23 @@
 import { messageOf } from '../errors.js';
 import { SLOTS } from '../routine/answer.js';
 import { type Batch, RayField, type RayFields, Shape } from '../routine/batch.js';
+import {
+  JOINED_TABLES,
+  settingsUniform,
+  shaderDeclarations,
+  shapeUniform,
+  WORKGROUP,
+} from '../routine/declarations.js';
 import type { Engine, LoadedBatch } from '../routine/engine.js';
 import { resultsFor, type Task } from '../routine/reference.js';
 import { adapterError, describeAdapter } from './adapter.js';
 import { Atlas, BufferPool, type Tenant, Usage } from './buffers.js';
-import { JOINED_TABLES, settingsUniform, shaderSource, shapeUniform, WORKGROUP } from './source.js';
+
+const SHADER_FILES = import.meta.glob<string>('../../shaders/**/*.wgsl', {
+  query: '?raw',
+  import: 'default',
+  eager: true,
+});
 
 const ERROR_FILTERS: GPUErrorFilter[] = ['validation', 'out-of-memory', 'internal'];
 
@@ -82,7 +94,7 @@ export class GpuEngine implements Engine {
     const kept = {
       shape: buffers.upload('shape', [shapeUniform(shape)], Usage.uniform),
       fields: buffers.upload('fields', fields),
-      powers: buffers.take('powers', (shape.levels + 1) * shape.rayCount * Int32Array.BYTES_PER_ELEMENT),
+      powers: buffers.take('powers', (shape.windowBins + 1) * shape.rayCount * Int32Array.BYTES_PER_ELEMENT),
     };
     const profiles = buffers.upload('profiles', batch.slabs);
     const encoder = this.device.createCommandEncoder({ label: 'mainlobe power' });
@@ -142,7 +154,10 @@ export class GpuEngine implements Engine {
 
   private pipeline(entryPoint: KernelName): GPUComputePipeline {
     const { device, pipelines } = this;
-    this.module ??= device.createShaderModule({ label: 'mainlobe', code: shaderSource() });
+    this.module ??= device.createShaderModule({
+      label: 'mainlobe',
+      code: [shaderDeclarations(), ...Object.values(SHADER_FILES)].join('\n'),
+    });
     const compute = { module: this.module, entryPoint };
     const pipeline =
       pipelines.get(entryPoint) ??

@@ -28,7 +28,7 @@ export const Slot = {
 } as const;
 export const SLOTS: number = Object.keys(Slot).length;
 
-/** What the routine finds in one ray. Heights are levels. Twin of `answer.wgsl`. */
+/** What the routine finds in one ray. Heights are up-bins. Twin of `answer.wgsl`. */
 export class Answer {
   bottom = 0;
   surface = 0;

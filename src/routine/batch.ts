@@ -1,4 +1,4 @@
-/** What both kernels take: whole scans as the file stores them, with each ray's place and angle. */
+/** What every kernel takes: whole scans as the file stores them, with each ray's place and angle. */
 
 /** How a profile's values are stored. */
 export const Encoding = {
@@ -10,7 +10,7 @@ export const Encoding = {
   decibels: 2,
 } as const;
 
-/** The same for every scan of a source. */
+/** How a source stores its scans. It is the same for all of them. */
 export interface Layout {
   readonly raysPerScan: number;
   readonly binCount: number;
@@ -89,7 +89,7 @@ const WINDOW_ABOVE = 12_000;
 /** Clear air is sought from 20 down to 13 km, as shares of a Level 2A profile. */
 const [CLEAR_FROM, CLEAR_TO] = [0.09, 0.41];
 
-/** Those bins, from 0: the first, and one past the last. */
+/** The bins of clear air, from 0: the first, and one past the last. */
 export function clearAirBins(binCount: number): [first: number, end: number] {
   return [Math.round(CLEAR_FROM * binCount) | 0, Math.round(CLEAR_TO * binCount) | 0];
 }
@@ -108,7 +108,7 @@ export class Shape {
   readonly clearFrom: number = 0;
   readonly clearTo: number = 0;
   /** The bins in the window, and how many of them lie below the ellipsoid. */
-  readonly levels: number = 0;
+  readonly windowBins: number = 0;
   readonly binsBelow: number = 0;
   /** Bins in a metre, times 2^24. */
   readonly perMetre: number = 0;
@@ -124,7 +124,7 @@ export class Shape {
     this.encoding = encoding;
     this.isInCounts = batch.layout.isClutterWeakened ? 1 : 0;
     [this.clearFrom, this.clearTo] = clearAirBins(binCount);
-    this.levels = Math.min(binCount, Math.round((WINDOW_BELOW + WINDOW_ABOVE) / binSize)) | 0;
+    this.windowBins = Math.min(binCount, Math.round((WINDOW_BELOW + WINDOW_ABOVE) / binSize)) | 0;
     this.binsBelow = Math.round(WINDOW_BELOW / binSize) | 0;
     this.perMetre = Math.round(2 ** 24 / binSize) | 0;
   }

@@ -1,6 +1,6 @@
 /** How high the clutter can reach: the paper's equations 1 and 2. Twin of `bounds.wgsl`. */
 import { QualityFlag } from './flags.js';
-import { FINE, max, min, part, squareRoot, toLevel } from './integers.js';
+import { FINE, max, min, part, squareRoot, toUpBin } from './integers.js';
 import type { Ray } from './ray.js';
 
 /** A Gaussian falls by p hundredths of a dB within sqrt(p x this) / 256 standard deviations. */
@@ -12,9 +12,9 @@ export function surfaceStrength(ray: Ray, surface: number): number {
   return max(ray.sample(surface) + clutterLoss, surfacePower);
 }
 
-/** D_flat: the levels over which the echo of level ground falls by `fall`. */
+/** D_flat: the bins over which the echo of flat ground falls by `fall`. */
 export function flatDepth(ray: Ray, fall: number): number {
-  return toLevel((ray.spread * squareRoot(max(fall, 0) * GAUSSIAN_FALL)) >> 8);
+  return toUpBin((ray.spread * squareRoot(max(fall, 0) * GAUSSIAN_FALL)) >> 8);
 }
 
 /** SL_th, which eases from nadir to the edge of the scan. */
@@ -23,10 +23,10 @@ export function slopeThreshold(ray: Ray): number {
   return nadirSlope + ((Math.imul(edgeSlope - nadirSlope, min(ray.zenith, edgeZenith)) / edgeZenith) | 0);
 }
 
-/** h_UB. The beam's tilt spreads the echo of the highest ground by D_flat, as it does that of level ground. */
+/** h_UB. The beam's tilt spreads the echo of the highest ground by D_flat, as it does that of flat ground. */
 export function upperBound(ray: Ray, surface: number, depth: number): number {
   const { flatMargin, boxRelief, boxDepth } = ray.settings;
-  const overBox = toLevel(ray.terrainMax + part(ray.relief(), boxRelief) + part(depth * FINE, boxDepth));
+  const overBox = toUpBin(ray.terrainMax + part(ray.relief(), boxRelief) + part(depth * FINE, boxDepth));
   return ray.within(max(surface + depth + flatMargin, overBox));
 }
 
@@ -34,12 +34,12 @@ export function upperBound(ray: Ray, surface: number, depth: number): number {
 export function raiseBound(ray: Ray, bound: number): number {
   const { raiseLimit, raiseDrop, rainPower } = ray.settings;
   const limit = ray.within(bound + raiseLimit);
-  let level = bound;
-  for (; level < limit; level++) {
-    const power = ray.power(level);
+  let upBin = bound;
+  for (; upBin < limit; upBin++) {
+    const power = ray.power(upBin);
     if (power < rainPower) break;
-    if (ray.slope(level) <= slopeThreshold(ray) && power - ray.power(limit) <= raiseDrop) break;
+    if (ray.slope(upBin) <= slopeThreshold(ray) && power - ray.power(limit) <= raiseDrop) break;
     ray.flags |= QualityFlag.boundRaised;
   }
-  return level;
+  return upBin;
 }

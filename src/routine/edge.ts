@@ -1,24 +1,24 @@
-/** The search for the clutter's edge: h_10dB, the rain test and the two cases. Twin of `edge.wgsl`. */
+/** The search for the clutter's edge: h_10dB, the rain test, the two cases and spikes. Twin of `edge.wgsl`. */
 
 import { slopeThreshold } from './bounds.js';
 import { QualityFlag, Step } from './flags.js';
-import { min, part, toLevel } from './integers.js';
+import { min, part, toUpBin } from './integers.js';
 import { MISSING } from './profile.js';
 import type { Ray } from './ray.js';
 
-/** h_10dB: the lowest level above the surface that is weaker than noise + 10 dB, or else `bound`. */
+/** h_10dB: the lowest bin above the surface that is weaker than noise + 10 dB, or else `bound`. */
 export function find10dB(ray: Ray, surface: number, bound: number): number {
   const { searchPower, visiblePower, clutterLoss } = ray.settings;
   const lowest = min(surface + 1, bound);
-  let level = lowest;
+  let upBin = lowest;
   if (clutterLoss > 0) {
     // Weakened clutter is full of holes, where a search from below would stop.
-    level = bound;
-    while (level > lowest && ray.power(level - 1) < visiblePower) level--;
-    return level;
+    upBin = bound;
+    while (upBin > lowest && ray.power(upBin - 1) < visiblePower) upBin--;
+    return upBin;
   }
-  while (level < bound && ray.power(level) >= searchPower) level++;
-  return skipSecondPeak(ray, level, bound);
+  while (upBin < bound && ray.power(upBin) >= searchPower) upBin++;
+  return skipSecondPeak(ray, upBin, bound);
 }
 
 /** The top of an echo that stands alone between `start` and `bound`, as a ridge does over a valley. */
@@ -35,63 +35,64 @@ function skipSecondPeak(ray: Ray, start: number, bound: number): number {
   return top;
 }
 
-/** The rain test: above `level` the power is appreciable and its slope small. */
-export function isRain(ray: Ray, level: number): boolean {
+/** The rain test: above `upBin` the power is appreciable and its slope small. */
+export function isRain(ray: Ray, upBin: number): boolean {
   const { rainDepth, rainRelief, rainPower, smallSlope, slopeBaseline } = ray.settings;
-  if (ray.slope(level) >= smallSlope) return false;
-  // Rough ground makes level stretches of clutter, so rain has to last longer there.
-  const top = ray.within(level + rainDepth + toLevel(part(ray.relief(), rainRelief)));
-  for (let above = level; above <= top; above++) {
+  if (ray.slope(upBin) >= smallSlope) return false;
+  // Rough ground makes steady runs of clutter, so rain has to last longer there.
+  const top = ray.within(upBin + rainDepth + toUpBin(part(ray.relief(), rainRelief)));
+  for (let above = upBin; above <= top; above++) {
     if (ray.power(above) < rainPower) return false;
   }
-  return (ray.power(level) - ray.power(top)) * slopeBaseline <= smallSlope * (top - level);
+  return (ray.power(upBin) - ray.power(top)) * slopeBaseline <= smallSlope * (top - upBin);
 }
 
-/** Case A: down from `start` to the last level before the slope exceeds SL_th, but not below `floor`. */
+/** Case A: down from `start` to the last bin before the slope exceeds SL_th, but not below `floor`. */
 export function searchDown(ray: Ray, start: number, floor: number): number {
   const { slopeBaseline, clutterLoss, holeDepth } = ray.settings;
   const threshold = slopeThreshold(ray);
-  for (let level = start; level >= min(start, floor); level--) {
-    const power = ray.power(level);
-    const next = ray.power(level - 1);
+  for (let upBin = start; upBin >= min(start, floor); upBin--) {
+    const power = ray.power(upBin);
+    const next = ray.power(upBin - 1);
     // The edge may lie hidden in a gap, or in a hole of weakened clutter.
-    if (next === MISSING || (clutterLoss > 0 && power - next > holeDepth)) return ray.decide(Step.gap, level);
-    if (ray.slope(level - slopeBaseline) > threshold) return ray.decide(Step.steepRise, level);
+    if (next === MISSING || (clutterLoss > 0 && power - next > holeDepth)) return ray.decide(Step.gap, upBin);
+    if (ray.slope(upBin - slopeBaseline) > threshold) return ray.decide(Step.steepRise, upBin);
   }
   ray.flags |= QualityFlag.edgeNotSeen;
   return ray.decide(Step.floor, min(start, floor));
 }
 
-/** Case B: up from `start` to the first level where the slope is small and only noise or light rain is left. */
+/** Case B: up from `start` to the first bin where the slope is small and only noise or light rain is left. */
 export function searchUp(ray: Ray, start: number, bound: number): number {
   const { noisePower, smallSlope } = ray.settings;
-  for (let level = start; level <= bound; level++) {
-    const power = ray.power(level);
+  for (let upBin = start; upBin <= bound; upBin++) {
+    const power = ray.power(upBin);
     const isNoise = power < noisePower && power !== MISSING;
-    if (isNoise && ray.slope(level) < smallSlope) return ray.decide(Step.noise, level);
-    if (isRain(ray, level)) return ray.decide(Step.lightRain, level);
+    if (isNoise && ray.slope(upBin) < smallSlope) return ray.decide(Step.noise, upBin);
+    if (isRain(ray, upBin)) return ray.decide(Step.lightRain, upBin);
   }
   ray.flags |= QualityFlag.edgeNotSeen;
   return ray.decide(Step.upperBound, bound);
 }
 
-/** Lone echoes under clear air, such as a sidelobe's. Twin of `spike.wgsl`. */
-
-/** Flags a spike at `level` or just above, and returns the first clear level over it. With none, `level`. */
-export function passSpike(ray: Ray, level: number): number {
+/**
+ * A spike is a lone echo under clear air, such as a sidelobe's. This flags one at `upBin` or just above, and
+ * returns the first clear bin over it. Without a spike it returns `upBin`.
+ */
+export function passSpike(ray: Ray, upBin: number): number {
   const { spikePower, spikeDepth } = ray.settings;
-  let peak = level + spikeDepth;
-  while (peak >= level && ray.sample(ray.within(peak)) < spikePower) peak--;
-  if (peak < level) return level;
+  let peak = upBin + spikeDepth;
+  while (peak >= upBin && ray.sample(ray.within(peak)) < spikePower) peak--;
+  if (peak < upBin) return upBin;
   // Rain fades upward. A spike gives way to clear air within its depth, and the air stays clear as long.
   let clear = peak + 2 * spikeDepth;
   while (clear > peak + 1 && isClear(ray, clear - 1)) clear--;
-  if (clear > peak + spikeDepth || clear > ray.top) return level;
+  if (clear > peak + spikeDepth || clear > ray.top) return upBin;
   ray.flags |= QualityFlag.spike;
   return clear;
 }
 
-function isClear(ray: Ray, level: number): boolean {
-  const power = ray.sample(ray.within(level));
+function isClear(ray: Ray, upBin: number): boolean {
+  const power = ray.sample(ray.within(upBin));
   return power !== MISSING && power < ray.settings.clearPower;
 }

@@ -1,3 +1,4 @@
+/** An engine runs a kernel on batches. This is what all engines offer, and the one for the CPU. */
 import type { Batch } from './batch.js';
 import { runReference, type Task } from './reference.js';
 

@@ -60,3 +60,32 @@ export function geoidAt({ geoid }: GridTile, row: number, column: number): numbe
     Math.imul(geoid[node + GEOID_NODES], GEOID_STEP - east) + Math.imul(geoid[node + GEOID_NODES + 1], east);
   return ((Math.imul(upper, GEOID_STEP - south) + Math.imul(lower, south)) / (GEOID_STEP * GEOID_STEP)) | 0;
 }
+
+/** The words of one tile in the shader's `directory`. The three grids are given by where they start. */
+export const Entry = {
+  key: 0,
+  height: 1,
+  boxMin: 2,
+  boxMax: 3,
+  geoid: 4,
+  words: 4 + GEOID_NODES ** 2,
+} as const;
+
+const GRID_CELLS = CELLS_PER_DEGREE ** 2;
+export const GRID_BYTES: number = GRID_CELLS * Int16Array.BYTES_PER_ELEMENT;
+
+/** The shader's `directory`, as `grids.wgsl` describes it. `placeOf` says how many grids lie before a given one. */
+export function directoryOf(grids: Grids | undefined, placeOf: (grid: Int16Array) => number): Int32Array {
+  const keys = Int32Array.of(-1, ...(grids?.keys() ?? [])).sort();
+  const directory = new Int32Array(1 + keys.length * Entry.words);
+  directory[0] = grids ? grids.size : -1;
+  for (let index = 0, at = 1; index < keys.length; index++, at += Entry.words) {
+    const { height, boxMin, boxMax, geoid } = grids?.get(keys[index]) ?? UNCOVERED;
+    directory[at + Entry.key] = keys[index];
+    directory[at + Entry.height] = GRID_CELLS * placeOf(height);
+    directory[at + Entry.boxMin] = GRID_CELLS * placeOf(boxMin);
+    directory[at + Entry.boxMax] = GRID_CELLS * placeOf(boxMax);
+    directory.set(geoid, at + Entry.geoid);
+  }
+  return directory;
+}

@@ -42,7 +42,7 @@ export class Ground {
   geoid = 0;
   /** How many times as many cells a length spans along the parallel as along the meridian, for `scaled`. */
   narrowing = 0;
-  /** The level unit vector toward the satellite, for `scaled`. Set by `towardSatellite`. */
+  /** The horizontal unit vector toward the satellite, for `scaled`. Set by `towardSatellite`. */
   east = 0;
   north = 0;
 }

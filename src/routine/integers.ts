@@ -3,13 +3,13 @@
  * `integers.wgsl`.
  */
 
-/** Steps in a level, for positions and widths that need fractions. */
+/** Steps in a bin, for positions and widths that need fractions. */
 export const FINE = 16;
 
 /** A share of 1 in the parameters. */
 export const WHOLE = 256;
 
-/** Levels and grid cells with fractions have this many binary places. */
+/** Up-bins and grid cells with fractions have this many binary places. */
 export const PLACES = 12;
 export const ONE: number = 1 << PLACES;
 
@@ -56,8 +56,8 @@ export function clamp(value: number, least: number, most: number): number {
   return min(max(value, least), most);
 }
 
-/** The nearest level to a position in fine steps. */
-export function toLevel(fine: number): number {
+/** The nearest bin to a position in fine steps. */
+export function toUpBin(fine: number): number {
   return (fine + FINE / 2) >> 4;
 }
 

@@ -34,7 +34,7 @@ export function findNoise(profile: Profile): number {
 }
 
 /** Up to V06, the surface's reflectivity less its signal-to-noise ratio. Not `isKnown` without both. */
-export function noiseFromSurface(profile: Profile): number {
+function noiseFromSurface(profile: Profile): number {
   const { fields, index } = profile;
   const bin = toFixed(fields.surfaceBin[index], 1);
   if (bin < 1 || bin > profile.shape.binCount) return NOT_A_NUMBER;
@@ -44,7 +44,7 @@ export function noiseFromSurface(profile: Profile): number {
 }
 
 /** From the fading that the subtraction leaves in clear air. From V07, its weakest value is one count. */
-export function noiseFromClearAir(profile: Profile): number {
+function noiseFromClearAir(profile: Profile): number {
   const { clearFrom, clearTo, isInCounts } = profile.shape;
   let deepest = 0;
   let sum = 0;

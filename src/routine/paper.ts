@@ -3,7 +3,7 @@ import type { Answer } from './answer.js';
 import { flatDepth, raiseBound, surfaceStrength, upperBound } from './bounds.js';
 import { find10dB, isRain, passSpike, searchDown, searchUp } from './edge.js';
 import { ClutterCase, QualityFlag, Step } from './flags.js';
-import { max, part, toLevel } from './integers.js';
+import { max, part, toUpBin } from './integers.js';
 import { MISSING } from './profile.js';
 import type { Ray } from './ray.js';
 import { findSurface } from './surface.js';
@@ -29,8 +29,8 @@ function findBottom(ray: Ray, answer: Answer): void {
   const { settings } = ray;
   const { surface, upperBound: bound } = answer;
   const isWeakened = settings.clutterLoss > 0;
-  // How much further rough ground may spread the clutter than level ground does.
-  const roughness = toLevel(part(ray.relief(), settings.floorRelief));
+  // How much further rough ground may spread the clutter than flat ground does.
+  const roughness = toUpBin(part(ray.relief(), settings.floorRelief));
   const tenDb = find10dB(ray, surface, bound);
   let bottom: number;
   if (isRain(ray, tenDb) || (tenDb === bound && ray.power(bound) >= settings.rainPower)) {
@@ -54,9 +54,9 @@ function findBottom(ray: Ray, answer: Answer): void {
   settleBottom(ray, answer, bottom);
 }
 
-/** The bottom is the first measured bin from `level` up. With none, the ray is missing. */
-export function settleBottom(ray: Ray, answer: Answer, level: number): void {
-  for (answer.bottom = ray.within(level); answer.bottom <= ray.top; answer.bottom++) {
+/** The bottom is the first measured bin from `upBin` up. With none, the ray is missing. */
+export function settleBottom(ray: Ray, answer: Answer, upBin: number): void {
+  for (answer.bottom = ray.within(upBin); answer.bottom <= ray.top; answer.bottom++) {
     if (ray.sample(answer.bottom) !== MISSING) return;
     ray.flags |= QualityFlag.missingBins;
     ray.decidedBy = Step.missingBins;

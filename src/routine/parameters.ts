@@ -1,3 +1,4 @@
+/** The routine's parameters: their table, the check of a user's values, and their integers for the kernels. */
 import { UsageError } from '../errors.js';
 import { WHOLE } from './integers.js';
 
@@ -61,9 +62,9 @@ export const PARAMETERS = {
   rainPower: spec(2, 'dB', [0, 60],
     'The paper\'s "appreciable": over three standard deviations of the noise.'),
   rainDepth: spec(500, 'm', [0, 5000],
-    'How long the power must stay appreciable over level ground.'),
+    'How long the power must stay appreciable over flat ground.'),
   rainRelief: spec(0.3, 'share', [0, 2],
-    'Of the relief, added to `rainDepth`: mountain clutter has level stretches of its own.'),
+    'Of the relief, added to `rainDepth`: mountain clutter has steady runs of its own.'),
   slopeBaseline: spec(250, 'm', [1, 2000],
     "The paper's bin. Over 125 m, noise alone comes close to SL_th."),
   smallSlope: spec(7, 'dB/km', [0, 100],
@@ -81,13 +82,13 @@ export const PARAMETERS = {
   floorSlack: spec(125, 'm', [0, 2000],
     'The paper searches down to "about" that height: this much further.'),
   rainGuard: spec(125, 'm', [0, 2000],
-    'Between the last level before the steep slope and the bottom.'),
+    'Between the last bin before the steep slope and the bottom.'),
 
   // Case B
   noisePower: spec(2, 'dB', [0, 60],
     'The paper\'s "close to the noise level".'),
   dryGuard: spec(125, 'm', [0, 2000],
-    'Between the first level that passes and the bottom, for clutter just under the noise.'),
+    'Between the first bin that passes and the bottom, for clutter just under the noise.'),
 
   // Spikes
   spikePower: spec(8, 'dB', [0, 150],
@@ -129,7 +130,7 @@ export const PARAMETERS = {
   shallowRainRatio: spec(9, 'dB', [0, 200],
     "An echo's top this far above the predicted clutter is rain."),
   levelRelief: spec(100, 'm', [0, 10000],
-    'Ground with less relief, in vertical metres, is level, and the sum is skipped.'),
+    'Ground with less relief, in vertical metres, is flat, and the sum is skipped.'),
   modelSpread: spec(0.6, 'bins', [0.1, 3],
     "Standard deviation of the pulse's main response."),
   skirtLevel: spec(-40, 'dB', [-100, -10],
@@ -199,7 +200,7 @@ export function resolveParameters(overrides: object = {}): Parameters {
 }
 
 /**
- * The parameters as integers, for one kind of profile: lengths in levels, powers in 0.01 dB, slopes in 0.01 dB
+ * The parameters as integers, for one kind of profile: lengths in bins, powers in 0.01 dB, slopes in 0.01 dB
  * over the slope's baseline, angles in 0.01 degrees, and bins and shares in parts of `WHOLE`.
  */
 export type KernelSettings = Record<ParameterName, number>;

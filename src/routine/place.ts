@@ -1,4 +1,4 @@
-/** Puts a ray's geometry and terrain into levels of its window. Twin of `place.wgsl`. */
+/** Puts a ray's geometry and terrain into bins of its window. Twin of `place.wgsl`. */
 import { QualityFlag } from './flags.js';
 import type { Grids } from './grids.js';
 import { lookUpTerrain, zenithOf } from './ground.js';
@@ -34,24 +34,24 @@ export function placeRay(ray: Ray, grids: Grids | undefined): boolean {
     ground.highest = toFixed(fields.terrainMax[index], 16);
     if (!isKnown(ground.height) || !isKnown(ground.lowest) || !isKnown(ground.highest)) return false;
   }
-  ray.terrain = toFine(levelOfHeight(ray, ground.height));
-  ray.terrainMin = toFine(levelOfHeight(ray, ground.lowest));
-  ray.terrainMax = toFine(levelOfHeight(ray, ground.highest));
+  ray.terrain = toFine(upBinOfHeight(ray, ground.height));
+  ray.terrainMin = toFine(upBinOfHeight(ray, ground.lowest));
+  ray.terrainMax = toFine(upBinOfHeight(ray, ground.highest));
   ray.spread = spreadOf(ray);
   return true;
 }
 
-/** The fractional level of a height in 16ths of a metre above the ellipsoid. */
-export function levelOfHeight(ray: Ray, height: number): number {
+/** The fractional up-bin of a height in 16ths of a metre above the ellipsoid. */
+export function upBinOfHeight(ray: Ray, height: number): number {
   const alongBeam = scaled(clamp(height, -MAX_HEIGHT, MAX_HEIGHT), secant(ray.zenith));
   return ray.ellipsoid + scaled(alongBeam, ray.profile.shape.perMetre);
 }
 
-function toFine(level: number): number {
-  return clamp((level + 128) >> 8, -MAX_FINE, MAX_FINE);
+function toFine(upBin: number): number {
+  return clamp((upBin + 128) >> 8, -MAX_FINE, MAX_FINE);
 }
 
-/** The beam's tilt and the pulse add in squares. Both are in 256ths of a level here. */
+/** The beam's tilt and the pulse add in squares. Both are in 256ths of a bin here. */
 function spreadOf(ray: Ray): number {
   const { beamWidth, pulseSpread } = ray.settings;
   const width = scaled(scaled(ray.range, beamWidth) >> 4, ray.profile.shape.perMetre);

@@ -1,7 +1,7 @@
 /**
  * From stored values to power above noise. Twin of `profile.wgsl`.
  *
- * The routine sees a window of the profile turned upside down: a *level* counts bins upward from the window's
+ * The routine sees a window of the profile turned upside down: an *up-bin* counts bins upward from the window's
  * lowest, so that the code can add heights as the paper does. Power is in 0.01 dB above noise.
  */
 import { type Batch, Encoding, profileBytes, type RayFields, Shape } from './batch.js';
@@ -45,16 +45,16 @@ function convertPlain(
   const atNoiseLevel = (AT_NOISE_LEVEL + shift) | 0;
   let unusual = 0;
   for (
-    let level = first | 0, at = start | 0;
-    level <= last;
-    level = (level + 1) | 0, at = (at - stride) | 0
+    let upBin = first | 0, at = start | 0;
+    upBin <= last;
+    upBin = (upBin + 1) | 0, at = (at - stride) | 0
   ) {
     const value = values[at];
     if (!(Math.abs(value) < 30_000)) return false;
     const index = (100 * value + shift) | 0;
     const isOutside = ((index - 1) | 0 | ((FAINTEST + MAX_POWER - index) | 0)) >> 31;
     unusual |= isOutside & (index ^ atNoiseLevel);
-    powers[level] = WITH_NOISE[index & ~isOutside];
+    powers[upBin] = WITH_NOISE[index & ~isOutside];
   }
   return unusual === 0;
 }
@@ -69,7 +69,7 @@ export class Profile {
   readonly fields: RayFields;
   /** Of the ray in the batch. */
   index = 0;
-  /** The bin at level 0, 1-based. */
+  /** The file's bin at up-bin 0, 1-based. */
   lowestBin = 0;
   /** Of no use, but the reads of `fetchAhead` would be dropped without it. */
   fetched = 0;
@@ -88,12 +88,12 @@ export class Profile {
   }
 
   loadProfile(index: number): void {
-    const { binCount, bandCount, bandIndex, binsBelow, levels } = this.shape;
+    const { binCount, bandCount, bandIndex, binsBelow, windowBins } = this.shape;
     if (index < this.firstRay || index >= this.endRay) this.findSlab(index);
     this.index = index;
     this.start = (index - this.firstRay) * binCount * bandCount + bandIndex;
     const ellipsoid = (toFixed(this.fields.ellipsoidBin[index], ONE) + ONE / 2) >> PLACES;
-    this.lowestBin = clamp(ellipsoid + binsBelow, levels, binCount);
+    this.lowestBin = clamp(ellipsoid + binsBelow, windowBins, binCount);
     if (index % RAYS_AHEAD === 0) this.fetchAhead();
   }
 
@@ -103,7 +103,7 @@ export class Profile {
     return this.shape.encoding === Encoding.receivedPower ? this.integers[at] : toFixed(this.floats[at], 100);
   }
 
-  /** Puts `powerAboveNoise` of the levels from `first` to `last` into `powers`. Says whether none is missing. */
+  /** Puts `powerAboveNoise` of the bins from `first` to `last` into `powers`. Says whether none is missing. */
   convert(powers: Int32Array, first: number, last: number, noise: number): boolean {
     const { floats, integers } = this;
     const { bandCount, encoding } = this.shape;
@@ -111,10 +111,10 @@ export class Profile {
     if (encoding === Encoding.reflectivity && convertPlain(floats, at, bandCount, powers, first, last, noise))
       return true;
     let isWhole = true;
-    for (let level = first; level <= last; level++, at = (at - bandCount) | 0) {
+    for (let upBin = first; upBin <= last; upBin++, at = (at - bandCount) | 0) {
       const value = encoding === Encoding.receivedPower ? integers[at] : toFixed(floats[at], 100);
-      powers[level] = powerAboveNoise(value, noise, encoding);
-      if (powers[level] === MISSING) isWhole = false;
+      powers[upBin] = powerAboveNoise(value, noise, encoding);
+      if (powers[upBin] === MISSING) isWhole = false;
     }
     return isWhole;
   }

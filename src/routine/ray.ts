@@ -2,7 +2,7 @@ import { Encoding } from './batch.js';
 import { QualityFlag, Step } from './flags.js';
 import type { Grids } from './grids.js';
 import { Ground } from './ground.js';
-import { isKnown, max, min, toFixed, toLevel } from './integers.js';
+import { isKnown, max, min, toFixed, toUpBin } from './integers.js';
 import { findNoise } from './noise.js';
 import type { KernelSettings } from './parameters.js';
 import { placeRay } from './place.js';
@@ -11,15 +11,15 @@ import { MISSING, type Profile } from './profile.js';
 /** The receivers stop following the echo near -40 dBm. This allows for that "near", in 0.01 dBm. */
 export const SATURATION = -4100;
 
-/** Most searches end this far above the terrain: so many spreads of the surface's echo, and so many levels. */
+/** Most searches end this far above the terrain: so many spreads of the surface's echo, and so many bins. */
 const NEAR_SPREADS = 5;
 const NEAR_LEVELS = 9;
-/** Beyond that, the reference converts this many levels more than a search asks for. */
+/** Beyond that, the reference converts this many bins more than a search asks for. */
 const LEVELS_AHEAD = 8;
 
 /** The ray in hand: what one invocation of the shader holds in its private memory. Twin of `ray.wgsl`. */
 export class Ray {
-  /** The highest level. */
+  /** The highest up-bin. */
   readonly top: number;
   readonly ground: Ground = new Ground();
   flags = 0;
@@ -30,15 +30,15 @@ export class Ray {
   /** In 0.01 degrees, and in metres to the ellipsoid. */
   zenith = 0;
   range = 0;
-  /** The fractional level of the ellipsoid. */
+  /** The fractional up-bin of the ellipsoid. */
   ellipsoid = 0;
-  /** Standard deviation in range of a level surface's echo, in fine steps. */
+  /** Standard deviation in range of a flat surface's echo, in fine steps. */
   spread = 0;
-  /** The terrain at the footprint, and the paper's HD_min and HD_max, in fine steps above level 0. */
+  /** The terrain at the footprint, and the paper's HD_min and HD_max, in fine steps above up-bin 0. */
   terrain = 0;
   terrainMin = 0;
   terrainMax = 0;
-  /** The lowest `converted` levels. The shader converts them all first, but most searches end far below the top. */
+  /** The lowest `converted` bins. The shader converts them all first, but most searches end far below the top. */
   private readonly powers: Int32Array;
   private converted = 0;
   /** How many of those lie below the first missing one. */
@@ -48,8 +48,8 @@ export class Ray {
     readonly profile: Profile,
     readonly settings: KernelSettings,
   ) {
-    this.top = profile.shape.levels - 1;
-    this.powers = new Int32Array(profile.shape.levels);
+    this.top = profile.shape.windowBins - 1;
+    this.powers = new Int32Array(profile.shape.windowBins);
   }
 
   loadRay(index: number, grids: Grids | undefined): void {
@@ -59,40 +59,40 @@ export class Ray {
     this.flags = 0;
     this.noise = findNoise(profile);
     if (!isKnown(this.noise) || !placeRay(this, grids)) this.flags = QualityFlag.missingRay;
-    else this.convertUpTo(this.within(toLevel(this.terrainMax + NEAR_SPREADS * this.spread) + NEAR_LEVELS));
+    else this.convertUpTo(this.within(toUpBin(this.terrainMax + NEAR_SPREADS * this.spread) + NEAR_LEVELS));
   }
 
-  /** Notes the step that chose `level`, and hands that on. */
-  decide(step: number, level: number): number {
+  /** Notes the step that chose `upBin`, and hands that on. */
+  decide(step: number, upBin: number): number {
     this.decidedBy = step;
-    return level;
+    return upBin;
   }
 
-  /** The nearest level that exists. */
-  within(level: number): number {
-    return level < 0 ? 0 : min(level, this.top);
+  /** The nearest bin that exists. */
+  within(upBin: number): number {
+    return upBin < 0 ? 0 : min(upBin, this.top);
   }
 
-  /** The bin as measured, or `MISSING`. `level` must exist. */
-  sample(level: number): number {
-    if (level >= this.converted) this.convertUpTo(min(this.top, level + LEVELS_AHEAD));
-    return this.powers[level];
+  /** The bin as measured, or `MISSING`. `upBin` must exist. */
+  sample(upBin: number): number {
+    if (upBin >= this.converted) this.convertUpTo(min(this.top, upBin + LEVELS_AHEAD));
+    return this.powers[upBin];
   }
 
   /** The same in 0.01 dBZ, as the file has it. */
-  reflectivity(level: number): number {
+  reflectivity(upBin: number): number {
     const { profile } = this;
-    return profile.reflectivityOf(profile.stored(profile.lowestBin - level));
+    return profile.reflectivityOf(profile.stored(profile.lowestBin - upBin));
   }
 
   /** As measured, or else by `standIn`. */
-  power(level: number): number {
-    return level >= 0 && level < this.measured ? this.powers[level] : this.standIn(level);
+  power(upBin: number): number {
+    return upBin >= 0 && upBin < this.measured ? this.powers[upBin] : this.standIn(upBin);
   }
 
-  /** How much the power rises toward the ground over the baseline above `level`. */
-  slope(level: number): number {
-    return this.power(level) - this.power(level + this.settings.slopeBaseline);
+  /** How much the power rises toward the ground over the baseline above `upBin`. */
+  slope(upBin: number): number {
+    return this.power(upBin) - this.power(upBin + this.settings.slopeBaseline);
   }
 
   /** HD_max - HD_min, in fine steps. */
@@ -108,12 +108,12 @@ export class Ray {
     return flag === 1 || flag === 2;
   }
 
-  /** Beyond the window the nearest level stands in, and for a missing bin the stronger of its neighbours. */
-  private standIn(level: number): number {
-    const sample = this.sample(this.within(level));
+  /** Beyond the window the nearest bin stands in, and for a missing bin the stronger of its neighbours. */
+  private standIn(upBin: number): number {
+    const sample = this.sample(this.within(upBin));
     if (sample !== MISSING) return sample;
     this.flags |= QualityFlag.missingBins;
-    return max(this.sample(this.within(level - 1)), this.sample(this.within(level + 1)));
+    return max(this.sample(this.within(upBin - 1)), this.sample(this.within(upBin + 1)));
   }
 
   private convertUpTo(last: number): void {

@@ -1,17 +1,17 @@
 /** The paper's h_surf, and the correction of a wrong DEM. Twin of `surface.wgsl`. */
 import { QualityFlag } from './flags.js';
-import { FINE, part, toLevel } from './integers.js';
+import { FINE, part, toUpBin } from './integers.js';
 import type { Ray } from './ray.js';
 
-/** The level of the strongest bin from `low` to `high`; of equals the highest, which is the safe side. */
+/** The strongest bin from `low` to `high`; of equals the highest, which is the safe side. */
 function strongest(ray: Ray, low: number, high: number): number {
   const last = ray.within(high);
   let best = ray.within(low);
   let bestPower = ray.sample(best);
-  for (let level = best + 1; level <= last; level++) {
-    const power = ray.sample(level);
+  for (let upBin = best + 1; upBin <= last; upBin++) {
+    const power = ray.sample(upBin);
     if (power >= bestPower) {
-      best = level;
+      best = upBin;
       bestPower = power;
     }
   }
@@ -22,9 +22,9 @@ function strongest(ray: Ray, low: number, high: number): number {
 export function findSurface(ray: Ray): number {
   const { settings } = ray;
   // A slanted beam's echo is broad, and its peak wanders.
-  const margin = settings.surfaceMargin + toLevel(ray.spread);
-  const low = ray.within(toLevel(ray.terrainMin) - margin);
-  const high = ray.within(toLevel(ray.terrainMax) + margin);
+  const margin = settings.surfaceMargin + toUpBin(ray.spread);
+  const low = ray.within(toUpBin(ray.terrainMin) - margin);
+  const high = ray.within(toUpBin(ray.terrainMax) + margin);
   let peak = strongest(ray, low, high);
   const strength = ray.sample(peak);
 
@@ -43,7 +43,7 @@ export function findSurface(ray: Ray): number {
   }
   if (isLost || isTooWeak(ray, peak)) {
     ray.flags |= QualityFlag.surfaceLost;
-    return ray.within(toLevel(ray.terrain));
+    return ray.within(toUpBin(ray.terrain));
   }
   correctTerrain(ray, peak, margin, peak < low);
   return peak;
@@ -55,8 +55,8 @@ function isTooWeak(ray: Ray, peak: number): boolean {
 
 /** Whether the echo below `peak` falls away faster than attenuation can make it, as it does at the ground. */
 function endsAbruptly(ray: Ray, low: number, peak: number): boolean {
-  for (let level = low; level < peak; level++) {
-    if (ray.slope(level) + ray.settings.groundSlope <= 0) return true;
+  for (let upBin = low; upBin < peak; upBin++) {
+    if (ray.slope(upBin) + ray.settings.groundSlope <= 0) return true;
   }
   return false;
 }

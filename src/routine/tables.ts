@@ -10,7 +10,7 @@ export const FAINTEST = 4000;
 /** In 0.01 degrees, as all angles are. */
 export const RIGHT_ANGLE = 9000;
 /** 32, which a meridian reaches 200 km from a pole. */
-export const MAX_SECANT: number = 1 << 21;
+const MAX_SECANT: number = 1 << 21;
 
 export function tableOf(length: number, value: (index: number) => number): Int32Array {
   const table = new Int32Array(length);

@@ -41,7 +41,7 @@ const FAULTS_AT_ONCE = {
     /known rays/,
   ],
   'arithmetic is off': [() => rewriteShader('(fine + FINE / 2) >> 4', 'fine >> 4'), /known rays/],
-  'shader does not compile': [() => rewriteShader('fn toLevel', 'fn fn toLevel'), /WGSL/],
+  'shader does not compile': [() => rewriteShader('fn toUpBin', 'fn fn toUpBin'), /WGSL/],
 };
 const FAULTS_LATER = {
   'dispatches are dropped': [FAULTS_AT_ONCE['dispatches are dropped'][0], /without an answer/],

@@ -2,7 +2,7 @@
 import { CELLS_PER_DEGREE, tileAt } from '../grids.js';
 import { LookUp, towardSatellite, wrapColumn } from '../ground.js';
 import { ONE, PLACES, scaled } from '../integers.js';
-import { levelOfHeight } from '../place.js';
+import { upBinOfHeight } from '../place.js';
 import type { Ray } from '../ray.js';
 import { cosine, secant, sine, tangent } from '../tables.js';
 import { DISC_RADIUS, DISC_SIGMAS, type Model } from './model.js';
@@ -22,25 +22,25 @@ export function aimBeam(ray: Ray, model: Model): boolean {
   const { beam } = model;
   if (!ground.isCovered) return false;
   const { perMetre } = ray.profile.shape;
-  beam.isLevel = ground.highest - ground.lowest < 16 * settings.levelRelief;
+  beam.isFlat = ground.highest - ground.lowest < 16 * settings.levelRelief;
   // Lengths are in 16ths of a metre.
-  const height = beam.isLevel ? ground.height : ground.axisHeight;
+  const height = beam.isFlat ? ground.height : ground.axisHeight;
   const range = 16 * ray.range - scaled(height, secant(zenith));
   const stepAngle = ((settings.beamWidth * DISC_SIGMAS) / DISC_RADIUS) | 0;
   const step = scaled(range, stepAngle) >> 8;
   // Steps are even across the beam, so those toward the satellite are longer on the ground.
   const reach = DISC_RADIUS * scaled(step, secant(zenith));
-  beam.level = levelOfHeight(ray, height);
-  if (step < 16 * Aim.minStep || reach > 16 * Aim.maxReach || Math.abs(beam.level) >= ONE * ONE) return false;
-  const stepLevels = scaled(step, perMetre);
-  beam.levelToward = scaled(stepLevels, tangent(zenith)) >> 1;
-  beam.sag = scaled(stepLevels, stepAngle + scaled(step, Aim.toArc)) >> 2;
+  beam.upBin = upBinOfHeight(ray, height);
+  if (step < 16 * Aim.minStep || reach > 16 * Aim.maxReach || Math.abs(beam.upBin) >= ONE * ONE) return false;
+  const stepBins = scaled(step, perMetre);
+  beam.binsToward = scaled(stepBins, tangent(zenith)) >> 1;
+  beam.sag = scaled(stepBins, stepAngle + scaled(step, Aim.toArc)) >> 2;
   const toNadir = scaled(scaled(range, 65_536 - cosine(zenith)), perMetre);
-  beam.nadirLevel = (beam.level + toNadir + ONE / 2) >> PLACES;
-  if (beam.isLevel) return true;
+  beam.nadirUpBin = (beam.upBin + toNadir + ONE / 2) >> PLACES;
+  if (beam.isFlat) return true;
 
   beam.height = (height - ground.geoid + 8) >> 4;
-  beam.levelUp = (scaled(cosine(zenith), perMetre) + 128) >> 8;
+  beam.binsUp = (scaled(cosine(zenith), perMetre) + 128) >> 8;
   beam.acrossUp = ((16 * sine(zenith) + (step >> 1)) / step) | 0;
   return layOnGrid(ray, model, scaled(step, LookUp.toCells), scaled(reach, LookUp.toCells));
 }

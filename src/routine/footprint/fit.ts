@@ -25,15 +25,15 @@ export function fitModel(ray: Ray, answer: Answer, model: Model): boolean {
   let measuredFoot = answer.surface;
   let predictedFoot = ray.top;
   const last = ray.within(max(answer.bottom, model.base + model.last));
-  for (let level = 0; level <= last; level++) {
-    const measured = ray.sample(level);
+  for (let upBin = 0; upBin <= last; upBin++) {
+    const measured = ray.sample(upBin);
     if (measured === MISSING) continue;
-    const least = level > answer.surface ? rainFloor : floor;
-    const expected = model.clutter(level);
-    if (measured > floor) measuredFoot = min(measuredFoot, level);
-    if (expected > floor) predictedFoot = min(predictedFoot, level);
+    const least = upBin > answer.surface ? rainFloor : floor;
+    const expected = model.clutter(upBin);
+    if (measured > floor) measuredFoot = min(measuredFoot, upBin);
+    if (expected > floor) predictedFoot = min(predictedFoot, upBin);
     const isHole = clutterLoss > 0 && measured < visiblePower;
-    if (isHole || (expected <= least && (measured <= least || level >= answer.bottom))) continue;
+    if (isHole || (expected <= least && (measured <= least || upBin >= answer.bottom))) continue;
     const residual = max(least, measured) - max(least, expected);
     sum += residual;
     misfit += Math.abs(residual);
@@ -45,8 +45,8 @@ export function fitModel(ray: Ray, answer: Answer, model: Model): boolean {
   // No rain hides the echo's lower end, so that is where a wrong DEM shows best.
   const isDisplaced = Math.abs(measuredFoot - predictedFoot) > part(edgeTolerance, slack);
   if (count === 0 || misfit > part(fitTolerance, slack) * count || isDisplaced) return false;
-  // Over level ground no valley can explain a peak in the wrong place.
-  if (isCorrected && model.beam.isLevel) return false;
+  // Over flat ground no valley can explain a peak in the wrong place.
+  if (isCorrected && model.beam.isFlat) return false;
   const mean = (misfit / count) | 0;
   model.scale += (sum / count) | 0;
   // An echo that ends higher than predicted hints at ground that is higher than the DEM says.

@@ -23,10 +23,10 @@ export function footprintMethod(ray: Ray, answer: Answer, model: Model): void {
   const placed = isFitted ? placeBottom(ray, answer, model) : answer.bottom;
   // The walk may have passed the spike that the paper's bottom met, or ended at another.
   const least = ray.flags & QualityFlag.spike ? passSpike(ray, answer.bottom) : 0;
-  let level = passSpike(ray, max(placed, least));
-  if (level > placed) ray.decidedBy = Step.spike;
-  if (isFitted && ray.settings.clutterLoss > 0) level = leaveHole(ray, level);
-  settleBottom(ray, answer, level);
+  let upBin = passSpike(ray, max(placed, least));
+  if (upBin > placed) ray.decidedBy = Step.spike;
+  if (isFitted && ray.settings.clutterLoss > 0) upBin = leaveHole(ray, upBin);
+  settleBottom(ray, answer, upBin);
   if (isFitted && answer.clutterCase !== ClutterCase.none)
     answer.signalToClutter = clamp(signalToClutter(ray, model, answer.bottom), -MAX_RATIO, MAX_RATIO);
 }

@@ -6,7 +6,7 @@ import { tableOf } from '../tables.js';
 import { MARGIN, type Model, SPAN } from './model.js';
 
 export const Response = {
-  /** The levels that one sample's echo reaches on each side. */
+  /** The bins that one sample's echo reaches on each side. */
   reach: MARGIN,
   /** Relief is sorted into this many classes, this many metres apart. */
   classes: 24,
@@ -16,17 +16,17 @@ export const Response = {
 /** 0.01 dB of 1 + n / 64. */
 export const DECIBELS: Int32Array = tableOf(64, (step) => 1000 * Math.log10(1 + step / 64));
 
-/** For each class of relief, the spread of one sample's echo in parts of 65,536, by the distance in levels. */
+/** For each class of relief, the spread of one sample's echo in parts of 65,536, by the distance in bins. */
 export function buildResponses(parameters: Parameters, binSize: number): Int32Array {
   const { modelSpread, roughness, skirtLevel, skirtSpread } = parameters;
   const gaussian = (sigmas: number): number => Math.exp(-(sigmas ** 2) / 2);
   return tableOf(Response.classes * (Response.reach + 1), (index) => {
-    const levels = index % (Response.reach + 1);
+    const distance = index % (Response.reach + 1);
     const relief = Math.floor(index / (Response.reach + 1)) * Response.reliefStep;
     // The crags inside a 30" cell, which the DEM hides, smear the echo as a longer pulse would.
     const spread = Math.hypot(modelSpread, (roughness * relief) / binSize);
-    const skirt = 10 ** (skirtLevel / 10) * gaussian(levels / skirtSpread);
-    return Math.min(0xffff, 0x10000 * (gaussian(levels / spread) + skirt));
+    const skirt = 10 ** (skirtLevel / 10) * gaussian(distance / skirtSpread);
+    return Math.min(0xffff, 0x10000 * (gaussian(distance / spread) + skirt));
   });
 }
 

@@ -1,4 +1,4 @@
-/** Step 2: adds the beam's gain at each sample of the ground into the level of its range. Twin of `sum.wgsl`. */
+/** Step 2: adds the beam's gain at each sample of the ground into the bin of its range. Twin of `sum.wgsl`. */
 import { CELLS_PER_DEGREE } from '../grids.js';
 import { max, min, ONE, PLACES } from '../integers.js';
 import { type Beam, CHORDS, DISC_RADIUS, GAIN_STEPS, GAINS, MARGIN, type Model, SPAN } from './model.js';
@@ -12,14 +12,14 @@ export const LOWEST_GROUND = -1000;
 /** Returns whether the DEM covers the whole disc. */
 export function sumGround(model: Model): boolean {
   const { beam, sums } = model;
-  model.base = (beam.level >> PLACES) - SPAN / 2;
-  const centre = beam.level - (model.base << PLACES);
+  model.base = (beam.upBin >> PLACES) - SPAN / 2;
+  const centre = beam.upBin - (model.base << PLACES);
   sums.fill(0);
-  if (!beam.isLevel) return sumTerrain(model, centre);
-  // Over level ground every line toward the satellite has the same shape, so one is enough.
+  if (!beam.isFlat) return sumTerrain(model, centre);
+  // Over flat ground every line toward the satellite has the same shape, so one is enough.
   for (let toward = -2 * DISC_RADIUS; toward <= 2 * DISC_RADIUS; toward++) {
     const offAxis = imul(toward, toward);
-    const position = centre + imul(toward, beam.levelToward) - (imul(offAxis, beam.sag) >> 9);
+    const position = centre + imul(toward, beam.binsToward) - (imul(offAxis, beam.sag) >> 9);
     deposit(sums, position, GAINS[offAxis] << 1);
   }
   return true;
@@ -28,7 +28,7 @@ export function sumGround(model: Model): boolean {
 function sumTerrain(model: Model, centre: number): boolean {
   const { beam, sums } = model;
   const heights = heightsUnder(model);
-  const { rowToward, columnToward, levelToward, levelUp, acrossUp, sag, height: axisHeight } = beam;
+  const { rowToward, columnToward, binsToward, binsUp, acrossUp, sag, height: axisHeight } = beam;
   for (let aside = -DISC_RADIUS; aside <= DISC_RADIUS; aside++) {
     const chord = CHORDS[Math.abs(aside)];
     const lineRow = beam.row + imul(aside, beam.rowAside);
@@ -44,7 +44,7 @@ function sumTerrain(model: Model, centre: number): boolean {
       const across = (toward << 3) - (imul(rise, acrossUp) >> PLACES);
       const offAxis = min(((imul(across, across) + 32) >> 6) + asideSquared, GAIN_STEPS - 1);
       const position =
-        centre + imul(toward, levelToward) + (imul(rise, levelUp) >> 4) - (imul(offAxis, sag) >> 9);
+        centre + imul(toward, binsToward) + (imul(rise, binsUp) >> 4) - (imul(offAxis, sag) >> 9);
       deposit(sums, position | 0, GAINS[offAxis]);
     }
   }

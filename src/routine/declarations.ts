@@ -1,44 +1,30 @@
-/** Joins the shader's text, and lays out the values that TypeScript defines for it. */
-import { SLOTS, Slot } from '../routine/answer.js';
-import { Encoding, RayField, Shape } from '../routine/batch.js';
-import { GAUSSIAN_FALL } from '../routine/bounds.js';
-import { ClutterCase, QualityFlag, Step } from '../routine/flags.js';
-import { Aim } from '../routine/footprint/aim.js';
-import { MAX_RATIO } from '../routine/footprint/method.js';
-import { CHORDS, DISC_RADIUS, DISC_SIGMAS, GAIN_STEPS, GAINS, SPAN } from '../routine/footprint/model.js';
-import { DECIBELS, Response } from '../routine/footprint/receive.js';
-import { LOWEST_GROUND } from '../routine/footprint/sum.js';
+/** Declares the constants and the uniforms that TypeScript defines for the shader, and lays out their values. */
+import { SLOTS, Slot } from './answer.js';
+import { Encoding, RayField, Shape } from './batch.js';
+import { GAUSSIAN_FALL } from './bounds.js';
+import { ClutterCase, QualityFlag, Step } from './flags.js';
+import { Aim } from './footprint/aim.js';
+import { MAX_RATIO } from './footprint/method.js';
+import { CHORDS, DISC_RADIUS, DISC_SIGMAS, GAIN_STEPS, GAINS, SPAN } from './footprint/model.js';
+import { DECIBELS, Response } from './footprint/receive.js';
+import { LOWEST_GROUND } from './footprint/sum.js';
 import {
   CELLS_PER_DEGREE,
+  Entry,
   GEOID_NODES,
   GEOID_STEP,
   GRID_COLUMNS,
   GRID_ROWS,
   NO_COVER,
-} from '../routine/grids.js';
-import { LookUp } from '../routine/ground.js';
-import { FINE, LIMIT, NOT_A_NUMBER, ONE, PLACES, WHOLE } from '../routine/integers.js';
-import { Noise } from '../routine/noise.js';
-import { type KernelSettings, PARAMETER_NAMES } from '../routine/parameters.js';
-import { MAX_FINE, MAX_HEIGHT, MAX_RANGE, MAX_ZENITH } from '../routine/place.js';
-import { AT_NOISE_LEVEL, MISSING, POWER_CODES, REFLECTIVITY_CODES } from '../routine/profile.js';
-import { SATURATION } from '../routine/ray.js';
-import {
-  COSINES,
-  FAINTEST,
-  MAX_POWER,
-  MIN_POWER,
-  RIGHT_ANGLE,
-  SECANTS,
-  WITH_NOISE,
-} from '../routine/tables.js';
-import { Entry } from './buffers.js';
-
-const FILES = import.meta.glob<string>('../../shaders/**/*.wgsl', {
-  query: '?raw',
-  import: 'default',
-  eager: true,
-});
+} from './grids.js';
+import { LookUp } from './ground.js';
+import { FINE, LIMIT, NOT_A_NUMBER, ONE, PLACES, WHOLE } from './integers.js';
+import { Noise } from './noise.js';
+import { type KernelSettings, PARAMETER_NAMES } from './parameters.js';
+import { MAX_FINE, MAX_HEIGHT, MAX_RANGE, MAX_ZENITH } from './place.js';
+import { AT_NOISE_LEVEL, MISSING, POWER_CODES, REFLECTIVITY_CODES } from './profile.js';
+import { SATURATION } from './ray.js';
+import { COSINES, FAINTEST, MAX_POWER, MIN_POWER, RIGHT_ANGLE, SECANTS, WITH_NOISE } from './tables.js';
 
 /** Invocations in a workgroup. Compatibility mode allows no more. */
 export const WORKGROUP = 128;
@@ -75,8 +61,8 @@ function prefixed(prefix: string, values: Record<string, number>): Record<string
   );
 }
 
-/** The hand-written shader, after declarations of the constants and the uniforms. */
-export function shaderSource(): string {
+/** The WGSL that goes before the hand-written files. */
+export function shaderDeclarations(): string {
   const constants = {
     ...{ WORKGROUP, SLOTS, FINE, WHOLE, PLACES, ONE, LIMIT, NOT_A_NUMBER, RIGHT_ANGLE, GAUSSIAN_FALL },
     ...{
@@ -111,7 +97,6 @@ export function shaderSource(): string {
     ...Object.entries(constants).map(([name, value]) => `const ${name} = ${value};`),
     struct('Shape', Object.keys(new Shape())),
     struct('KernelSettings', PARAMETER_NAMES),
-    ...Object.values(FILES),
   ].join('\n');
 }
 
