@@ -1,3 +1,4 @@
+/** Turns a kernel's integers into bottoms in physical units. */
 import { cosineOfZenith, type RayGeometry } from '../granule/source.js';
 import { SLOTS, Slot } from '../routine/answer.js';
 import { ClutterCase, FILL } from '../routine/flags.js';

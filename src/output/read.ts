@@ -1,3 +1,4 @@
+/** Reads an output of any release. */
 import { FileError } from '../errors.js';
 import { LIMITS } from '../granule/swath.js';
 import type { Hdf5File } from '../hdf5/file.js';

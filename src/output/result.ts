@@ -1,8 +1,9 @@
+/** The results of a granule in memory, and the record of the run that made them. */
 import type { GranuleInfo } from '../granule/granule.js';
 import type { Method, Parameters } from '../routine/parameters.js';
 import type { Bottoms } from './bottoms.js';
 
-/** What made a result: enough to repeat the run. */
+/** The input and options of a run, which are enough to repeat it. */
 export interface RunRecord {
   granule: GranuleInfo;
   backend: 'gpu' | 'cpu';

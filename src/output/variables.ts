@@ -1,3 +1,4 @@
+/** The output's variables: their names, storage and attributes. */
 import type { Level } from '../granule/product.js';
 import type { Attributes } from '../hdf5/netcdf-writer.js';
 import { ClutterCase, QualityFlag } from '../routine/flags.js';

@@ -1,3 +1,4 @@
+/** Writes the netCDF output, a part at a time. */
 import {
   type Attributes,
   type BlockWriter,
@@ -16,11 +17,11 @@ import { FORMAT_VERSION, OUTPUT_VARIABLES, type OutputVariable } from './variabl
 export interface WriteOptions {
   /** Root attributes beside the record's. */
   attributes?: Attributes;
-  /** Asked for after the last part. */
+  /** The writer calls this after the last part. */
   warnings?: () => readonly string[];
 }
 
-export const FLOAT_FILL = -9999.9;
+const FLOAT_FILL = -9999.9;
 
 const TIME_ATTRIBUTES: Attributes = {
   standard_name: 'time',
@@ -54,14 +55,14 @@ export function writeOutput(
 /** The bytes of the file that `mainlobe process` writes. */
 export async function encodeNetcdf(result: GranuleResult): Promise<Uint8Array<ArrayBuffer>> {
   const sink = new MemorySink('the netCDF output');
-  // A result that the first release made, and a program kept, has no warnings.
+  // A program may have kept a result of release 0.1.0, which has no warnings.
   await writeOutput(sink, result.record, [result], { warnings: () => result.warnings ?? [] });
   return sink.bytes;
 }
 
 type Columns = [field: keyof ResultPart, column: Column][];
 
-/** A variable for each of the arrays that `part` has. */
+/** Defines a variable for each array that `part` has. */
 function defineColumns(writer: NetcdfWriter, record: RunRecord, part: ResultPart): Columns {
   const [scanCount, { raysPerScan }] = [scanCountOf(record), record.granule];
   writer.dimension('nscan', scanCount);
@@ -143,11 +144,11 @@ function layoutOf(
 const MOST_CHUNK_SCANS = 4800;
 
 /** Chunks are made even, because the last takes its full room in the file however few scans it holds. */
-export function scansPerChunk(scanCount: number): number {
+function scansPerChunk(scanCount: number): number {
   return Math.ceil(scanCount / Math.ceil(scanCount / MOST_CHUNK_SCANS)) || 1;
 }
 
-export const ARRAY_TYPES = {
+const ARRAY_TYPES = {
   int8: Int8Array,
   int16: Int16Array,
   int32: Int32Array,

@@ -1,4 +1,4 @@
-/** The refusals that advise a command. test/terrain/remedies.test.ts runs each one, and checks its result. */
+/** Refusals of a DEM that advise a command. test/terrain/advice.test.ts runs each command and checks its result. */
 import { FileError } from '../errors.js';
 import { isAddress } from '../io/address.js';
 
@@ -8,7 +8,7 @@ const MEMBER = /^(.*?\.(zip|gz))\/(.*)$/i;
 type Grid = { name: string; variable?: string };
 
 /** A word of a command that the user can paste into a shell. */
-export function shellWord(text: string): string {
+function shellWord(text: string): string {
   const word = text.startsWith('-') ? `./${text}` : text;
   return /^[\w./+:@-]+$/.test(word) ? word : `'${word.replaceAll("'", "'\\''")}'`;
 }

@@ -1,3 +1,4 @@
+/** Makes terrain from 30" heights, by adding the lowest and highest ground in the paper's box around each cell. */
 import { RecentCache } from '../io/recent-cache.js';
 import {
   BOX_SIZE,
@@ -17,7 +18,7 @@ import {
 /** The heights of one tile, as in `TerrainTile`, or nothing where there are none. */
 export type HeightSource = (tileRow: number, tileColumn: number) => Promise<Int16Array | undefined>;
 
-/** 35 MB. Three rows of tiles, so that a sweep over the globe asks for each tile's heights once. */
+/** Three rows of tiles (35 MB), so that a sweep over the globe asks for each tile's heights once. */
 const CACHED_HEIGHTS = 3 * TILE_COLUMNS + 128;
 /** 22 MB. */
 const CACHED_TILES = 256;
@@ -99,7 +100,7 @@ async function paddedHeights(
 const CELLS_IN_HALF_A_BOX = ((BOX_SIZE / 2) * CELLS_PER_DEGREE) / METRES_PER_DEGREE;
 
 /** Rows that a box reaches to either side of its centre. */
-export const ROW_REACH = Math.floor(CELLS_IN_HALF_A_BOX);
+const ROW_REACH = Math.floor(CELLS_IN_HALF_A_BOX);
 
 /** Columns that a box in this row of the global grid reaches to either side: at most half way round. */
 function columnReach(row: number): number {
@@ -108,7 +109,7 @@ function columnReach(row: number): number {
 }
 
 /** The largest `columnReach` in a row of tiles. */
-export function columnMargin(tileRow: number): number {
+function columnMargin(tileRow: number): number {
   const firstRow = tileRow * CELLS_PER_DEGREE;
   return Math.max(columnReach(firstRow), columnReach(firstRow + CELLS_PER_DEGREE - 1));
 }
@@ -117,7 +118,7 @@ export function columnMargin(tileRow: number): number {
  * The lowest and highest covered cell in the box around each cell of a tile. `padded` holds the tile with
  * `ROW_REACH` rows and `columnMargin` columns on each side, and is overwritten.
  */
-export function boxExtremes(
+function boxExtremes(
   height: Int16Array,
   padded: Int16Array,
   tileRow: number,
@@ -133,7 +134,7 @@ export function boxExtremes(
   return { boxMin, boxMax };
 }
 
-/** North-south first, because a box's width depends on the row of its centre. */
+/** The north-south pass comes first, because a box's width depends on the row of its centre. */
 function boxMaxima(padded: Int16Array, tileRow: number): Int16Array {
   const margin = columnMargin(tileRow);
   const width = CELLS_PER_DEGREE + 2 * margin;

@@ -5,7 +5,6 @@ import type { Area } from './raster.js';
  * 180 W; a cell's value stands for its centre.
  */
 export const CELLS_PER_DEGREE = 120;
-export const GRID_ROWS = 180 * CELLS_PER_DEGREE;
 export const GRID_COLUMNS = 360 * CELLS_PER_DEGREE;
 
 /** Marks a cell that the DEM does not cover. */

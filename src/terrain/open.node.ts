@@ -1,3 +1,4 @@
+/** Opens DEMs by path, pattern or address. */
 import { createHash } from 'node:crypto';
 import { fileNameOf, isAddress } from '../io/address.js';
 import type { ByteSource } from '../io/bytes.js';

@@ -1,3 +1,4 @@
+/** Opens a set of DEM files as one terrain. Start here. */
 import { baseName } from '../io/text.js';
 import { isFlat, terrainFromHeights } from './boxes.js';
 import { Catalogue, type DemSource, type Extras } from './files/catalogue.js';
@@ -17,7 +18,6 @@ import { type Elevation, Mosaic, type Piece } from './heights/mosaic.js';
 import { storedTerrain } from './precomputed.js';
 
 export type { Elevation } from './heights/mosaic.js';
-export type { Area } from './raster.js';
 
 /** Terrain read from files. */
 export interface FileTerrain extends Terrain {

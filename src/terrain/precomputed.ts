@@ -1,3 +1,4 @@
+/** Reads and writes the file of `mainlobe terrain`, which stores the heights and boxes of whole tiles. */
 import { FileError } from '../errors.js';
 import type { Hdf5File } from '../hdf5/file.js';
 import { type BlockWriter, type NetcdfWriter, writeNetcdf } from '../hdf5/netcdf-writer.js';
@@ -19,14 +20,14 @@ import {
 } from './grid.js';
 
 /** The root attribute that marks a file of `mainlobe terrain`, and its value. */
-export const FORMAT_ATTRIBUTE = 'terrain_format_version';
-export const FORMAT_VERSION = 1;
+const FORMAT_ATTRIBUTE = 'terrain_format_version';
+const FORMAT_VERSION = 1;
 
-/** A level grid deflates to fewer bytes than this. */
+/** A flat grid deflates to fewer bytes than this. */
 const PLAIN_BYTES = 256;
 const CACHED_PLAIN_GRIDS = 64;
 
-export const VARIABLE_NAMES: Record<keyof TerrainTile, string> = {
+const VARIABLE_NAMES: Record<keyof TerrainTile, string> = {
   height: 'height',
   boxMin: 'box_min',
   boxMax: 'box_max',
@@ -42,11 +43,11 @@ export function isPrecomputed(file: Hdf5File): boolean {
 }
 
 /** The cells of the tile so many tiles south and east of the file's north-west corner. */
-export function tileRanges(down: number, across: number): Range[] {
+function tileRanges(down: number, across: number): Range[] {
   return [down, across].map((tiles) => [tiles * CELLS_PER_DEGREE, (tiles + 1) * CELLS_PER_DEGREE]);
 }
 
-/** The stored heights and boxes; nothing if another tool has cut or reordered them, so that only heights serve. */
+/** The stored heights and boxes. If another tool has cut or reordered them it returns nothing, and the boxes are made anew. */
 export function storedTerrain(description: string, file: Hdf5File): Terrain | undefined {
   const rows = tilesAlong(file.variable('lat'), (latitude) => 90 - latitude, TILE_ROWS);
   const columns = tilesAlong(file.variable('lon'), (longitude) => longitude + 180, TILE_COLUMNS);
@@ -69,7 +70,7 @@ export function storedTerrain(description: string, file: Hdf5File): Terrain | un
   });
 }
 
-/** Grids that are stored alike in a few bytes, or not at all, as sea is, share one array: here and on a GPU. */
+/** Flat grids, such as the sea's, are told by their few stored bytes and share one array, which a GPU then holds once. */
 function readGrid(
   variable: Variable,
   down: number,

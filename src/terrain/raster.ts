@@ -1,3 +1,4 @@
+/** One DEM file's grid as every format's reader returns it, and the limits that it must keep. */
 import { FileError } from '../errors.js';
 import type { NumericArray, Range } from '../hdf5/variable.js';
 import { hugeBlocks, NeedsGdal, unknownSystem } from './advice.js';
@@ -43,7 +44,7 @@ export interface Raster extends Blocks {
   readonly offset: number;
   /** Whether it includes the sea floor, where the file says so. */
   readonly hasSeaFloor?: boolean;
-  /** Spares it the survey for heights that no terrain has. */
+  /** Its values are known to be heights, so they are not surveyed. */
   readonly skipsSurvey?: boolean;
 }
 
@@ -79,7 +80,7 @@ export function areaOf({ latitude, longitude }: Raster, margin = 0): Area {
   return { south, north, west, east };
 }
 
-/** A sound file that holds something else. It is passed over when it was only found in a folder. */
+/** The file is intact but holds no heights. It is skipped if it was only found in a folder. */
 export class NotADemError extends FileError {}
 
 export const PICTURE = 'it is a picture in colours, not a grid of heights; give the DEM that it shows';

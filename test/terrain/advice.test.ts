@@ -136,5 +136,5 @@ test('no other file of the terrain advises a command', () => {
         readFileSync(join(folder, name), 'utf8'),
       ),
   );
-  expect(advising).toEqual(['remedies.ts']);
+  expect(advising).toEqual(['advice.ts']);
 });

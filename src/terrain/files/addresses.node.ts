@@ -11,13 +11,13 @@ export async function sourcesAtAddress(address: string): Promise<ByteSource[]> {
   if (!/\.tiff?$/i.test(path)) return [grid];
   const tries = await Promise.allSettled(usualSidecars(path).map((sidecar) => openSource(sidecar + query)));
   const found = tries.flatMap((attempt) => (attempt.status === 'fulfilled' ? [attempt.value] : []));
-  // Servers say "no such file" in many ways, but one that cannot be reached has not said it.
+  // Servers refuse an absent file in many ways, so only a failure to reach the server counts as an error.
   const failure = tries.find(
     (attempt) =>
       attempt.status === 'rejected' &&
       (!(attempt.reason instanceof FileError) || /^cannot fetch/.test(attempt.reason.reason)),
   );
-  // Some answer every address with a page, or with the one file that they have.
+  // Some servers answer every address with a page, or with the one file that they have.
   const sidecars = failure
     ? []
     : found.filter((source) => source.size !== grid.size && !explainNonDem(source));

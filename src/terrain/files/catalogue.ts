@@ -1,3 +1,4 @@
+/** Picks the DEMs out of a set of files, and hands each to the reader of its format. */
 import { FileError, UsageError } from '../../errors.js';
 import { Hdf5File } from '../../hdf5/file.js';
 import type { ByteSource, MemberCache } from '../../io/bytes.js';
@@ -21,16 +22,17 @@ import {
   otherLayer,
   plainName,
   Sidecars,
+  worthOpening,
 } from './names.js';
 
-/** What only Node adds. */
+/** Only Node can supply these. */
 export interface Extras {
   fallback?: Fallback;
   /** A raster that comes from no file. It closes with the files. */
   opened?: Raster & { close(): void };
 }
 
-/** In a larger set, a packed SRTM tile and a file named as another layer are taken at their word. */
+/** In a larger set of files, packed SRTM tiles and other layers are judged by their names, without being opened. */
 const MAX_CHECKED_AT_ONCE = 100;
 
 /** Picks the DEMs out of a set of files, and finds where each lies without reading its heights. */
@@ -110,7 +112,7 @@ export class Catalogue {
     }
   }
 
-  /** A user's `alps-mask.tif` may be a masked DEM, so there the values have the last word. */
+  /** A user's `alps-mask.tif` may be a masked DEM, so a file that is named as another layer is judged by its values. */
   private async despiteName(
     { name }: DemSource,
     layer: string,
@@ -129,17 +131,17 @@ export class Catalogue {
 }
 
 export interface DemSource extends ByteSource {
-  /** Only found, in a folder or an archive, so it may turn out to be something else. */
+  /** The user did not name it: it was found in a folder or a zip file, and need not be a DEM. */
   readonly isOptional?: boolean;
-  /** Only there because a VRT names it. */
+  /** It is listed only because a VRT names it. */
   readonly isPart?: boolean;
   readonly isInArchive?: boolean;
 }
 
-export interface GridFiles {
+interface GridFiles {
   grid: DemSource;
   sidecars: ByteSource[];
-  /** All that were given with it. A VRT may name them. */
+  /** All the files that were given with it, which a VRT may name. */
   others: readonly ByteSource[];
 }
 
@@ -148,12 +150,12 @@ export type Fallback = (refusal: NeedsGdal, files: GridFiles) => Promise<Raster>
 
 /** Two SRTM30 tiles, or five SRTM tiles at 1". */
 const CACHED_UNPACKED_BYTES = 128 * 2 ** 20;
-/** A header of the same name belongs to some other file. */
+/** These formats have their header inside, so a .hdr of the same name belongs to some other file. */
 const OWN_HEADER = /\.(vrt|asc|dt\d|grd|sdat|rst)$/i;
 const BARE_NAME = /\.(dem|bil|bsq|bip|flt)$/i;
 
 /** Tells the formats apart, and hands each file to its reader. Rare readers load when they are needed. */
-export class Readers {
+class Readers {
   readonly precomputed: Hdf5File[] = [];
   private readonly openFiles: Hdf5File[] = [];
   private readonly unpacked: MemberCache = new RecentCache(CACHED_UNPACKED_BYTES);
@@ -185,7 +187,7 @@ export class Readers {
       const member = (await import('../../io/gzip.js')).gzipMember(archive, this.unpacked);
       return [{ ...member, isOptional, isInArchive: true }];
     }
-    const members = (await import('../../io/zip.js')).zipMembers(archive, this.unpacked);
+    const members = (await import('../../io/zip.js')).zipMembers(archive, this.unpacked, worthOpening);
     if (members.length === 0 && !isSidecar(name)) {
       throw new NotADemError(name, 'the zip archive holds no DEM; check that it is the file you meant');
     }
@@ -200,7 +202,7 @@ export class Readers {
   private async openOwn({ grid, sidecars }: GridFiles): Promise<Raster | DemSource[]> {
     if (/\.hgts?$/i.test(grid.name)) return openHgt(grid, sidecars);
     const header = OWN_HEADER.test(grid.name) ? undefined : sidecars.find(({ name }) => isHeader(name));
-    // To look into a member is to unpack all of it.
+    // Sniffing a member would unpack all of it, so raw samples with a header are not sniffed.
     switch (header && grid.isInArchive && BARE_NAME.test(grid.name) ? undefined : sniffFormat(grid)) {
       case 'tiff':
         return (await import('../formats/tiff/geotiff.js')).openGeotiff(grid, sidecars);

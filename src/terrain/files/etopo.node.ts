@@ -15,7 +15,7 @@ const NOAA =
   'https://www.ngdc.noaa.gov/mgg/global/relief/ETOPO2022/data/30s/30s_surface_elev_gtif/ETOPO_2022_v1_30s_N90W180_surface.tif';
 const LAYOUT = 'layout-1';
 
-/** All that is needed to use cached blocks without the server. `edition` changes with the file there. */
+/** With this, cached blocks can be used without the server. `edition` changes when the server's file does. */
 type Layout = Pick<Raster, 'latitude' | 'longitude' | 'block' | 'scale' | 'offset'> & {
   voids: string[];
   edition: string;
@@ -109,7 +109,7 @@ function digest(text: string): string {
  * Entries on disk that any number of processes share without locks: each appears whole or not at all, and two
  * that make the same one write the same bytes. An entry that fails its checksum is made again.
  */
-export class CacheFolder {
+class CacheFolder {
   constructor(private readonly folder: string) {}
 
   async get(key: string, make: () => Promise<Uint8Array>): Promise<Buffer> {

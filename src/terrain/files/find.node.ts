@@ -1,3 +1,4 @@
+/** Finds the DEM files that paths, folders and patterns stand for. */
 import * as fs from 'node:fs';
 import { createRequire } from 'node:module';
 import { basename, dirname, join, resolve } from 'node:path';
@@ -13,11 +14,11 @@ export interface DemFile {
   stats: fs.Stats;
   /** Found in a folder or by a pattern, not named by the user. */
   isOptional: boolean;
-  /** Only there because a VRT names it. */
+  /** It is listed only because a VRT names it. */
   isPart?: boolean;
 }
 
-/** Whether it is the word for the global DEM. A file or folder of that name comes first. */
+/** Whether `path` asks for the global DEM. A file or folder named `etopo` takes precedence. */
 export function isEtopo(path: string): boolean {
   return path === 'etopo' && !fs.existsSync(path);
 }
@@ -70,7 +71,7 @@ class Search {
         resolve(isBeside ? dirname(realPath) : '.', path),
       );
       const missing = sources.find((source) => !fs.existsSync(source));
-      // One that only lists the tiles around it adds nothing to them, and would need GDAL.
+      // A VRT that only lists the tiles around it adds nothing to them, and would need GDAL.
       const isIndex = !recasts(xml) && sources.every((source) => found.has(source));
       if (file.isOptional && !file.isPart && (missing || isIndex)) file.isPart = true;
       else if (missing)
@@ -84,7 +85,7 @@ class Search {
 
   private addWithSidecars(path: string, role: Pick<DemFile, 'isOptional' | 'isPart'>): void {
     this.keep({ path, stats: statsOf(path), ...role });
-    // A netCDF file says everything itself, and precomputed terrain should open at once.
+    // A netCDF file needs no sidecar, and precomputed terrain should open at once.
     if (/\.nc4?$/i.test(path) || isBystander(path) || (isSidecar(path) && !isHeader(path))) return;
     const namesakes = (isHeader(path) ? [ownerOf(path)] : namesOf(path)).flatMap(
       (name) => this.listingAround(path).get(name) ?? [],

@@ -1,4 +1,4 @@
-/** What kind of file a name stands for. Letter case never matters. */
+/** Tells from file names, in any letter case, which are grids, which are their sidecars, and which are other layers. */
 
 import { FileError } from '../../errors.js';
 import type { ByteSource } from '../../io/bytes.js';
@@ -8,11 +8,11 @@ const PACKED = /\.(zip|gz)$/i;
 const GRID = /\.(tiff?|hgts?|dem|bil|bsq|bip|flt|nc4?|grd|vrt|dt[0-2]|asc|img|sdat|rst)$|^hdr\.adf$/i;
 /** These endings have other uses too, so only the content can tell. */
 const AMBIGUOUS = /\.(asc|img|rst)$/i;
-/** What may be bare samples, if a header has its name. */
+/** Such a file holds raw samples if a header has the same name. */
 const BARE = /\.(dat|raw|bin|envi)$|^[^.]+$/i;
 /** The files that say how to read a grid beside them. */
 const SIDECAR = /\.(hdr|prj|aux\.xml|msk|wld|(tf|tiff?|bl|bil|pg|png)w|sgrd|rdc|ref|ige)$/i;
-/** What else a pattern such as `gtopo/*` sweeps up. */
+/** Other files that a pattern such as `gtopo/*` matches. */
 const OTHER =
   /\.(stx|dmw|sch|src|num|dif|std|swb|err|ovr|aux|rrd|clr|qml|mgrd|dbf|cpg|gif|jpe?g|png|xml|kml|json|html?|txt|md|md5|pdf)$|^readme$/i;
 
@@ -78,7 +78,7 @@ export function worthOpening(names: readonly string[]): Set<string> {
 }
 
 /** The folder that a file is in, as the start of its path. A gzipped file stands where its archive does. */
-export function folderOf(name: string): string {
+function folderOf(name: string): string {
   return name.slice(0, name.length - baseName(name).length).replace(/[^/\\]*\.gz\/$/i, '');
 }
 
@@ -93,7 +93,7 @@ export class Sidecars {
     if (isHeader(sidecar.name)) this.unclaimedHeaders.add(sidecar);
   }
 
-  /** Those beside a grid. A header may be zipped apart from it, so of those it takes the nearest. */
+  /** The sidecars in a grid's folder. A header may be zipped separately, so the one with the nearest path is taken. */
   of({ name }: ByteSource): ByteSource[] {
     const namesakes = namesOf(name).flatMap((owner) => this.byOwner.get(owner) ?? []);
     const headers = namesakes.filter((sidecar) => isHeader(sidecar.name));
@@ -106,7 +106,7 @@ export class Sidecars {
     ];
   }
 
-  /** A header that no grid asked for stands for a grid that is missing. */
+  /** Fails if a header belongs to no grid, because its grid is then missing. */
   requireGrids(): void {
     const [orphan] = this.unclaimedHeaders;
     if (orphan) throw new FileError(orphan.name, 'its .DEM file is missing; put the two side by side');
@@ -119,7 +119,7 @@ function sharedStart(one: string, other: string): number {
   return length;
 }
 
-/** Tells by their names the layers that come with a DEM, on its grid, and do not hold its heights. */
+// A DEM often comes with other layers on the same grid, which hold no heights.
 
 /** The endings of TanDEM-X, Copernicus, ASTER, ALOS, ArcticDEM, ETOPO, GMTED2010 and MERIT Hydro. */
 const ENDINGS: Record<string, RegExp> = {
@@ -132,7 +132,7 @@ const ENDINGS: Record<string, RegExp> = {
   'drainage data': /^(dir|acc|upa|upg|wth|hnd)$/,
 };
 
-/** Users' own words, which count at the start of a name too. */
+/** Words in names that users give. These count at the start of a name too. */
 const WORDS: Record<string, RegExp> = {
   'the geoid': /^(geoid|undulation)$/,
   'shaded relief': /^(hillshade|hillshading|shade|shaded|shadedrelief)$/,
@@ -142,7 +142,7 @@ const WORDS: Record<string, RegExp> = {
 };
 
 const HEIGHT_WORD = /^(dem|dsm|dtm|elev|elevation|height|heights|surface|topo)$/;
-/** GEBCO and ETOPO put theirs before the corners. */
+/** GEBCO and ETOPO name their source maps before the corner coordinates, not at the end. */
 const SOURCE_MAP = /(^|_)[st]id[_.]/;
 
 /** Layers of heights that give way to another of their product, and how that one's name differs. */

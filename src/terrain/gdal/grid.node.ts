@@ -1,4 +1,4 @@
-/** The long tail, through GDAL: ENVI, VRT, DTED and its other formats, rare TIFFs, and projected grids. */
+/** Reads the rarer DEMs through GDAL: ENVI, VRT, DTED and its other formats, unusual TIFFs, and projected grids. */
 import { posix } from 'node:path';
 import { FileError } from '../../errors.js';
 import { type ByteSource, memorySource } from '../../io/bytes.js';
@@ -96,13 +96,13 @@ export const openWithGdal: Fallback = async (refusal, { grid, sidecars, others }
 };
 
 function datasetOf(grid: ByteSource, sidecars: ByteSource[], others: readonly ByteSource[]): Dataset {
-  if (isVrt(grid)) return new Map([grid, ...others].map((file) => [mountPoint(file.name), mended(file)]));
+  if (isVrt(grid)) return new Map([grid, ...others].map((file) => [mountPoint(file.name), asUtf8(file)]));
   const folder = posix.dirname(mountPoint(grid.name));
-  return new Map([grid, ...sidecars].map((file) => [posix.join(folder, baseName(file.name)), mended(file)]));
+  return new Map([grid, ...sidecars].map((file) => [posix.join(folder, baseName(file.name)), asUtf8(file)]));
 }
 
 /** GDAL passes over text that is not plain UTF-8, and would then read a grid without it. */
-function mended(file: ByteSource): ByteSource {
+function asUtf8(file: ByteSource): ByteSource {
   if (!/\.(vrt|hdr|xml|wld|tfw|blw)$/i.test(file.name)) return file;
   return memorySource(file.name, new TextEncoder().encode(withVoidGaps(textOf(file))));
 }
@@ -166,7 +166,7 @@ const DEGREES_FROM_0_TO_360 = '+proj=longlat +datum=WGS84 +lon_wrap=180';
  * the nearest samples, so that voids and sea floor are dealt with before anything is averaged. A grid much
  * coarser than 30" it interpolates.
  */
-export function warped(
+function warped(
   gdal: Gdal,
   dataset: Dataset,
   system: string | undefined,

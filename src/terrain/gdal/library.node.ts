@@ -1,3 +1,4 @@
+/** Runs GDAL in WebAssembly, from the optional package gdal3.js. It sees only the files that are mounted for it. */
 import { createRequire } from 'node:module';
 import { dirname, posix, relative, resolve } from 'node:path';
 import { FileError, MainlobeError, messageOf } from '../../errors.js';
@@ -13,7 +14,7 @@ const SCRATCH = '/output';
 
 let loading: Promise<Gdal | undefined> | undefined;
 
-/** Nothing if the package is not installed. It is 40 MB, and takes a second to start. */
+/** Returns nothing if the package is not installed. It is 40 MB, and takes a second to start. */
 export function loadGdal(): Promise<Gdal | undefined> {
   loading ??= startWasm().then((wasm) => wasm && new Gdal(wasm));
   return loading;
@@ -27,7 +28,7 @@ export function mountPoint(name: string): string {
 /** One dataset is open at a time, so a folder may hold any number. */
 export class Gdal {
   private current: { dataset: Dataset; handle: number } | undefined;
-  /** GDAL itself can only say that I/O failed. */
+  /** The cause of a failed read. GDAL itself can only say that I/O failed. */
   private failure: unknown;
 
   constructor(private readonly wasm: Wasm) {}
@@ -122,8 +123,6 @@ export class Gdal {
   }
 }
 
-/** GDAL in WebAssembly, from the optional package gdal3.js. It sees only the files that it is shown. */
-
 /** The Emscripten module. The package's own functions only mount one real folder at a time. */
 interface Module {
   FS: {
@@ -141,7 +140,7 @@ interface Module {
   stringToUTF8(text: string, pointer: number, room: number): void;
 }
 
-export async function startWasm(): Promise<Wasm | undefined> {
+async function startWasm(): Promise<Wasm | undefined> {
   const require = createRequire(import.meta.url);
   let folder: string;
   try {
@@ -159,7 +158,7 @@ export async function startWasm(): Promise<Wasm | undefined> {
   return new Wasm((await initialise({ ...options, path: relative('.', folder) })).Module);
 }
 
-export class Wasm {
+class Wasm {
   constructor(private readonly module: Module) {}
 
   get files(): Module['FS'] {

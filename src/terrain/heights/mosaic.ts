@@ -1,3 +1,4 @@
+/** Joins many rasters into one grid of heights. */
 import { UsageError } from '../../errors.js';
 import { tileKeysIn } from '../grid.js';
 import { type Area, areaOf, type Raster } from '../raster.js';
@@ -21,7 +22,7 @@ export interface Piece {
   readonly name: string;
   /** Where it has heights. */
   readonly area: Area;
-  /** Where it has a say in the heights of its neighbours too. */
+  /** The area, and the rim in which it is interpolated with its neighbours. */
   readonly reach: Area;
   raster(): Promise<Raster>;
 }
@@ -46,7 +47,7 @@ export class Mosaic {
 
   constructor(private readonly pieces: readonly Piece[]) {}
 
-  /** Refuses a few files at once if they would be refused later. */
+  /** Checks a small set of files at the start, so that a run fails early. */
   async inspect(): Promise<void> {
     if (this.pieces.length > MAX_INSPECTED_AT_ONCE) return;
     await this.inspection.require(await Promise.all(this.pieces.map((piece) => piece.raster())));

@@ -1,4 +1,4 @@
-/** Guards that know no name and no format: heights must be metres, and files that overlap must agree. */
+/** Checks values whatever their format: heights must be metres, and files that overlap must agree. */
 
 import { FileError } from '../../errors.js';
 import { type Area, type Axis, areaOf, type Raster } from '../raster.js';
@@ -8,7 +8,7 @@ import { SurfaceReader } from './surface.js';
 /** Masks, counts, shades, angles, errors and the geoid stay below this. */
 const HIGHEST_OF_OTHER_LAYERS = 360;
 
-/** Whether a raster has hills, which no other usual layer has. Lowland cannot be told from those. */
+/** Whether a raster has hills. No other usual layer has them, but a DEM of lowland looks like those layers. */
 export async function looksLikeTerrain(raster: Raster): Promise<boolean> {
   const patches = await new SurfaceReader().survey(raster);
   const hills = patches.flatMap((patch) => [...patch.filter((metres) => metres > HIGHEST_OF_OTHER_LAYERS)]);
@@ -16,7 +16,7 @@ export async function looksLikeTerrain(raster: Raster): Promise<boolean> {
   return hills.length > samples / 100 && new Set(hills).size > 4;
 }
 
-/** Looks at fixed places in the files, so that its verdict cannot depend on what was read before. */
+/** An inspection samples fixed places in the files, so that its verdict cannot depend on what was read before. */
 export class Inspection {
   private readonly verdicts = new Map<Raster, Map<Raster, Promise<unknown>>>();
 
@@ -63,8 +63,6 @@ function overlapOf(one: Area, other: Area): Area | undefined {
   return widest.west < widest.east ? { south, north, ...widest } : undefined;
 }
 
-/** Whether two files that overlap can both be heights in metres. */
-
 /** An overlap is sampled in a lattice of this many patches a side, each so many cells a side. */
 const PATCHES = 4;
 const PATCH_CELLS = 12;
@@ -73,7 +71,7 @@ const NARROWEST = 3;
 const FINEST_CELL = 1 / 120;
 /** Metres by which a patch's mean may differ: the geoid and a forest, and a share of the height. */
 const [ALLOWED_METRES, ALLOWED_SHARE] = [150, 0.15];
-/** Old DEMs are far off in places, so this share of the patches may be. */
+/** Old DEMs are far off in places, so this share of the patches may differ by more. */
 const ALLOWED_PATCHES = 1 / 3;
 /** Relief of this standard deviation, in metres, shows in any DEM, if there are enough cells to tell. */
 const [PLAIN_RELIEF, ENOUGH_CELLS] = [40, 100];
@@ -83,7 +81,8 @@ const MOST_RELIEF_RATIO = 2.5;
 /** The two files' heights in one cell. */
 type Pair = [number, number];
 
-export async function requireAgreement(
+/** Refuses two rasters whose heights differ too much where they overlap. */
+async function requireAgreement(
   one: Raster,
   other: Raster,
   overlap: Area,
@@ -101,7 +100,8 @@ export async function requireAgreement(
     }
   }
   const all = patches.flat();
-  if (patches.filter(isOffLevel).length <= ALLOWED_PATCHES * patches.length && !isOffShape(all)) return;
+  if (patches.filter(differInHeight).length <= ALLOWED_PATCHES * patches.length && !differInShape(all))
+    return;
   const difference = Math.round(Math.sqrt(mean(all, ([first, second]) => (first - second) ** 2)));
   throw new FileError(
     one.name,
@@ -148,21 +148,21 @@ function mean(pairs: Pair[], of: (pair: Pair) => number): number {
   return pairs.reduce((sum, pair) => sum + of(pair), 0) / pairs.length;
 }
 
-function levelsOf(pairs: Pair[]): number[] {
+function meanHeightsOf(pairs: Pair[]): number[] {
   return [0, 1].map((file) => mean(pairs, (pair) => pair[file]));
 }
 
-function isOffLevel(pairs: Pair[]): boolean {
-  const levels = levelsOf(pairs);
-  return Math.abs(levels[0] - levels[1]) > ALLOWED_METRES + ALLOWED_SHARE * Math.max(...levels);
+function differInHeight(pairs: Pair[]): boolean {
+  const heights = meanHeightsOf(pairs);
+  return Math.abs(heights[0] - heights[1]) > ALLOWED_METRES + ALLOWED_SHARE * Math.max(...heights);
 }
 
-/** Whether one has relief that the other lacks, or has elsewhere. */
-function isOffShape(pairs: Pair[]): boolean {
-  const levels = levelsOf(pairs);
-  const reliefs = levels.map((level, file) => Math.sqrt(mean(pairs, (pair) => (pair[file] - level) ** 2)));
+/** Whether one file has relief that the other lacks, or has it in other places. */
+function differInShape(pairs: Pair[]): boolean {
+  const heights = meanHeightsOf(pairs);
+  const reliefs = heights.map((height, file) => Math.sqrt(mean(pairs, (pair) => (pair[file] - height) ** 2)));
   const [less, more] = reliefs.sort((low, high) => low - high);
   if (pairs.length < ENOUGH_CELLS || more <= PLAIN_RELIEF) return false;
-  const covariance = mean(pairs, ([first, second]) => (first - levels[0]) * (second - levels[1]));
+  const covariance = mean(pairs, ([first, second]) => (first - heights[0]) * (second - heights[1]));
   return more > MOST_RELIEF_RATIO * less || covariance < LEAST_CORRELATION * less * more;
 }

@@ -1,3 +1,4 @@
+/** Resamples one raster onto another grid's cells. */
 import type { Range } from '../../hdf5/variable.js';
 import { type Axis, areaOf, extent, type Raster, sharesEdges } from '../raster.js';
 import type { SurfaceReader } from './surface.js';

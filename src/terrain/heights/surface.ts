@@ -1,3 +1,4 @@
+/** Reads a raster as the surface that a radar sees, which raises the sea floor to sea level. */
 import type { NumericArray, Range } from '../../hdf5/variable.js';
 import { RecentCache } from '../../io/recent-cache.js';
 import type { Area, Axis, Raster } from '../raster.js';
@@ -16,7 +17,7 @@ const MAX_BYTES_AT_ONCE = 32 * 2 ** 20;
 /** Fewer samples below the lowest land are spikes. */
 const SEA_FLOOR_SAMPLES = 16;
 
-/** Reads rasters as the surface that a radar sees: in metres, voids as NaN, water at its surface. */
+/** Gives heights in metres, with voids as NaN and water at its surface. */
 export class SurfaceReader {
   private readonly blocks = new RecentCache<string, Promise<NumericArray>>(CACHED_BLOCK_BYTES);
   private readonly identities = new Map<Raster, number>();
@@ -30,7 +31,7 @@ export class SurfaceReader {
     return metres;
   }
 
-  /** Patches from all over a raster. It is refused if they cannot be metres, even if the part to be used could. */
+  /** Reads patches from all over a raster. That refuses values which cannot be metres, even outside the part in use. */
   async survey(raster: Raster): Promise<Float32Array[]> {
     const patches: Float32Array[] = [];
     for (const rows of probeRanges(raster.latitude, SURVEY_PROBES, SURVEY_SIDE)) {
@@ -45,7 +46,7 @@ export class SurfaceReader {
     this.blocks.clear();
   }
 
-  /** Decided from fixed places in the file, so that it cannot depend on what was read before. */
+  /** This is decided from fixed places in the file, so that it cannot depend on what was read before. */
   private hasSeaFloor(raster: Raster): boolean | Promise<boolean> {
     if (raster.hasSeaFloor !== undefined) return raster.hasSeaFloor;
     const answer = this.seaFloors.get(raster) ?? this.probeForSeaFloor(raster);
@@ -149,7 +150,7 @@ function raiseSeaFloor(
 }
 
 /** Metres. The shore of the Dead Sea is at about -430 m, so nothing below this is land. */
-export const LOWEST_LAND = -500;
+const LOWEST_LAND = -500;
 
 /** GTOPO30's mark for sea, which survives undeclared in many grids cut from it. */
 export const SEA_MARK = -9999;
@@ -191,14 +192,14 @@ const LAKES: Record<string, Depression> = {
 const ON_LAND = Object.values(DEPRESSIONS);
 const WITH_LAKES = [...ON_LAND, ...Object.values(LAKES)];
 
-export function depressionsAt(latitude: number, hasLakeBeds: boolean): readonly Depression[] {
+function depressionsAt(latitude: number, hasLakeBeds: boolean): readonly Depression[] {
   return (hasLakeBeds ? WITH_LAKES : ON_LAND).filter(
     ({ south, north }) => latitude >= south && latitude <= north,
   );
 }
 
 /** The lowest surface that a radar can see at a longitude among `depressionsAt` its latitude. */
-export function lowestSurface(depressions: readonly Depression[], longitude: number): number {
+function lowestSurface(depressions: readonly Depression[], longitude: number): number {
   const wrapped = longitude - 360 * Math.round(longitude / 360);
   for (const { west, east, floor } of depressions) if (wrapped >= west && wrapped <= east) return floor;
   return 0;

@@ -1,3 +1,4 @@
+/** Converts a DEM's stored values to metres. */
 import { FileError } from '../../errors.js';
 import { notMetres } from '../advice.js';
 import { NotADemError, type Raster } from '../raster.js';
