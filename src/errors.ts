@@ -16,7 +16,7 @@ export class FileError extends MainlobeError {
   }
 }
 
-/** The reason for a file that ends too soon. */
+/** Every reader gives this reason for a file that ends too soon. */
 export const TRUNCATED = 'the file is truncated; download it again';
 
 /** Options that are wrong whatever the input holds. The command exits with 2. */

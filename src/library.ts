@@ -1,4 +1,4 @@
-/** The public faces of the functions inside. They show callers only what is promised to stay. */
+/** The library's functions. Their types show callers only what later releases will keep. */
 
 import type { Granule, GranuleInfo } from './granule/granule.js';
 import { openGranuleSource, type SwathChoice } from './granule/open.js';

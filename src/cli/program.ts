@@ -16,7 +16,7 @@ import { reportError } from './report.js';
 
 /** Runs the command line. `pool` serves `process`. */
 export async function runProgram(pool: Pool): Promise<void> {
-  // Each command's file only declares it. The work is imported inside its action, to keep start-up short.
+  // A file in commands/ declares its command. Its action imports the work, from run/ if it is long, to keep start-up short.
   const program = new Command('mainlobe')
     .description('Finds the clutter-free bottom in TRMM PR and GPM DPR granules.')
     .version(VERSION)

@@ -5,7 +5,7 @@ const REDRAW_MS = 100;
 const PLAIN_LINE_MS = 10_000;
 const ERASE_LINE = '\r\x1b[K';
 
-/** On a terminal, a bar that is redrawn in place. Otherwise a plain line now and then. */
+/** Shows progress: as a bar on a terminal, and otherwise as a plain line now and then. */
 export class Progress {
   fetchedBytes = 0;
   private readonly isBar = process.stderr.isTTY && process.env.TERM !== 'dumb';
@@ -28,7 +28,7 @@ export class Progress {
     if (this.isBar) this.show();
   }
 
-  /** A slow network may finish no granule for long, so this is news on its own. */
+  /** A slow network may finish no granule for long, so fetched bytes are shown too. */
   fetch(totalBytes: number): void {
     this.fetchedBytes = totalBytes;
     if (totalBytes > 0) this.show();
@@ -42,12 +42,12 @@ export class Progress {
     if (this.finished < this.total && (this.isBar || wasProcessed)) this.show();
   }
 
-  /** For the middle of a line. Empty while all is local. */
+  /** A phrase for the middle of a line. It is empty while nothing has been fetched. */
   get fetched(): string {
     return this.fetchedBytes > 0 ? `, ${formatBytes(this.fetchedBytes)} fetched` : '';
   }
 
-  /** Makes room for another line. The bar returns with the next news. */
+  /** Makes room for another line. The next update draws the bar again. */
   erase(): void {
     if (this.isDrawn) process.stderr.write(ERASE_LINE);
     this.isDrawn = false;

@@ -3,7 +3,7 @@ import { once } from 'node:events';
 import { MainlobeError } from '../errors.js';
 import { REPORT_DESCRIPTOR, reportDescriptor } from './report.js';
 
-/** Of the drivers' output, this much of the end is kept for a crash. */
+/** The end of the drivers' output is kept, to explain a crash. */
 const KEPT_CHARACTERS = 1000;
 
 /**

@@ -35,7 +35,7 @@ export function reportTable(rows: string[][]): void {
   }
 }
 
-/** For the line by which every run says what it used. */
+/** Names the backend and the adapter, for the line that every run prints. */
 export function describeEngine({ backend, adapter, isSoftware }: EngineName): string {
   return backend === 'cpu'
     ? 'cpu (reference)'

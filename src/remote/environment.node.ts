@@ -1,4 +1,4 @@
-/** Where NASA's services are, and which hosts may see the user's Earthdata credentials. */
+/** Reads the network's settings from the environment: NASA's addresses, the limits, and which hosts may see credentials. */
 import { AccessError, UsageError } from '../errors.js';
 
 const SERVICES = {
@@ -7,11 +7,18 @@ const SERVICES = {
   MAINLOBE_S3_CREDENTIALS_URL: 'https://data.gesdisc.earthdata.nasa.gov/s3credentials',
 };
 
-/** The name under which `.netrc` files keep an Earthdata login. */
-export const LOGIN_HOST = new URL(SERVICES.MAINLOBE_LOGIN_URL).hostname;
-export const LIST_IT = 'if you trust it, list its host:port in MAINLOBE_EARTHDATA_HOSTS';
+const LIMITS = {
+  /** Other clients of the archive use 3 to 8. */
+  MAINLOBE_CONNECTIONS: { usual: 8, least: 1, most: 32, isWhole: true },
+  MAINLOBE_RETRIES: { usual: 8, least: 0, most: 100, isWhole: true },
+  MAINLOBE_STALL_SECONDS: { usual: 20, least: 0.1, most: 300, isWhole: false },
+};
 
-/** An environment variable. One that is empty counts as unset. */
+/** `.netrc` files keep an Earthdata login under this name. */
+export const LOGIN_HOST = new URL(SERVICES.MAINLOBE_LOGIN_URL).hostname;
+export const HOW_TO_TRUST = 'if you trust it, list its host:port in MAINLOBE_EARTHDATA_HOSTS';
+
+/** Reads an environment variable. One that is empty counts as unset. */
 export function variable(name: string): string | undefined {
   return process.env[name]?.trim() || undefined;
 }
@@ -29,7 +36,7 @@ export function serviceUrl(name: keyof typeof SERVICES): URL {
   return urlVariable(name) ?? new URL(SERVICES[name]);
 }
 
-/** `path` below the path of `base`. */
+/** Appends `path` to the path of `base`. */
 export function below(base: URL, path: string): URL {
   return new URL(`${base.origin}${base.pathname.replace(/\/+$/, '')}/${path}`);
 }
@@ -48,7 +55,7 @@ export function isListed(url: URL): boolean {
   return entries.includes(hostAndPort(url)) || (url.protocol === 'https:' && entries.includes(url.host));
 }
 
-/** Where clouds keep a machine's own keys. */
+/** Clouds serve a machine's own keys at these addresses. */
 export function isMetadataHost({ hostname }: URL): boolean {
   return /^(169\.254\.\d+\.\d+$|\[::ffff:a9fe:|\[fe80:|\[fd00:ec2:|metadata(\.google\.internal)?\.?$)/.test(
     hostname,
@@ -64,17 +71,10 @@ export function isTrusted(url: URL): boolean {
   return isHttpsIn('earthdata.nasa.gov', url) || isListed(url);
 }
 
-const SETTINGS = {
-  /** Other clients of the archive use 3 to 8. */
-  MAINLOBE_CONNECTIONS: { usual: 8, least: 1, most: 32, isWhole: true },
-  MAINLOBE_RETRIES: { usual: 8, least: 0, most: 100, isWhole: true },
-  MAINLOBE_STALL_SECONDS: { usual: 20, least: 0.1, most: 300, isWhole: false },
-};
-
 /** A number that the environment may set. */
-export function setting(name: keyof typeof SETTINGS): number {
-  const { usual, least, most, isWhole } = SETTINGS[name];
-  const text = process.env[name]?.trim();
+export function setting(name: keyof typeof LIMITS): number {
+  const { usual, least, most, isWhole } = LIMITS[name];
+  const text = variable(name);
   const value = text ? Number(text) : usual;
   if (value >= least && value <= most && (!isWhole || Number.isInteger(value))) return value;
   throw new UsageError(

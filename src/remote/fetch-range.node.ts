@@ -1,3 +1,7 @@
+/**
+ * Fetches a range of a remote file: sends the request, checks the reply, asks again for what a failure left out,
+ * and falls back on a whole copy where the server ignores ranges. This runs in the fetching thread.
+ */
 import { setMaxListeners } from 'node:events';
 import * as fs from 'node:fs';
 import { tmpdir } from 'node:os';
@@ -14,10 +18,10 @@ import {
   TransientError,
   withRetries,
 } from './http.node.js';
-import { ask, follow } from './login/earthdata.node.js';
+import { sendWithCredentials, follow } from './login/earthdata.node.js';
 import { requestObject } from './login/s3.node.js';
 
-/** What a reply says of the whole file. */
+/** A reply describes the whole file by these, and they must not change while it is read. */
 interface Identity {
   size: number | undefined;
   tag: string | undefined;
@@ -31,12 +35,12 @@ const HEADWAY_BYTES = 2 ** 15;
 
 const OTHER_BYTES = 'the server answered with other bytes than were asked for; download the file instead';
 
-/** One version of a file on a server, read by ranges. It lives in the fetching thread. */
+/** One version of a file on a server. */
 export class RemoteFile {
   readonly name: string;
   private readonly closing = new AbortController();
   private identity: Identity | undefined;
-  /** Serves all reads once the server has ignored a range. */
+  /** Once the server has ignored a range, this copy serves all reads. */
   private copy: Promise<WholeCopy> | undefined;
 
   constructor(
@@ -47,7 +51,7 @@ export class RemoteFile {
     setMaxListeners(0, this.closing.signal);
   }
 
-  /** Both are known after the first read. */
+  /** The size and the version are known after the first read. */
   get facts(): { size: number; version: string } {
     const { size = 0, tag, modified } = this.identity ?? {};
     return { size, version: tag ?? modified ?? '' };
@@ -70,15 +74,15 @@ export class RemoteFile {
       // A server may give a shorter range than it was asked for.
       while (position < end()) {
         if (this.copy) return keep((await this.copy).read(position, end() - position));
-        const response = await this.ask(position, end(), signal);
-        const pour = (take: (bytes: Uint8Array) => void): Promise<void> =>
-          this.pour(response, take, keepAlive);
+        const response = await this.requestRange(position, end(), signal);
+        const readBody = (take: (bytes: Uint8Array) => void): Promise<void> =>
+          this.readBody(response, take, keepAlive);
         if (statusOf(response) !== 206) {
-          await (response.ok ? this.copyWhole(response, pour) : response.body?.cancel());
+          await (response.ok ? this.copyWhole(response, readBody) : response.body?.cancel());
           continue;
         }
         const before = position;
-        await pour(keep).catch((error) => {
+        await readBody(keep).catch((error) => {
           if (error instanceof FileError || signal.aborted || position - before < HEADWAY_BYTES) throw error;
         });
         if (position === before) throw new TransientError('the reply was empty');
@@ -96,8 +100,8 @@ export class RemoteFile {
     throw new FileError(this.name, reason);
   }
 
-  /** A reply that holds the range's start, or the whole file, or says with 416 that the file is empty. */
-  private async ask(start: number, end: number, signal: AbortSignal): Promise<Response> {
+  /** Requests a range. The reply holds the range's start or the whole file, or says with 416 that the file is empty. */
+  private async requestRange(start: number, end: number, signal: AbortSignal): Promise<Response> {
     const response = await request(this.address, {
       headers: { Range: `bytes=${start}-${end - 1}`, 'Accept-Encoding': 'identity' },
       signal,
@@ -112,7 +116,7 @@ export class RemoteFile {
     const [, first, total] = /^bytes (\d+)-\d+\/(\d+)$/.exec(headers.get('content-range') ?? '') ?? [];
     if (status === 206 && (Number(first) !== start || !isPlain)) this.fail(OTHER_BYTES);
     const size = status === 416 ? '0' : status === 206 ? total : isPlain && headers.get('content-length');
-    this.recognise({
+    this.checkUnchanged({
       size: size ? Number(size) : undefined,
       tag: headers.get('etag')?.replace(/^W\//, ''),
       modified: headers.get('last-modified') ?? undefined,
@@ -120,8 +124,8 @@ export class RemoteFile {
     return response;
   }
 
-  /** Every reply is held to the first. That also catches a server that would ignore `If-Match`. */
-  private recognise(reply: Identity): void {
+  /** Fails if a reply describes another file than the first reply did. That also catches a server that would ignore `If-Match`. */
+  private checkUnchanged(reply: Identity): void {
     this.identity ??= reply;
     const first = this.identity;
     const differs = (key: keyof Identity): boolean =>
@@ -134,18 +138,18 @@ export class RemoteFile {
 
   private async copyWhole(
     response: Response,
-    pour: (take: (bytes: Uint8Array) => void) => Promise<void>,
+    readBody: (take: (bytes: Uint8Array) => void) => Promise<void>,
   ): Promise<void> {
     if (this.copy) return response.body?.cancel();
-    this.copy = WholeCopy.of(this.name, pour);
+    this.copy = WholeCopy.of(this.name, readBody);
     const { size } = await this.copy.catch((error) => {
       this.copy = undefined;
       throw error;
     });
-    this.recognise({ size, tag: undefined, modified: undefined });
+    this.checkUnchanged({ size, tag: undefined, modified: undefined });
   }
 
-  private async pour(
+  private async readBody(
     { body }: Response,
     take: (bytes: Uint8Array) => void,
     keepAlive: () => void,
@@ -168,15 +172,14 @@ function statusOf({ status, headers }: Response): number {
   return status === 200 && headers.has('content-range') ? 206 : status;
 }
 
-/** One authorised GET of an address. Tokens, keys and signed addresses stay in this layer. */
 
 const REMEMBERED_TARGETS = 64;
 const FRESH_TARGET_TRIES = 3;
 
-/** Where each address last led, so that a range costs one request and not two. */
+/** The last redirect target of each address is kept, so that a range costs one request and not two. */
 const targets = new Map<string, URL>();
 
-/** Throws an `AccessError` for what no retry mends. Any other failure is the caller's to judge. */
+/** Sends one GET with the login that the address needs. A refused login throws an `AccessError`. */
 export function request(address: string, options: RequestOptions): Promise<Response> {
   return (/^s3:/i.test(address) ? requestObject : requestWeb)(address, options);
 }
@@ -184,7 +187,7 @@ export function request(address: string, options: RequestOptions): Promise<Respo
 async function requestWeb(address: string, options: RequestOptions): Promise<Response> {
   const known = targets.get(address);
   if (known) {
-    const reply = await ask(known, options);
+    const reply = await sendWithCredentials(known, options);
     if (!isRefusal(reply)) return reply;
     await shortText(reply);
     if (targets.get(address) === known) targets.delete(address);
@@ -207,17 +210,17 @@ function remember(address: string, target: URL): void {
 /** Ten times the largest orbit. A reply that never ends must not fill the disk. */
 const MAX_GIB = 8;
 
-/** The file of a server that ignores ranges, on disk. It has no name there, so no kill can leave it behind. */
-export class WholeCopy {
+/** Keeps the file of a server that ignores ranges on disk. It is unlinked at once, so no kill can leave it behind. */
+class WholeCopy {
   size = 0;
 
   static async of(
     name: string,
-    pour: (take: (bytes: Uint8Array) => void) => Promise<void>,
+    readBody: (take: (bytes: Uint8Array) => void) => Promise<void>,
   ): Promise<WholeCopy> {
     const copy = new WholeCopy(name);
     try {
-      await pour((bytes) => copy.append(bytes));
+      await readBody((bytes) => copy.append(bytes));
       return copy;
     } catch (error) {
       copy.close();

@@ -1,4 +1,4 @@
-/** The entry of the thread that fetches. HDF5 reads synchronously, so the thread that reads cannot. */
+/** The entry of the fetching thread. It queues the reading thread's requests on a few connections. */
 import { type MessagePort, workerData } from 'node:worker_threads';
 import PQueue from 'p-queue';
 import { setting } from './environment.node.js';
@@ -29,7 +29,7 @@ function send(reply: Reply): void {
   pulse();
 }
 
-async function fulfil({ file: key, address, extents, isUrgent }: RangeRequest): Promise<Fetched> {
+async function enqueue({ file: key, address, extents, isUrgent }: RangeRequest): Promise<Fetched> {
   if (address !== undefined) {
     files.set(key, new RemoteFile(address, (count) => Atomics.add(shared, RECEIVED_BYTES, BigInt(count))));
     connections.concurrency = setting('MAINLOBE_CONNECTIONS');
@@ -53,15 +53,15 @@ async function fetchExtents(
   return { parts, ...file.facts };
 }
 
-port.on('message', (order: ThreadMessage) => {
-  if ('spent' in order) return;
-  if ('close' in order) {
-    files.get(order.close)?.close();
-    files.delete(order.close);
+port.on('message', (message: ThreadMessage) => {
+  if ('discard' in message) return;
+  if ('close' in message) {
+    files.get(message.close)?.close();
+    files.delete(message.close);
     return;
   }
-  const { id } = order;
-  fulfil(order).then(
+  const { id } = message;
+  enqueue(message).then(
     (fetched) => send({ id, ...fetched }),
     (error) => send({ id, failure: toFailure(error) }),
   );

@@ -1,5 +1,4 @@
-/** One request and its reply. No redirect is followed here, so no header goes where it was not sent. */
-
+/** Sends HTTP requests, reads short replies, and retries the failures that may pass. */
 import { STATUS_CODES } from 'node:http';
 import { setTimeout as pause } from 'node:timers/promises';
 import pRetry from 'p-retry';
@@ -15,6 +14,7 @@ export interface RequestOptions {
   signal: AbortSignal;
 }
 
+/** No redirect is followed here, so no header reaches a host that it was not meant for. */
 export function send(url: URL, { headers, signal }: RequestOptions, method = 'GET'): Promise<Response> {
   return fetch(url, {
     method,
@@ -29,7 +29,7 @@ export function isRefusal({ status }: Response): boolean {
   return status >= 300 && status < 500 && ![408, 416, 429].includes(status);
 }
 
-/** The start of a body that should be short. Reading it frees the connection. */
+/** Reads the start of a body that should be short. Reading it frees the connection. */
 export async function shortText({ body }: Response): Promise<string> {
   let text = '';
   const reader = body?.pipeThrough(new TextDecoderStream()).getReader();
@@ -42,7 +42,7 @@ export async function shortText({ body }: Response): Promise<string> {
   return text;
 }
 
-/** The members of a JSON object that hold text. None if the body is anything else. */
+/** Reads the members of a JSON object that hold text. Any other body gives none. */
 export async function textFields(reply: Response): Promise<Partial<Record<string, string>>> {
   const text = await shortText(reply);
   try {
@@ -56,7 +56,7 @@ export async function textFields(reply: Response): Promise<Partial<Record<string
   }
 }
 
-/** A reply to hand on once its body has been read. */
+/** Copies a reply whose body has been read, so that it can be handed on. */
 export function withoutBody({ status, statusText, headers }: Response): Response {
   return new Response(null, { status, statusText, headers });
 }
@@ -69,8 +69,8 @@ export function fitsHeader(secret: string): boolean {
 const BACKOFF = { minTimeout: 100, maxTimeout: 5000, randomize: true };
 const MAX_RETRY_AFTER_MS = 60_000;
 
-/** Failures that no retry mends, by their codes. */
-const LASTING: [RegExp, string][] = [
+/** A retry cannot mend the failures with these codes. */
+const PERMANENT: [RegExp, string][] = [
   [/^ENOTFOUND$/, 'its host is unknown; check the address and the network'],
   [/CERT|^UNABLE_TO_/, "its host's certificate is not trusted; NODE_EXTRA_CA_CERTS can name your own"],
   [/^ERR_SSL_WRONG_VERSION/, 'its host does not speak HTTPS on that port; check the address'],
@@ -145,8 +145,8 @@ export async function withRetries<T>(
 function classify(name: string, error: unknown): Error {
   if (error instanceof MainlobeError || error instanceof TransientError) return error;
   const code = systemCode(error) ?? (error instanceof Error ? error.name : 'unknown');
-  const lasting = LASTING.find(([pattern]) => pattern.test(code));
-  if (lasting) return new FileError(name, `cannot fetch it: ${lasting[1]}`);
+  const permanent = PERMANENT.find(([pattern]) => pattern.test(code));
+  if (permanent) return new FileError(name, `cannot fetch it: ${permanent[1]}`);
   if (code === 'ECONNREFUSED') return new TransientError('its host refused the connection');
   return new TransientError(`the connection failed (${code})`);
 }

@@ -1,4 +1,4 @@
-/** What passes between the thread that reads and the thread that fetches. */
+/** The reading thread and the fetching thread exchange these messages. */
 import { AccessError, FileError, MainlobeError, messageOf, UsageError } from '../errors.js';
 import type { Extent } from '../io/bytes.js';
 
@@ -6,14 +6,14 @@ import type { Extent } from '../io/bytes.js';
 export interface RangeRequest {
   /** A number for each opening of a file. */
   file: number;
-  /** Given by the order that opens the file. */
+  /** Only the request that opens the file has it. */
   address?: string;
   extents: Extent[];
   /** A read waits for it, so it goes before what is fetched ahead. */
   isUrgent: boolean;
 }
 
-export type ThreadMessage = (RangeRequest & { id: number }) | { close: number } | { spent: ArrayBuffer };
+export type ThreadMessage = (RangeRequest & { id: number }) | { close: number } | { discard: ArrayBuffer };
 
 export interface Fetched {
   /** One for each extent. */
@@ -24,7 +24,7 @@ export interface Fetched {
 
 export type Reply = { id: number } & (Fetched | { failure: Failure });
 
-/** Of the `BigInt64Array` that both threads see. The pulse counts replies, and heartbeats between them. */
+/** These index the `BigInt64Array` that both threads share. The pulse counts replies, and heartbeats between them. */
 export const [PULSE, RECEIVED_BYTES] = [0, 1];
 
 /** An error in a form that keeps its class from one thread to the other. */

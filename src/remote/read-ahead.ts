@@ -1,14 +1,18 @@
+/**
+ * Decides which bytes of a remote file are requested, and when. `Plans` fetches what a reader has announced, `Pages`
+ * serves every other read, and `Pieces` holds the bytes of both within a memory limit.
+ */
 import type { Extent } from '../io/bytes.js';
 import type { Fetched } from './messages.js';
 
-/** Enough to keep every connection busy. */
+/** This much is fetched ahead, which keeps every connection busy. */
 const AHEAD_BYTES = 16 * 2 ** 20;
-/** Beyond this, a reader that runs far ahead in the small variables gets those alone. */
+/** Once this many bytes of profiles wait unread, only the small variables are still fetched ahead. */
 const MAX_UNREAD_BYTES = 32 * 2 ** 20;
 
 /** One request of a plan, in a list that runs in the order of reading. */
 interface Step {
-  /** Those that are not ordered yet. */
+  /** These pieces are not requested yet. */
   waiting: Piece[];
   bytes: number;
   next: Step | undefined;
@@ -33,27 +37,27 @@ export class Plans {
       next = { waiting, bytes: waiting.reduce((sum, { size }) => sum + size, 0), next };
       for (const piece of waiting) piece.step = next;
     }
-    this.orderFrom(next);
+    this.requestFrom(next);
   }
 
   /** The bytes of the planned extent that starts at `position`, if there is one. */
   take(position: number): Uint8Array | undefined {
     const piece = this.planned.get(position);
     if (!piece) return undefined;
-    this.orderFrom(piece.step, piece);
+    this.requestFrom(piece.step, piece);
     return this.pieces.take(piece);
   }
 
-  private orderFrom(first: Step | undefined, needed?: Piece): void {
+  private requestFrom(first: Step | undefined, needed?: Piece): void {
     const { pieces } = this;
     for (let [step, ahead] = [first, 0]; step && ahead < AHEAD_BYTES; ahead += step.bytes, step = step.next) {
       if (step.waiting.length === 0) continue;
       const hasRoom = pieces.unreadBytes < MAX_UNREAD_BYTES;
-      pieces.order(
+      pieces.request(
         step.waiting.filter((piece) => hasRoom || !piece.isReadOnce || piece === needed),
         needed,
       );
-      step.waiting = step.waiting.filter(({ isOrdered }) => !isOrdered);
+      step.waiting = step.waiting.filter(({ isRequested }) => !isRequested);
     }
   }
 }
@@ -62,10 +66,10 @@ const PAGE_BYTES = 2 ** 15;
 /** An archive's file starts with the headers of its variables and the roots of their indexes. */
 const FIRST_PAGES = 8;
 const MAX_PAGES_AHEAD = 256;
-/** Of what a reader has gone through without a jump. So much may be fetched in vain. */
+/** Pages are fetched ahead by this share of what has been read in sequence, which bounds the waste. */
 const SHARE_AHEAD = 0.25;
 
-/** What the request that opens a file asks for. */
+/** The request that opens a file asks for this many bytes. */
 export const FIRST_BYTES: number = FIRST_PAGES * PAGE_BYTES;
 
 interface Page extends Piece {
@@ -94,7 +98,7 @@ export class Pages {
   }
 
   expect(extents: readonly Extent[]): void {
-    this.pieces.order(
+    this.pieces.request(
       extents.flatMap(({ position, size }) => this.add(pageOf(position), pageOf(position + size - 1))),
     );
   }
@@ -112,7 +116,7 @@ export class Pages {
     const isDue = !this.pages.has(index) || !this.pages.has(index + Math.floor(ahead / 2));
     const added = isDue ? this.add(index, index + ahead) : [];
     const page = this.pages.get(index) as Page;
-    this.pieces.order(added, page);
+    this.pieces.request(added, page);
     page.streak = streak;
     return this.pieces.take(page).subarray(position - page.position);
   }
@@ -137,40 +141,40 @@ function pageOf(position: number): number {
 }
 
 /** Bytes of a remote file that are wanted, on their way, or here. */
-export interface Piece extends Extent {
-  isOrdered?: boolean;
+interface Piece extends Extent {
+  isRequested?: boolean;
   outcome?: Uint8Array<ArrayBuffer> | Error;
-  /** Takes it out of the table that finds it. */
+  /** Removes the piece from the plan or the page table that holds it. */
   forget(): void;
 }
 
-/** One file's line to the fetching thread. */
-export interface FetchChannel {
-  order(extents: Extent[], isUrgent: boolean, settle: (outcome: Fetched | Error) => void): void;
+/** Connects one file to the fetching thread. */
+interface FetchChannel {
+  request(extents: Extent[], isUrgent: boolean, settle: (outcome: Fetched | Error) => void): void;
   blockUntil(isDone: () => boolean): void;
   discard(bytes: Uint8Array<ArrayBuffer>): void;
 }
 
-/** Room for all that is fetched ahead, and for the small variables of an orbit behind it. */
+/** This holds all that is fetched ahead, and the small variables of an orbit behind it. */
 const MAX_KEPT_BYTES = 24 * 2 ** 20;
 
-/** Orders pieces, waits for them, and forgets them so that memory stays bounded. */
+/** Requests pieces, waits for them, and forgets them so that memory stays bounded. */
 export class Pieces {
-  /** Of the pieces that are read once: those ordered and not yet read. */
+  /** Counts the pieces that are read only once, and are requested but not yet read. */
   unreadBytes = 0;
-  /** The other ordered pieces, the longest unused first. */
+  /** Holds the other requested pieces, the least recently used first. */
   private readonly kept = new Set<Piece>();
   private keptBytes = 0;
-  /** What the last `take` gave, if nothing else will read it. */
-  private spent: Uint8Array<ArrayBuffer> | undefined;
+  /** The bytes that the last `take` gave, if nothing will read them again. */
+  private discardable: Uint8Array<ArrayBuffer> | undefined;
 
-  constructor(private readonly line: FetchChannel) {}
+  constructor(private readonly channel: FetchChannel) {}
 
   /** The request that holds `needed` goes first. */
-  order(pieces: readonly Piece[], needed?: Piece): void {
+  request(pieces: readonly Piece[], needed?: Piece): void {
     for (const group of mergeExtents(pieces)) {
       for (const piece of group) this.admit(piece);
-      this.line.order(
+      this.channel.request(
         group.map(({ position, size }) => ({ position, size })),
         needed !== undefined && group.includes(needed),
         (outcome) => {
@@ -183,23 +187,23 @@ export class Pieces {
   }
 
   /**
-   * Blocks until an ordered piece is here. Its bytes last until the next is taken. A failure ahead is thrown
-   * when its turn comes, if it ever does.
+   * Blocks until a requested piece is here. Its bytes last until the next is taken. A failed request
+   * throws only when one of its pieces is taken.
    */
   take(piece: Piece): Uint8Array {
-    if (this.spent) this.line.discard(this.spent);
-    this.spent = undefined;
-    this.line.blockUntil(() => piece.outcome !== undefined);
+    if (this.discardable) this.channel.discard(this.discardable);
+    this.discardable = undefined;
+    this.channel.blockUntil(() => piece.outcome !== undefined);
     const { outcome } = piece;
     if (piece.isReadOnce || outcome instanceof Error) this.drop(piece);
     else if (this.kept.delete(piece)) this.kept.add(piece);
     if (!(outcome instanceof Uint8Array)) throw outcome;
-    if (piece.isReadOnce) this.spent = outcome;
+    if (piece.isReadOnce) this.discardable = outcome;
     return outcome;
   }
 
   private admit(piece: Piece): void {
-    piece.isOrdered = true;
+    piece.isRequested = true;
     if (piece.isReadOnce) {
       this.unreadBytes += piece.size;
       return;
@@ -222,7 +226,7 @@ export class Pieces {
 /** Fetching this many unwanted bytes costs less than another request. */
 const MAX_GAP_BYTES = 2 ** 15;
 /** Several requests of this size must fit in what is fetched ahead. */
-export const MAX_REQUEST_BYTES: number = 2 ** 21;
+const MAX_REQUEST_BYTES = 2 ** 21;
 
 /** Groups extents that lie close together, each group for one request. The earliest in the list go first. */
 export function mergeExtents<E extends Extent>(extents: readonly E[]): E[][] {

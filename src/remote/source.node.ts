@@ -1,3 +1,7 @@
+/**
+ * Opens an address as a `ByteSource`. The HDF5 library reads synchronously, so another thread does the fetching, and a
+ * read blocks this one until its bytes are here.
+ */
 import { createRequire } from 'node:module';
 import { dirname, join } from 'node:path';
 import {
@@ -23,7 +27,6 @@ import { FIRST_BYTES, mergeExtents, Pages, Pieces, Plans } from './read-ahead.js
 
 type Part = Uint8Array<ArrayBuffer>;
 
-/** A file on a server. A read blocks this thread until its bytes are here. */
 export async function openAddress(address: string): Promise<ByteSource> {
   const name = publicName(address);
   if (!URL.canParse(address)) throw new FileError(name, 'it is not a valid address; check it');
@@ -37,12 +40,12 @@ export async function openAddress(address: string): Promise<ByteSource> {
       throw error;
     });
   const pieces = new Pieces({
-    order: (extents, isUrgent, settle) => fetcher.order({ file, extents, isUrgent }, settle),
+    request: (extents, isUrgent, settle) => fetcher.request({ file, extents, isUrgent }, settle),
     blockUntil: (isDone) => fetcher.blockUntil(isDone),
     discard: (bytes) => fetcher.discard(bytes),
   });
   const [plans, pages] = [new Plans(pieces), new Pages(pieces, size, parts[0])];
-  const readLater = gathering(
+  const readLater = batchReads(
     async (extents) => (await fetcher.fetch({ file, extents, isUrgent: true })).parts,
   );
   const clip = (position: number, length: number): number => Math.max(0, Math.min(length, size - position));
@@ -76,7 +79,7 @@ export async function openAddress(address: string): Promise<ByteSource> {
 }
 
 /** Gathers the reads of one turn of the event loop, so that neighbours share a request. */
-function gathering(fetch: (extents: Extent[]) => Promise<Part[]>): (extent: Extent) => Promise<Part> {
+function batchReads(fetch: (extents: Extent[]) => Promise<Part[]>): (extent: Extent) => Promise<Part> {
   const asked: (Extent & { resolve(part: Promise<Part>): void })[] = [];
   function flush(): void {
     for (const group of mergeExtents(asked.splice(0))) {
@@ -91,13 +94,13 @@ function gathering(fetch: (extents: Extent[]) => Promise<Part[]>): (extent: Exte
 }
 
 const TICK_MS = 200;
-/** A blocked thread hears no events, so a minute with no pulse tells it that the other has died. */
+/** A blocked thread gets no events, so it takes a minute with no pulse to mean that the fetching thread has died. */
 const MAX_SILENT_TICKS = 300;
 
 let current: Fetcher | undefined;
 
-/** The reading side of the fetching thread. A process has one, so that its files share logins and connections. */
-export class Fetcher {
+/** Starts the fetching thread and talks to it. A process has one, so that its files share logins and connections. */
+class Fetcher {
   private readonly shared = new BigInt64Array(new SharedArrayBuffer(16));
   private readonly port: MessagePort;
   private readonly waiting = new Map<number, (outcome: Fetched | Error) => void>();
@@ -121,7 +124,7 @@ export class Fetcher {
       transferList: [port2],
       env: SHARE_ENV,
       execArgv: [],
-      // It then collects its garbage, which is every byte that it receives, before that piles up.
+      // Every byte that the thread receives becomes garbage, and a small heap collects it early.
       resourceLimits: { maxYoungGenerationSizeMb: 2 },
     })
       .on('error', (error) => this.die(messageOf(error)))
@@ -133,17 +136,17 @@ export class Fetcher {
   }
 
   /** `settle` is called from the event loop, or from within `blockUntil`. */
-  order(order: RangeRequest, settle: (outcome: Fetched | Error) => void): void {
+  request(range: RangeRequest, settle: (outcome: Fetched | Error) => void): void {
     const id = this.newId();
     this.waiting.set(id, settle);
     if (this.death) this.die(this.death.message);
-    else this.port.postMessage({ ...order, id });
+    else this.port.postMessage({ ...range, id });
   }
 
-  async fetch(order: RangeRequest): Promise<Fetched> {
-    // This also keeps the process alive.
+  async fetch(range: RangeRequest): Promise<Fetched> {
+    // The timer also keeps the process alive.
     const ticking = setInterval(() => this.report(), TICK_MS);
-    const outcome = await new Promise<Fetched | Error>((resolve) => this.order(order, resolve));
+    const outcome = await new Promise<Fetched | Error>((resolve) => this.request(range, resolve));
     clearInterval(ticking);
     if (outcome instanceof Error) throw outcome;
     return outcome;
@@ -165,10 +168,10 @@ export class Fetcher {
 
   /** Frees bytes sooner than this thread's collector would, by handing them to the other's. */
   discard({ buffer }: Uint8Array<ArrayBuffer>): void {
-    this.port.postMessage({ spent: buffer }, [buffer]);
+    this.port.postMessage({ discard: buffer }, [buffer]);
   }
 
-  /** Ends the file's requests. Their orders fail. */
+  /** Ends the file's requests. Those under way fail. */
   close(file: number): void {
     this.port.postMessage({ close: file });
     this.report();

@@ -33,7 +33,7 @@ async function doctor(): Promise<void> {
   if (!first) process.exitCode = 1;
 }
 
-/** Reports on each. Gives the first, which is the default, if it works. */
+/** Reports on each adapter. Gives the first, which is the default, if it works. */
 async function examineAdapters(): Promise<ListedAdapter | undefined> {
   const { HOW_TO_GET } = await import('../../gpu/engine.node.js');
   const { allowedKinds, listAdapters } = await import('../../gpu/engine.node.js');

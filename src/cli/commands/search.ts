@@ -3,7 +3,7 @@ import { addSelectionOptions } from '../options.js';
 import { formatBytes } from '../progress.js';
 import { report, reportProgress } from '../report.js';
 
-/** By the names that users know, the catalogue's short names. */
+/** Maps the product names that users know to the catalogue's short names. */
 const PRODUCTS = {
   '2ADPR': 'GPM_2ADPR',
   '2AKu': 'GPM_2AKu',

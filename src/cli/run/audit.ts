@@ -1,3 +1,4 @@
+/** Runs `mainlobe audit`, and prints its findings. */
 import { type Audit, gather, type Listener, splitByMonth } from '../../audit/gather.node.js';
 import { Cells } from '../../audit/grid.js';
 import { type AuditReport, type RayReport, saveAudit } from '../../audit/save.node.js';

@@ -1,3 +1,4 @@
+/** Runs `mainlobe compare`, and prints its tables. */
 import { FileError } from '../../errors.js';
 import { createNodeEngine } from '../../gpu/engine.node.js';
 import type { SwathChoice } from '../../granule/open.js';
@@ -66,10 +67,10 @@ export function compare(names: string[], flags: CompareFlags): Promise<void> {
     const engine = await createNodeEngine(flags);
     try {
       reportProgress(`backend: ${describeEngine(engine)}`);
-      const pool = new Pool(inputs.length, { ...options, engine }, choice, archives);
-      for (const input of inputs) await pool.add(input);
+      const pooled = new PooledScores(inputs.length, { ...options, engine }, choice, archives);
+      for (const input of inputs) await pooled.add(input);
       for (const warning of engine.warnings) reportWarning(warning);
-      pool.print(flags);
+      pooled.print(flags);
     } finally {
       engine.close();
     }
@@ -87,12 +88,12 @@ function fail({ message }: FileError): void {
   process.exitCode = 1;
 }
 
-/** Takes granules one at a time. One that fails costs only itself. */
-class Pool {
+/** Pools the scores of granules, one at a time. A granule that fails does not stop the others. */
+class PooledScores {
   private readonly groups: GroupScores;
   private readonly entries: Entry[] = [];
   private readonly progress: Progress;
-  private readonly partners?: Matching2AFiles;
+  private readonly matching2A?: Matching2AFiles;
   private against: Comparison['against'] | null = null;
 
   constructor(
@@ -104,7 +105,7 @@ class Pool {
     this.groups = new GroupScores(toSelection(options)?.bbox);
     this.progress = new Progress(total);
     watchFetching((bytes) => this.progress.fetch(bytes));
-    if (archives.length > 0) this.partners = new Matching2AFiles(archives, fail);
+    if (archives.length > 0) this.matching2A = new Matching2AFiles(archives, fail);
   }
 
   async add(path: string): Promise<void> {
@@ -147,7 +148,7 @@ class Pool {
     const onProgress = (share: number): void => this.progress.advance(path, share);
     return withGranuleFile(path, this.choice, async (granule) => {
       const isMiss = (): boolean => selectScans(granule.variables, toSelection(this.options)).length === 0;
-      const archive = this.partners && !isMiss() ? await this.partners.open(granule) : undefined;
+      const archive = this.matching2A && !isMiss() ? await this.matching2A.open(granule) : undefined;
       for (const warning of archive?.warnings ?? []) reportWarning(`${archive?.name}: ${warning}`);
       return compareGranule(granule, { ...this.options, onProgress }, archive).finally(() =>
         archive?.close(),
@@ -218,7 +219,7 @@ const AGREEMENT_KEY = [
 const BOX_KEY = `The box keeps whole scans, so rays outside it are included. Only the rows "in box" leave them out.`;
 
 /** `subject` says what was run. */
-export function printScores(
+function printScores(
   subject: string,
   against: Comparison['against'],
   scores: Record<string, Scores>,

@@ -1,3 +1,4 @@
+/** Runs `mainlobe process`: lists the inputs, hands them to the workers, and prints what becomes of them. */
 import { messageOf } from '../../errors.js';
 import { selectionText, toSelection } from '../../granule/select/selection.js';
 import { isAddress } from '../../io/address.js';
@@ -97,14 +98,14 @@ function jobsFor(wanted: number, { backend, gpuJobs }: ProcessFlags, engine: Eng
 const MISS = 'no scan lies in the selection';
 const OTHER_SETTINGS = 'made with other settings or by another version';
 
-/** All that a run of `process` prints. */
-export class RunReport {
+/** Prints the lines, the progress and the summary of a run. */
+class RunReport {
   readonly progress: Progress;
   readonly failures: string[] = [];
   private readonly counts = { done: 0, skipped: 0, failed: 0 };
   private misses = 0;
   private replaced = 0;
-  /** What has been said of engines. Each worker has its own, and most say the same. */
+  /** Holds the lines printed about engines. Each worker has its own engine, and most would print the same. */
   private readonly said = new Set<string>();
 
   constructor(
@@ -133,7 +134,7 @@ export class RunReport {
     progress.erase();
     if (replaced > 0)
       reportWarning(`replaced ${replaced} ${replaced === 1 ? 'output' : 'outputs'} ${OTHER_SETTINGS}`);
-    // A lone input's own line has said it all.
+    // A single input needs no summary.
     const isLone = total === 1 && counts.skipped === 0 && !flags.shard && progress.fetchedBytes === 0;
     if (isLone && stoppedBy === undefined) return;
     const left = total - counts.done - counts.skipped - counts.failed;
@@ -158,7 +159,7 @@ export class RunReport {
   }: Outcome & Done): void {
     this.announce(engine);
     if (isMiss) this.misses++;
-    // Said at once as well as at the end, so that a long run that was started by mistake can be stopped.
+    // This is said at once as well as at the end, so that a long run that was started by mistake can be stopped.
     if (replacesOtherSettings && this.replaced++ === 0 && this.total > 1) {
       reportWarning(`this run is replacing outputs ${OTHER_SETTINGS}, such as ${output}`);
     }

@@ -1,5 +1,7 @@
-/** A GET over HTTP, through its redirects and its login. Each hop gets only the credentials that are its own. */
-
+/**
+ * Follows a GET through its redirects, and logs in when a host asks for that. Each host gets only its own credentials:
+ * the Earthdata token, or a name and password from `.netrc` or the address.
+ */
 import { unescape as percentDecode } from 'node:querystring';
 import { AccessError } from '../../errors.js';
 import {
@@ -10,7 +12,7 @@ import {
   isMetadataHost,
   isTrusted,
   isWeb,
-  LIST_IT,
+  HOW_TO_TRUST,
   LOGIN_HOST,
   serviceUrl,
   urlVariable,
@@ -31,7 +33,7 @@ import { basicAuthorization, type Login, netrcLogin, netrcPath } from './netrc.n
 const MAX_REDIRECTS = 10;
 const REDIRECTS = [301, 302, 303, 307, 308];
 
-export interface Arrival {
+interface Arrival {
   reply: Response;
   /** Where the redirects ended, if there were any. */
   target?: URL;
@@ -41,7 +43,7 @@ export async function follow(address: URL, options: RequestOptions): Promise<Arr
   let [url, hasLoggedIn] = [address, false];
   for (let hop = 0; ; hop++) {
     const token = tokenFor(url);
-    const reply = await ask(url, options);
+    const reply = await sendWithCredentials(url, options);
     const next = redirectOf(reply, url);
     const loginPage = next && isLoginPage(next) ? next : undefined;
     // Where a redirect has led to a store, a 401 means that its signature has expired.
@@ -60,8 +62,8 @@ export async function follow(address: URL, options: RequestOptions): Promise<Arr
   }
 }
 
-/** One hop, with the credentials that its host may have. */
-export function ask(url: URL, { headers, signal }: RequestOptions): Promise<Response> {
+/** Sends one request, with the credentials that its host may have. */
+export function sendWithCredentials(url: URL, { headers, signal }: RequestOptions): Promise<Response> {
   if (isMetadataHost(url)) {
     throw new AccessError(
       `${url.host} is a cloud's metadata address, which is never asked; check the address`,
@@ -89,16 +91,15 @@ async function checkTerms(reply: Response): Promise<Response> {
   throw new AccessError(`the archive's terms are not yet accepted; accept them at ${page} and run again`);
 }
 
-/** Which credentials a host gets, and what to do when it asks for some. */
 
 /** The servers of NASA's Precipitation Processing System, which has logins of its own. */
 const PPS = 'pps.eosdis.nasa.gov';
 
-/** By origin, for hosts that have asked for their own name and password. */
+/** Holds the authorization, by origin, of the hosts that have asked for a name and password of their own. */
 const ownLogins = new Map<string, string>();
 
-export interface Challenge {
-  /** What was asked for, and with which token. */
+interface Challenge {
+  /** This address was requested, with this token. */
   url: URL;
   token?: string;
   reply: Response;
@@ -106,7 +107,7 @@ export interface Challenge {
   loginPage?: URL;
 }
 
-export function authorizationFor(url: URL): string | undefined {
+function authorizationFor(url: URL): string | undefined {
   if (url.username) {
     return basicAuthorization({ name: percentDecode(url.username), password: percentDecode(url.password) });
   }
@@ -116,17 +117,17 @@ export function authorizationFor(url: URL): string | undefined {
   return ownLogins.get(url.origin) ?? (token && `Bearer ${token}`);
 }
 
-export function tokenFor(url: URL): string | undefined {
+function tokenFor(url: URL): string | undefined {
   return isTrusted(url) ? currentToken() : undefined;
 }
 
-export function isLoginPage({ hostname, pathname, searchParams }: URL): boolean {
+function isLoginPage({ hostname, pathname, searchParams }: URL): boolean {
   const isOauth = searchParams.has('client_id') && searchParams.has('redirect_uri');
   return isOauth || `.${hostname}`.endsWith(`.${LOGIN_HOST}`) || /\/(authorize|login)\/?$/.test(pathname);
 }
 
 /** Gets the credentials with which to ask again, or throws why there are none. */
-export async function meetChallenge(challenge: Challenge, signal: AbortSignal): Promise<void> {
+async function meetChallenge(challenge: Challenge, signal: AbortSignal): Promise<void> {
   const { url, token, reply, loginPage } = challenge;
   if (url.username)
     throw new AccessError(`${url.host} refused the name and password in the address; check them`);
@@ -134,7 +135,7 @@ export async function meetChallenge(challenge: Challenge, signal: AbortSignal): 
   if (isHttpsIn(PPS, url) || (isBasic && isListed(url))) return useOwnLogin(url);
   if (!isTrusted(url)) {
     throw new AccessError(
-      `${hostAndPort(url)} asks for a login, but credentials go only to Earthdata's own hosts over HTTPS; ${LIST_IT}`,
+      `${hostAndPort(url)} asks for a login, but credentials go only to Earthdata's own hosts over HTTPS; ${HOW_TO_TRUST}`,
     );
   }
   // A host says which login serves it by the page that it redirects to.
@@ -151,47 +152,47 @@ function useOwnLogin(url: URL): void {
   ownLogins.set(url.origin, basicAuthorization(login));
 }
 
-/** The Earthdata token: the user's own, or one that a name and password buy when a host first asks for it. */
 
-let bought: string | undefined;
-/** Requests that run together share one. A refused one is kept, since more tries would lock the account. */
-let purchase: { authorization: string; token: Promise<string> } | undefined;
+/** The token that a name and password were exchanged for. */
+let issuedToken: string | undefined;
+/** Requests that run together share one login. A refused login is kept, since more tries would lock the account. */
+let pendingLogin: { authorization: string; token: Promise<string> } | undefined;
 
-export function currentToken(): string | undefined {
+function currentToken(): string | undefined {
   const own = variable('EARTHDATA_TOKEN');
-  if (own === undefined || fitsHeader(own)) return own ?? bought;
+  if (own === undefined || fitsHeader(own)) return own ?? issuedToken;
   throw new AccessError('EARTHDATA_TOKEN holds spaces or other characters that no token has; copy it again');
 }
 
 /** Gets a token from the login at `service`, after a host has refused `refused` or asked for one. */
-export async function logIn(service: URL, refused: string | undefined, signal: AbortSignal): Promise<void> {
+async function logIn(service: URL, refused: string | undefined, signal: AbortSignal): Promise<void> {
   if (variable('EARTHDATA_TOKEN') !== undefined) {
     throw new AccessError(
       `Earthdata refused EARTHDATA_TOKEN, which may have expired; make a new one at https://${LOGIN_HOST}, ` +
         'or unset it to log in by name and password',
     );
   }
-  if (bought !== refused) return;
+  if (issuedToken !== refused) return;
   const [login, origin] = findLogin(service);
   if (!isTrusted(service)) {
     throw new AccessError(
-      `the login at ${hostAndPort(service)} is not Earthdata's own over HTTPS; ${LIST_IT}`,
+      `the login at ${hostAndPort(service)} is not Earthdata's own over HTTPS; ${HOW_TO_TRUST}`,
     );
   }
   const authorization = basicAuthorization(login);
-  if (purchase?.authorization !== authorization) {
-    purchase = { authorization, token: buyToken(service, authorization, origin, signal) };
+  if (pendingLogin?.authorization !== authorization) {
+    pendingLogin = { authorization, token: requestToken(service, authorization, origin, signal) };
   }
   try {
-    bought = await purchase.token;
-    purchase = undefined;
+    issuedToken = await pendingLogin.token;
+    pendingLogin = undefined;
   } catch (error) {
-    if (!(error instanceof AccessError)) purchase = undefined;
+    if (!(error instanceof AccessError)) pendingLogin = undefined;
     throw error;
   }
 }
 
-/** With where it was found. */
+/** Gives the name and password, and where they were found. */
 function findLogin({ hostname }: URL): [Login, string] {
   const [name, password] = [variable('EARTHDATA_USERNAME'), process.env.EARTHDATA_PASSWORD];
   if (name && password) return [{ name, password }, 'EARTHDATA_USERNAME and EARTHDATA_PASSWORD'];
@@ -203,7 +204,7 @@ function findLogin({ hostname }: URL): [Login, string] {
   );
 }
 
-async function buyToken(
+async function requestToken(
   service: URL,
   authorization: string,
   origin: string,

@@ -1,4 +1,4 @@
-/** A GET of an `s3://` address, and what its refusals mean. */
+/** Signs and sends a GET of an `s3://` address, and explains its refusals. Keys come only from the environment or Earthdata. */
 import { AwsV4Signer } from 'aws4fetch';
 import { AccessError } from '../../errors.js';
 import { below, isListed, serviceUrl, urlVariable, variable } from '../environment.node.js';
@@ -19,7 +19,7 @@ const REGION = /^[a-z0-9-]+$/;
 const BAD_KEYS =
   /^(InvalidAccessKeyId|SignatureDoesNotMatch|ExpiredToken|InvalidToken|TokenRefreshRequired)$/;
 
-/** By bucket, as S3 has told them. */
+/** Holds the region that S3 has named for each bucket. */
 const regions = new Map<string, string>();
 const signingKeys = new Map<string, ArrayBuffer>();
 
@@ -41,7 +41,7 @@ export async function requestObject(address: string, options: RequestOptions): P
     if (isElsewhere && mayMove && REGION.test(home)) {
       regions.set(bucket, home);
       mayMove = false;
-    } else if (BAD_KEYS.test(code) && mayRenew && giveBack(keys)) {
+    } else if (BAD_KEYS.test(code) && mayRenew && dropKeys(keys)) {
       mayRenew = false;
     } else {
       const reason = isElsewhere ? wrongRegion(bucket, home) : explain(bucket, reply.status, code, keys);
@@ -90,7 +90,7 @@ function wrongRegion(bucket: string, home: string): string {
   return `the bucket ${bucket} lies in ${where}; set AWS_REGION, and AWS_ENDPOINT_URL if you use it, to match`;
 }
 
-/** Nothing if the refusal may concern this one file. */
+/** Explains a refusal of the user. Gives nothing if the refusal may concern this one file only. */
 function explain(bucket: string, status: number, code: string, keys?: Keys): string | undefined {
   const isOwn = keys !== undefined && keys.renewAt === undefined;
   if (code === 'RequestTimeTooSkewed') return "S3 refuses this machine's time of day; set its clock";
@@ -110,47 +110,46 @@ function explain(bucket: string, status: number, code: string, keys?: Keys): str
   );
 }
 
-/** The keys that sign a request to S3. They come from the environment or from Earthdata, and from nowhere else. */
 
 const HOUR_MS = 3_600_000;
 /** The share of their life after which temporary keys are renewed. */
 const RENEWAL_SHARE = 0.8;
 
-export interface Keys {
+interface Keys {
   accessKeyId: string;
   secretAccessKey: string;
   sessionToken?: string;
-  /** Of Earthdata's temporary keys, in milliseconds since 1970. */
+  /** Earthdata's temporary keys are renewed at this time, in milliseconds since 1970. */
   renewAt?: number;
 }
 
-let lent: Keys | undefined;
-let borrowing: Promise<Keys> | undefined;
+let temporaryKeys: Keys | undefined;
+let pendingKeys: Promise<Keys> | undefined;
 
-export function isEarthdataBucket(bucket: string): boolean {
+function isEarthdataBucket(bucket: string): boolean {
   return bucket.startsWith('gesdisc-cumulus-');
 }
 
-/** Nothing if the bucket is to be asked without keys. `endpoint` is the user's, in place of Amazon's. */
-export async function keysFor(
+/** Gives nothing if the bucket is to be asked without keys. `endpoint` is the user's, in place of Amazon's. */
+async function keysFor(
   bucket: string,
   endpoint: URL | undefined,
   signal: AbortSignal,
 ): Promise<Keys | undefined> {
   const own = ownKeys();
-  const isLent = isEarthdataBucket(bucket) || variable('MAINLOBE_S3_CREDENTIALS_URL') !== undefined;
-  if (own || !isLent || (endpoint && !isListed(endpoint))) return own;
-  if (lent && Date.now() < (lent.renewAt ?? 0)) return lent;
-  borrowing ??= borrowKeys(signal).finally(() => {
-    borrowing = undefined;
+  const needsTemporaryKeys = isEarthdataBucket(bucket) || variable('MAINLOBE_S3_CREDENTIALS_URL') !== undefined;
+  if (own || !needsTemporaryKeys || (endpoint && !isListed(endpoint))) return own;
+  if (temporaryKeys && Date.now() < (temporaryKeys.renewAt ?? 0)) return temporaryKeys;
+  pendingKeys ??= requestKeys(signal).finally(() => {
+    pendingKeys = undefined;
   });
-  lent = await borrowing;
-  return lent;
+  temporaryKeys = await pendingKeys;
+  return temporaryKeys;
 }
 
 /** Drops temporary keys that S3 has refused. Returns whether others can be had. */
-export function giveBack(keys?: Keys): boolean {
-  if (lent === keys) lent = undefined;
+function dropKeys(keys?: Keys): boolean {
+  if (temporaryKeys === keys) temporaryKeys = undefined;
   return keys?.renewAt !== undefined;
 }
 
@@ -166,7 +165,7 @@ function ownKeys(): Keys | undefined {
   return { accessKeyId, secretAccessKey, sessionToken };
 }
 
-async function borrowKeys(signal: AbortSignal): Promise<Keys> {
+async function requestKeys(signal: AbortSignal): Promise<Keys> {
   const service = serviceUrl('MAINLOBE_S3_CREDENTIALS_URL');
   const { reply } = await follow(service, { headers: { Accept: 'application/json' }, signal });
   checkStatus(reply);
@@ -176,7 +175,7 @@ async function borrowKeys(signal: AbortSignal): Promise<Keys> {
       `${service.host} gave no S3 keys (status ${reply.status}); use the granules' https:// addresses`,
     );
   }
-  // By the service's clock, in case this machine's is off.
+  // The keys' life is measured by the service's clock, in case this machine's is off.
   const now = Date.parse(reply.headers.get('date') ?? '') || Date.now();
   const life = Date.parse(expiration.replace(' ', 'T').replace(/(?<=T[\d:.]+)$/, 'Z')) - now;
   const renewAt = Date.now() + RENEWAL_SHARE * (Number.isNaN(life) ? HOUR_MS : life);

@@ -1,4 +1,4 @@
-/** NASA's Common Metadata Repository, asked to the end or not at all. It gets no credentials. */
+/** Pages through NASA's Common Metadata Repository. A list that is not complete is an error. No credentials are sent. */
 import { FileError } from '../../errors.js';
 import { below, serviceUrl } from '../environment.node.js';
 import { checkStatus, shortText, statusText, TransientError, withRetries } from '../http.node.js';
@@ -53,8 +53,8 @@ async function fetchPage(
   signal: AbortSignal,
   keepAlive: () => void,
 ): Promise<Page> {
-  const options = { 'Client-Id': 'mainlobe', ...(after !== null && { 'CMR-Search-After': after }) };
-  const reply = await fetch(url, { headers: options, signal });
+  const sent = { 'Client-Id': 'mainlobe', ...(after !== null && { 'CMR-Search-After': after }) };
+  const reply = await fetch(url, { headers: sent, signal });
   const { headers } = reply;
   checkStatus(reply);
   if (!reply.ok) {

@@ -1,4 +1,4 @@
-/** The orbits of a product over a place and a time: each once, in the order of their times. */
+/** Finds the orbits of a product over a place and a time. Each is listed once, in the order of time. */
 import { MainlobeError } from '../../errors.js';
 import { fileNameOf } from '../../io/address.js';
 import { type GranuleRecord, listGranules } from './catalogue.node.js';
@@ -17,7 +17,7 @@ const LINKS = {
 
 type Box = readonly [west: number, south: number, east: number, north: number];
 
-export interface Query {
+interface Query {
   /** The catalogue's short name. */
   product: string;
   /** `07`, or `07A`. */
@@ -28,7 +28,7 @@ export interface Query {
 }
 
 /** What the catalogue leaves out is null. */
-export interface Orbit {
+interface Orbit {
   address: string;
   name: string;
   product: string;
