@@ -1,19 +1,5 @@
+/** Declares the options that several commands share. */
 import { type Command, InvalidArgumentError, Option } from 'commander';
-import type { Backend } from '../gpu/choose.js';
-import type { Method } from '../routine/parameters.js';
-
-/** The flags of every command that runs the routine. */
-export interface RoutineFlags {
-  dem?: string[];
-  method: Method;
-  swath?: string;
-  band?: string;
-  params?: string;
-  backend?: Backend;
-  adapter?: string | number;
-  bbox?: string;
-  time?: string;
-}
 
 export function addRoutineOptions(command: Command): Command {
   const collect = (path: string, earlier: string[] = []): string[] => [...earlier, path];

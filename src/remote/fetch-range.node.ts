@@ -18,7 +18,7 @@ import {
   TransientError,
   withRetries,
 } from './http.node.js';
-import { sendWithCredentials, follow } from './login/earthdata.node.js';
+import { follow, sendWithCredentials } from './login/earthdata.node.js';
 import { requestObject } from './login/s3.node.js';
 
 /** A reply describes the whole file by these, and they must not change while it is read. */
@@ -171,7 +171,6 @@ export class RemoteFile {
 function statusOf({ status, headers }: Response): number {
   return status === 200 && headers.has('content-range') ? 206 : status;
 }
-
 
 const REMEMBERED_TARGETS = 64;
 const FRESH_TARGET_TRIES = 3;

@@ -2,7 +2,8 @@ import { type Command, InvalidArgumentError, Option } from 'commander';
 import { MAPS, parsePlace, parseRange, parseSize, UNITS } from '../../draw/look.js';
 import type { PlotChoice } from '../../draw/plot.js';
 import { UsageError } from '../../errors.js';
-import { addRoutineOptions, type RoutineFlags } from '../options.js';
+import type { RoutineFlags } from '../../pipeline/options.node.js';
+import { addRoutineOptions } from '../options.js';
 import { describeEngine, report, reportProgress, reportWarning } from '../report.js';
 
 type PlotFlags = RoutineFlags & Omit<PlotChoice, 'bbox'> & { output: string };
@@ -49,7 +50,7 @@ async function plot(input: string, flags: PlotFlags): Promise<void> {
     throw new UsageError('a map of flags has no scale; leave out --range');
   const { figureFormat, saveFigure } = await import('../../draw/save.node.js');
   figureFormat(flags.output);
-  const { withRoutine } = await import('../routine-setup.js');
+  const { withRoutine } = await import('../../pipeline/options.node.js');
   const { plotGranule } = await import('../../draw/plot.js');
   const { withGranuleFile } = await import('../../granule/open.node.js');
   const { resolveRun } = await import('../../pipeline/options.js');

@@ -1,7 +1,8 @@
 import type { Command } from 'commander';
 import { AccessError, messageOf } from '../../errors.js';
 import { publicName } from '../../io/address.js';
-import { adapterOption, addRoutineOptions, type RoutineFlags } from '../options.js';
+import type { RoutineFlags } from '../../pipeline/options.node.js';
+import { adapterOption, addRoutineOptions } from '../options.js';
 import { withQuietDrivers } from '../quiet-drivers.js';
 import { describeEngine, report, reportError, reportProgress, reportWarning } from '../report.js';
 
@@ -17,7 +18,7 @@ export function addVerifyCommand(program: Command): void {
 }
 
 async function verify(inputs: string[], flags: RoutineFlags): Promise<void> {
-  const { withRoutine } = await import('../routine-setup.js');
+  const { withRoutine } = await import('../../pipeline/options.node.js');
   const { createNodeEngine } = await import('../../gpu/engine.node.js');
   const { withGranuleFile } = await import('../../granule/open.node.js');
   const { checkParity, describeDifference } = await import('../../validate/parity.js');

@@ -3,10 +3,9 @@ import { type Audit, gather, type Listener, splitByMonth } from '../../audit/gat
 import { Cells } from '../../audit/grid.js';
 import { type AuditReport, type RayReport, saveAudit } from '../../audit/save.node.js';
 import { makeFolder } from '../../io/files.node.js';
-import { listInputs } from '../../jobs/inputs.js';
+import { listInputs, withoutRepeats } from '../../jobs/inputs.js';
 import { OUTPUT_SUFFIX } from '../../output/name.js';
 import { formatSigned } from '../../validate/scores.js';
-import { eachOnce } from '../each-once.js';
 import { Progress } from '../progress.js';
 import { report, reportError, reportWarning } from '../report.js';
 
@@ -35,7 +34,7 @@ export async function audit(
   };
   const { files, problems } = await listInputs(names, [], OUTPUTS);
   problems.forEach(listener.onFailure);
-  const paths = eachOnce(files);
+  const paths = withoutRepeats(files);
   if (paths.length === 0) return;
   makeFolder(folder);
 

@@ -7,8 +7,9 @@ import type { Band } from '../../granule/product.js';
 import { selectScans } from '../../granule/select/scans.js';
 import { toSelection } from '../../granule/select/selection.js';
 import { publicName } from '../../io/address.js';
-import { listInputs } from '../../jobs/inputs.js';
+import { listInputs, withoutRepeats } from '../../jobs/inputs.js';
 import type { RunOptions } from '../../pipeline/options.js';
+import { type RoutineFlags, withRoutine } from '../../pipeline/options.node.js';
 import { watchFetching } from '../../remote/open.node.js';
 import { type Comparison, compareGranule, GroupScores } from '../../validate/compare.js';
 import { Matching2AFiles } from '../../validate/matching-2a.node.js';
@@ -19,8 +20,6 @@ import {
   SHARED_BOTTOM_CAUTION,
   score,
 } from '../../validate/scores.js';
-import { eachOnce } from '../each-once.js';
-import type { RoutineFlags } from '../options.js';
 import { Progress } from '../progress.js';
 import {
   describeEngine,
@@ -30,7 +29,6 @@ import {
   reportTable,
   reportWarning,
 } from '../report.js';
-import { withRoutine } from '../routine-setup.js';
 
 export interface CompareFlags extends RoutineFlags {
   archive?: string[];
@@ -80,7 +78,7 @@ export function compare(names: string[], flags: CompareFlags): Promise<void> {
 async function list(names: string[], excluded?: string[]): Promise<string[]> {
   const { files, problems } = await listInputs(names, excluded);
   problems.forEach(fail);
-  return eachOnce(files);
+  return withoutRepeats(files);
 }
 
 function fail({ message }: FileError): void {

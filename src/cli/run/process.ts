@@ -1,15 +1,13 @@
 /** Runs `mainlobe process`: lists the inputs, hands them to the workers, and prints what becomes of them. */
 import { messageOf } from '../../errors.js';
-import { selectionText, toSelection } from '../../granule/select/selection.js';
 import { isAddress } from '../../io/address.js';
 import { listInputs, planOutputs, type Shard } from '../../jobs/inputs.js';
 import type { Done, EngineState, WorkerSettings } from '../../jobs/messages.js';
 import { prepareFolder } from '../../jobs/partial-files.js';
 import { defaultJobs, type Pool } from '../../jobs/pool.js';
 import { type Outcome, runPlan } from '../../jobs/run.js';
-import { readParameterFile } from '../../pipeline/options.node.js';
+import { checkFlags, type RoutineFlags } from '../../pipeline/options.node.js';
 import { describeTally } from '../../pipeline/review.js';
-import type { RoutineFlags } from '../options.js';
 import { formatDuration, Progress } from '../progress.js';
 import { describeEngine, report, reportError, reportProgress, reportWarning } from '../report.js';
 
@@ -26,8 +24,8 @@ export interface ProcessFlags extends RoutineFlags {
 const SIGNALS = ['SIGINT', 'SIGTERM', 'SIGHUP'] as const;
 
 export async function processInputs(inputs: string[], flags: ProcessFlags, pool: Pool): Promise<void> {
-  const { dem, output: folder } = flags;
-  const settings = settingsOf(flags);
+  const { dem, output: folder, gpuJobs, overwrite, timeout } = flags;
+  const settings: WorkerSettings = { ...checkFlags(flags), gpuJobs, overwrite, timeout };
   if (dem?.some((name) => isAddress(name) || name.toLowerCase() === 'etopo')) await pool.goOnline();
   const [ready, { files, problems }] = await Promise.all([pool.start(settings), listInputs(inputs, dem)]);
   if (files.some(isAddress)) await pool.goOnline();
@@ -66,25 +64,6 @@ export async function processInputs(inputs: string[], flags: ProcessFlags, pool:
   if (aborted || report.failures.length > 0) process.exitCode = 1;
   // Dying of the signal tells a calling shell to stop as well. What is printed must get out first.
   if (SIGNALS.includes(reason)) process.stdout.write('', () => process.kill(process.pid, reason));
-}
-
-function settingsOf(flags: ProcessFlags): WorkerSettings {
-  const { backend, adapter, gpuJobs, method, dem, swath, band, overwrite, timeout } = flags;
-  const selection = selectionText(toSelection(flags));
-  const parameters = readParameterFile(flags.params);
-  return {
-    backend,
-    adapter,
-    gpuJobs,
-    method,
-    parameters,
-    dem,
-    swath,
-    band,
-    ...selection,
-    overwrite,
-    timeout,
-  };
 }
 
 /** Says so when there are more workers than may open the GPU. */

@@ -6,13 +6,13 @@ import { unescape as percentDecode } from 'node:querystring';
 import { AccessError } from '../../errors.js';
 import {
   below,
+  HOW_TO_TRUST,
   hostAndPort,
   isHttpsIn,
   isListed,
   isMetadataHost,
   isTrusted,
   isWeb,
-  HOW_TO_TRUST,
   LOGIN_HOST,
   serviceUrl,
   urlVariable,
@@ -91,7 +91,6 @@ async function checkTerms(reply: Response): Promise<Response> {
   throw new AccessError(`the archive's terms are not yet accepted; accept them at ${page} and run again`);
 }
 
-
 /** The servers of NASA's Precipitation Processing System, which has logins of its own. */
 const PPS = 'pps.eosdis.nasa.gov';
 
@@ -151,7 +150,6 @@ function useOwnLogin(url: URL): void {
   }
   ownLogins.set(url.origin, basicAuthorization(login));
 }
-
 
 /** The token that a name and password were exchanged for. */
 let issuedToken: string | undefined;

@@ -110,7 +110,6 @@ function explain(bucket: string, status: number, code: string, keys?: Keys): str
   );
 }
 
-
 const HOUR_MS = 3_600_000;
 /** The share of their life after which temporary keys are renewed. */
 const RENEWAL_SHARE = 0.8;
@@ -137,7 +136,8 @@ async function keysFor(
   signal: AbortSignal,
 ): Promise<Keys | undefined> {
   const own = ownKeys();
-  const needsTemporaryKeys = isEarthdataBucket(bucket) || variable('MAINLOBE_S3_CREDENTIALS_URL') !== undefined;
+  const needsTemporaryKeys =
+    isEarthdataBucket(bucket) || variable('MAINLOBE_S3_CREDENTIALS_URL') !== undefined;
   if (own || !needsTemporaryKeys || (endpoint && !isListed(endpoint))) return own;
   if (temporaryKeys && Date.now() < (temporaryKeys.renewAt ?? 0)) return temporaryKeys;
   pendingKeys ??= requestKeys(signal).finally(() => {
