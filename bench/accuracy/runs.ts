@@ -33,7 +33,7 @@ const PASSES = [
   { heading: 150, seed: 203 },
 ];
 
-export interface Split {
+interface Split {
   all: Scores;
   dry: Scores;
   rain: Scores;

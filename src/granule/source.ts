@@ -94,7 +94,7 @@ export function isPlace(latitude: number, longitude: number): boolean {
 }
 
 /** One value for each ray, or one for all. NaN makes a ray missing. */
-export type PerRay = number | ArrayLike<number>;
+type PerRay = number | ArrayLike<number>;
 
 /** Profiles of any downward-looking radar. */
 export interface Profiles {

@@ -216,12 +216,12 @@ function once<T>(make: () => T): () => T {
 }
 
 /** Of the dataset's object header, from the superblock. */
-export function addressOf(dataset: H5.Dataset): number {
+function addressOf(dataset: H5.Dataset): number {
   return Array.from(dataset.create_reference().ref_data).reduceRight((address, byte) => address * 256 + byte);
 }
 
 /** Reads from the dataset's `chunks` where it can, and otherwise through the library, with the same result. */
-export function valueReader(
+function valueReader(
   dataset: H5.Dataset,
   shape: readonly number[],
   chunks: () => Chunks | undefined,

@@ -66,11 +66,6 @@ function isAbrupt(step: number): boolean {
   return Math.abs(step) > ABRUPT_DB + 0.001;
 }
 
-/** `Scored.step` from `slopeAtBottom`. It is exact where the slope spans two bins, as it does by default. */
-export function stepsOf(slopeAtBottom: Float32Array, binSize: number): Float32Array {
-  return slopeAtBottom.map((slope) => (slope * 2 * binSize) / 1000);
-}
-
 class Share {
   private hits = 0;
   private trials = 0;

@@ -6,7 +6,7 @@ export const AXES = ['scan', 'ray', 'bin', 'band'] as const;
 export type Axis = (typeof AXES)[number];
 
 /** The meaning of each axis of a variable. An axis of length 1 may have none. */
-export type Order = readonly (Axis | undefined)[];
+type Order = readonly (Axis | undefined)[];
 
 export interface Arranged {
   variable: Variable;

@@ -103,7 +103,7 @@ function resignerOf(variable: Variable): Encoding['resign'] {
 /** The units that a variable may be in, and the way from each to the archive's. */
 
 /** A factor, or a function. */
-export type Conversion = number | ((value: number) => number);
+type Conversion = number | ((value: number) => number);
 
 interface Quantity {
   /** The names of the variables that hold it. */

@@ -5,7 +5,7 @@ import { UsageError } from '../../errors.js';
 export type Bbox = readonly [west: number, south: number, east: number, north: number];
 
 /** In seconds since 1970 UTC. The end is left out, and an open side is infinite. */
-export type Period = readonly [start: number, end: number];
+type Period = readonly [start: number, end: number];
 
 export interface Selection {
   bbox?: Bbox;
