@@ -73,7 +73,7 @@ describeWith([realData], 'compare', () => {
     );
     const { scores, granules } = json;
     expect([status, granules.map((each) => each.status)]).toEqual([1, ['done', 'failed', 'done']]);
-    expect(stderr).toMatch(/warning: .*151E.*the DEM does not cover 100.0 %/);
+    expect(stderr).toMatch(/warning: .*151E.*the DEM .+ covers none of the rays/);
     const [alps, , brisbane] = granules;
     expect([scores.all.rays, scores.rain.rays]).toEqual([392 + 6664, 141 + 1951]);
     expect(scores.rain.gain).toBeCloseTo((141 * alps.gainInRain + 1951 * brisbane.gainInRain) / 2092);

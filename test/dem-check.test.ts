@@ -38,7 +38,7 @@ describeWith([realData], 'the check of the DEM', () => {
       ['in feet', changed((height) => height / 0.3048), /disagrees .* m higher on average/],
       ['of zeros', changed(() => 0), /disagrees .* m lower on average/],
       ['a degree out of place', (dem, row, column) => dem.tile(row, column - 1), /disagrees/],
-      ['of somewhere else', async () => undefined, /does not cover 100.0 %/],
+      ['of somewhere else', async () => undefined, /covers none of the rays/],
     ])(`warns of a grid of ${name} %s, in the result and the file`, async (_, tile, warning) => {
       const result = await resultWith(tile);
       expect(result.warnings).toContainEqual(expect.stringMatching(warning));

@@ -64,7 +64,10 @@ const NOTES: [flag: number, note: string][] = [
   [QualityFlag.footprintRejected, "The predicted clutter did not fit, so the paper's method answered."],
   [QualityFlag.demCorrected, 'The terrain was moved to the surface echo.'],
   [QualityFlag.surfaceLost, 'No surface echo was found, so the terrain stands in.'],
-  [QualityFlag.noDemCover, 'The DEM does not cover this ray.'],
+  [
+    QualityFlag.noDemCover,
+    "The DEM does not cover this ray, so the paper's method answered, on the granule's own terrain.",
+  ],
   [QualityFlag.secondPeak, 'A second echo stands above the surface peak.'],
   [QualityFlag.boundRaised, 'The upper bound lay in clutter and was raised.'],
   [QualityFlag.missingBins, 'Some bins are missing.'],
@@ -80,7 +83,9 @@ export function explainRay(ray: DrawnRay, granule: Granule, run: Pick<Run, 'para
   const reason = REASONS[STEP_NAMES.get(ray.decidedBy) ?? 'none'](factsOf(ray, granule, run));
   if (ray.isMissing) return reason;
   // The spike's step says all that its flag does.
-  const flags = ray.qualityFlag & ~(ray.decidedBy === Step.spike ? QualityFlag.spike : 0);
+  let flags = ray.qualityFlag & ~(ray.decidedBy === Step.spike ? QualityFlag.spike : 0);
+  // Without terrain nothing was predicted, so the fit is not to blame.
+  if (flags & QualityFlag.noDemCover) flags &= ~QualityFlag.footprintRejected;
   const depth = `${(ray.depthBlindZone / 1000).toFixed(2)} km above the surface peak`;
   return [
     `The bottom is bin ${ray.binClutterFreeBottom}, ${depth}${describeGain(ray)}.`,

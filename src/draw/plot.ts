@@ -114,7 +114,7 @@ function checkIndices({ name, scanCount, raysPerScan }: Granule, { scan, scans, 
 }
 
 /** Returns at least one range of scans, or throws. */
-function scansShown({ name, scanCount, variables }: Granule, { scans, bbox }: PlotChoice): Scans[] {
+export function scansShown({ name, scanCount, variables }: Granule, { scans, bbox }: PlotChoice): Scans[] {
   const [first, last] = scans ?? [0, scanCount - 1];
   const runs = selectScans(variables, { bbox })
     .map(([from, end]): Scans => [Math.max(from, first), Math.min(end, last + 1)])

@@ -52,11 +52,11 @@ export class GranuleRun {
   }
 
   /** The results in order, a batch at a time, so that memory does not grow with the granule. There is always one. */
-  async *parts(inspect?: Inspector): AsyncGenerator<ResultPart> {
+  async *parts(inspect?: Inspector, selected: Scans[] = this.selected): AsyncGenerator<ResultPart> {
     const total = scanCountOf(this.record);
     if (total === 0) yield this.partOf(NO_SCANS, emptyBottoms(0));
     let done = 0;
-    for (const scans of this.selected) {
+    for (const scans of selected) {
       const [before, length] = [done, scans[1] - scans[0]];
       const onProgress = (share: number): void => this.run.onProgress?.((before + share * length) / total);
       for await (const batch of this.batches({ ...this.run, onProgress }, scans, inspect)) {
@@ -68,11 +68,16 @@ export class GranuleRun {
   }
 
   /** All the results, in memory. */
-  async collect(inspect?: Inspector): Promise<GranuleResult> {
+  collect(inspect?: Inspector): Promise<GranuleResult> {
+    return this.join(this.parts(inspect));
+  }
+
+  /** Joins all the parts, in order. Those from the viewer's other threads must have been added to `review`. */
+  async join(parts: AsyncIterable<ResultPart> | Iterable<ResultPart>): Promise<GranuleResult> {
     const { granule, record, review } = this;
     const whole: Record<string, NumericArray> = {};
     let scan = 0;
-    for await (const part of this.parts(inspect)) {
+    for await (const part of parts) {
       for (const [name, values] of Object.entries(part)) {
         const perScan = name === 'time' || name === 'scanIndex' ? 1 : granule.raysPerScan;
         whole[name] ??= new values.constructor(scanCountOf(record) * perScan);

@@ -1,4 +1,5 @@
 /** Turns a command's flags into a run's options. Every command and every worker gets its options here. */
+import { UsageError } from '../errors.js';
 import type { Backend } from '../gpu/choose.js';
 import { checkChoice, type SwathChoice } from '../granule/open.js';
 import { selectionText, toSelection } from '../granule/select/selection.js';
@@ -31,7 +32,15 @@ export function checkFlags(flags: RoutineFlags): RunSettings {
   checkMethod(method, dem !== undefined);
   const choice = checkChoice(flags);
   const selection = selectionText(toSelection(flags));
-  return { dem, method, backend, adapter, choice, ...selection, parameters: readParameterFile(flags.params) };
+  return {
+    dem,
+    method,
+    backend,
+    adapter,
+    choice,
+    ...selection,
+    parameters: readParameterFile(flags.params, method),
+  };
 }
 
 /** Opens the DEM that the settings name. The caller closes it. */
@@ -56,6 +65,11 @@ export async function withRoutine<T>(
 }
 
 /** Reads a JSON object of parameters, such as an output's `parameters` attribute. Without a path, the defaults. */
-export function readParameterFile(path?: string): Parameters {
-  return path === undefined ? resolveParameters() : parseParameters(path, readTextFile(path));
+export function readParameterFile(path?: string, method: Method = 'paper'): Parameters {
+  if (path === undefined) return resolveParameters();
+  const { parameters, method: savedFor = method } = parseParameters(path, readTextFile(path));
+  if (savedFor === method) return parameters;
+  throw new UsageError(
+    `${path} is for the ${savedFor} method, not ${method}; give --method ${savedFor}, or remove "method" from the file`,
+  );
 }

@@ -40,10 +40,12 @@ export function checkMethod(method: Method, hasDem: boolean): void {
   }
 }
 
-/** The parameters in the text of the file `name`, with the defaults for the rest. */
-export function parseParameters(name: string, text: string): Parameters {
+/** Parses the text of a parameter file. What it leaves out takes its default. It may name the method that it is for. */
+export function parseParameters(name: string, text: string): { parameters: Parameters; method?: Method } {
   try {
-    return resolveParameters(parseObject(text));
+    const { method, ...given }: { method?: Method } = parseObject(text);
+    if (method !== undefined) checkMethod(method, true);
+    return { parameters: resolveParameters(given), method };
   } catch (cause) {
     throw new UsageError(`${name}: ${messageOf(cause)}`, { cause });
   }

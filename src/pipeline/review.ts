@@ -9,15 +9,17 @@ import type { RunOptions } from './options.js';
 export class Review {
   readonly tally: Tally = emptyTally();
   private readonly demCheck?: DemCheck;
+  private readonly demName?: string;
 
   constructor(
     private readonly granule: GranuleInfo,
     { dem }: Pick<RunOptions, 'dem'>,
   ) {
     this.demCheck = dem && new DemCheck();
+    this.demName = dem?.description;
   }
 
-  add({ block, bottoms }: { block: ScanBlock; bottoms: Bottoms }): void {
+  add({ block, bottoms }: { block: Omit<ScanBlock, 'readBatch'>; bottoms: Bottoms }): void {
     addToTally(this.tally, bottoms);
     this.demCheck?.add(bottoms.heightTerrain, block.terrain, bottoms.qualityFlag);
   }
@@ -27,7 +29,9 @@ export class Review {
     const { granule, tally, demCheck } = this;
     // That a selection leaves no scan is an ordinary result.
     const isMiss = tally.rays === 0 && granule.scanCount > 0;
-    return isMiss ? [] : [...granule.warnings, ...warningsOf(tally), ...(demCheck?.warnings ?? [])];
+    return isMiss
+      ? []
+      : [...granule.warnings, ...warningsOf(tally, this.demName), ...(demCheck?.warnings ?? [])];
   }
 }
 
@@ -58,14 +62,16 @@ export function addToTally(tally: Tally, { qualityFlag, clutterCase }: Bottoms):
   return tally;
 }
 
-function warningsOf({ rays, missing, noDemCover }: Tally): string[] {
+function warningsOf({ rays, missing, noDemCover }: Tally, demName?: string): string[] {
   if (rays === 0) return ['the granule has no scans, so the output is empty'];
   if (missing === rays) return ['no ray holds data, so every result is fill'];
   if (noDemCover === 0) return [];
-  const share = ((100 * noDemCover) / (rays - missing)).toFixed(1);
-  return [
-    `the DEM does not cover ${share} % of the rays (${noDemCover}); they use the granule's own terrain`,
-  ];
+  const share = Math.max(0.1, Math.min(99.9, (100 * noDemCover) / (rays - missing))).toFixed(1);
+  const fault =
+    noDemCover === rays - missing
+      ? `the DEM ${demName} covers none of the rays`
+      : `the DEM does not cover ${share} % of the rays (${noDemCover})`;
+  return [`${fault}; they use the granule's own terrain`];
 }
 
 export function describeTally({ rays, missing, inRain, demCorrected, footprintRejected }: Tally): string {

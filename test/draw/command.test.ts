@@ -107,7 +107,7 @@ describeWith([realData], 'real granules', () => {
 
   test.each([[[]], [['--scan', '4']]])('a DEM of another place is warned of, with %j', (flags) => {
     const { stderr } = mainlobe('plot', radarFile('2A-CS-ALPS'), '--dem', terrain, '-o', output, ...flags);
-    expect(stderr).toMatch(/warning: .*the DEM does not cover 100/);
+    expect(stderr).toMatch(/warning: .*the DEM .+ covers none of the rays/);
   });
 
   test.each([[[]], [['--ray', '3']], [['--scan', '3', '--ray', '3']]])(

@@ -30,7 +30,14 @@ test.each([
   });
 });
 
+test('a file that names its method serves that method only', () => {
+  const path = saved('{"method": "footprint", "clutterMargin": 1}');
+  expect(readParameterFile(path, 'footprint')).toEqual({ ...defaultParameters, clutterMargin: 1 });
+  expect(() => readParameterFile(path, 'paper')).toThrow('not paper; give --method footprint');
+});
+
 test.each([
+  ['{"method": "best"}', 'the method must be one of paper, footprint, not best'],
   ['{"flatmargin": 1}', `unknown parameter "flatmargin"; the parameters are ${PARAMETER_NAMES.join(', ')}`],
   ['{"flatMargin": -1}', 'flatMargin must be a number from 0 to 3000 (m), not -1'],
   ['{"flatMargin": "250"}', 'flatMargin must be a number from 0 to 3000 (m), not "250"'],

@@ -57,7 +57,10 @@ export class ParameterFields {
     return attempt(async () => {
       if (file.size > MAX_FILE_BYTES)
         throw new FileError(file.name, 'a parameter file may hold at most 1 MiB');
-      this.fill(parseParameters(file.name, decodeText(file.name, new Uint8Array(await file.arrayBuffer()))));
+      this.fill(
+        parseParameters(file.name, decodeText(file.name, new Uint8Array(await file.arrayBuffer())))
+          .parameters,
+      );
     });
   }
 
