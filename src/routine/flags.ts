@@ -76,5 +76,36 @@ export const Step = {
   shownEdge: 18,
 } as const;
 
+/** Bits of `flagPrecipRate`: where a rate comes from, and from `bridged` on, why to doubt it. 0 is a dry ray. */
+export const RateFlag = {
+  /** The archive's retrieval was carried from its bottom to ours. */
+  carried: 1,
+  /** There was nothing to carry, so the rate comes from the profile alone. */
+  estimated: 2,
+  /** The bottom bin is a hole, a sidelobe echo or too weak, and the rain above stands in for it. */
+  bridged: 4,
+  /** The bottom lies in the melting layer, or the rate was carried out of it. */
+  melting: 8,
+  /** The input has no freezing level, so the echo was taken for rain. */
+  phaseUnknown: 16,
+  /** Our own share of the correction for attenuation is over 3 dB. */
+  attenuated: 32,
+  /** The bottom may hold clutter: the surface was lost, a spike lies there, or the echo rises abruptly. */
+  doubtfulBottom: 64,
+} as const;
+
+/** Values of `flagBin`. */
+export const BinFlag = {
+  usable: 0,
+  /** Every bin under the bottom. */
+  mainlobeClutter: 1,
+  /** The echo of the ground at nadir, received through a sidelobe. */
+  sidelobeClutter: 2,
+  /** Rain that the archive subtracted along with the sidelobe clutter. */
+  hole: 3,
+  /** Not measured, or in a missing ray. */
+  missing: 4,
+} as const;
+
 /** Stands for a bin number in a missing ray, as in the archive. */
 export const FILL = -9999;
