@@ -4,7 +4,7 @@ import { withGranuleFile } from '../../src/granule/open.node.js';
 import { readBatches } from '../../src/pipeline/batches.js';
 import { type RunOptions, resolveRun } from '../../src/pipeline/options.js';
 import { cpuEngine, type Engine, runOnce } from '../../src/routine/engine.js';
-import { race, shown } from './measure.js';
+import { median, race, shown } from './measure.js';
 
 /** The reference, then every adapter that is found. */
 export async function openEngines(): Promise<Engine[]> {
@@ -30,8 +30,8 @@ export async function kernelTable(
       resolveRun({ ...options, engine: engines.at(-1) }),
     )) {
       const lent = { ...batch, release() {} };
-      const best = await race(...engines.map((engine) => () => runOnce(engine, lent, task)));
-      for (const index of engines.keys()) totals[index] += best[index];
+      const seconds = await race(...engines.map((engine) => () => runOnce(engine, lent, task)));
+      for (const index of engines.keys()) totals[index] += median(seconds[index]);
       rays += batch.rayCount;
       batch.release();
     }

@@ -5,25 +5,46 @@ import { join } from 'node:path';
 import { Command, Option } from 'commander';
 import { withQuietDrivers } from '../../src/cli/quiet-drivers.js';
 import { report, reportTable } from '../../src/cli/report.js';
+import { GpuError } from '../../src/errors.js';
 import { openTerrainPaths } from '../../src/terrain/open.node.js';
-import { commandTable, memoryTable, methodTable } from './commands.js';
-import { hostTable } from './host.js';
+import {
+  commandContestant,
+  commandTable,
+  dprTable,
+  footprintFlags,
+  memoryTable,
+  repeated,
+} from './commands.js';
 import { kernelTable, openEngines } from './kernels.js';
-import { orbitFile, terrainFile } from './orbits.js';
+import { cpuTable, hostTable, layoutTable } from './library.js';
+import { setup } from './measure.js';
+import { brisbaneOrbit, type Orbit, orbitFile, simulatedOrbit } from './orbits.js';
 import { remoteTable } from './remote.js';
 import { viewerTable } from './viewer.js';
 
-const PARTS = ['command', 'footprint', 'viewer', 'host', 'kernels', 'remote', 'memory'];
-const ORBIT_SCANS = 7934;
-const SHORT_SCANS = 60;
+/** The commands go first, while this process is small and has no drivers' threads. */
+const TABLES = ['command', 'dpr', 'memory', 'remote', 'viewer', 'cpu', 'layouts', 'host', 'kernels'] as const;
+type Table = (typeof TABLES)[number];
 
-const { folder, scans, only, long } = new Command('npm run bench --')
-  .option('--folder <path>', 'where the generated orbits are kept', 'build/orbits')
+const ORBIT_SCANS = 7934;
+const [SHORT_SCANS, SHORT_COUNT] = [60, 100];
+
+const flags = new Command('npm run bench --')
+  .addOption(
+    new Option('--only <tables...>', 'the tables to print').choices(TABLES).default(
+      TABLES.filter((table) => table !== 'remote'),
+      'all but remote',
+    ),
+  )
+  .option('--rounds <count>', 'how often each contestant runs', Number, setup.rounds)
   .option('--scans <count>', 'shorter orbits, for a quick look', Number)
-  .addOption(new Option('--only <parts...>', 'the tables to print').choices(PARTS).default(PARTS))
-  .option('--long', 'also measure the memory for a granule of ten orbits, which takes minutes to generate')
+  .option('--folder <path>', 'where the generated orbits are kept', 'build/orbits')
+  .option('--data <path>', 'the real test data', '../shared/data')
+  .option('--dist <path>', 'the build to measure, such as that of an earlier release', setup.dist)
   .parse()
-  .opts<{ folder: string; scans?: number; only: string[]; long?: boolean }>();
+  .opts<{ only: Table[]; rounds: number; scans?: number; folder: string; data: string; dist: string }>();
+const { folder, data, scans } = flags;
+Object.assign(setup, { rounds: flags.rounds, dist: flags.dist });
 
 function print(table: string[][]): void {
   report('');
@@ -31,53 +52,56 @@ function print(table: string[][]): void {
 }
 
 async function benchmark(scratch: string): Promise<void> {
-  const orbits = {
-    '2A Ku': await orbitFile(folder, { product: '2AKu', scans }),
-    '1B Ku': await orbitFile(folder, { product: '1BKu', scans }),
-  };
-  const orbit = orbits['2A Ku'];
-  const terrain = (): Promise<string> => terrainFile(folder, { product: '2AKu', scans });
+  const real = brisbaneOrbit(folder, data, scans ?? ORBIT_SCANS, 'archive');
+  const orbit = real ?? (await simulatedOrbit(folder, { product: '2AKu', scans }));
+  const dpr = (): Promise<Orbit> => simulatedOrbit(folder, { product: '2ADPR', scans });
+  report(`${availableParallelism()} cores of ${cpus()[0]?.model}, Node ${process.version}`);
   report(
-    `${availableParallelism()} cores of ${cpus()[0]?.model}, Node ${process.version}; simulated orbits; best of 3`,
+    `The 2A Ku orbit is ${real ? "made of Brisbane's scans" : 'simulated, for lack of the real data or h5py'}.`,
   );
+  report(`Ratios are the median and the range of ${setup.rounds} paired runs.`);
 
-  // The commands go first, while this process is small and has no drivers' threads.
-  if (only.includes('command')) print(await commandTable(orbits, scratch));
-  if (only.includes('footprint')) print(await methodTable(orbit, await terrain(), scratch));
-  if (only.includes('remote'))
-    print(
-      await remoteTable(
-        { '2A Ku': orbit, DPR: await orbitFile(folder, { product: '2ADPR', scans }) },
-        scratch,
-      ),
-    );
-  if (only.includes('viewer')) print(await viewerTable(orbit));
-  if (only.includes('host')) print(await hostTable(orbit, await terrain(), scratch));
-  const engines = await openEngines();
-  if (only.includes('kernels')) {
-    print(await kernelTable(engines, orbit, { method: 'paper' }));
-    const dem = await openTerrainPaths([await terrain()]);
-    print(await kernelTable(engines, orbit, { method: 'footprint', dem }));
-    dem.close();
+  const tables: Record<Table, () => Promise<void>> = {
+    command: async () => print(await commandTable(orbit, scratch)),
+    dpr: async () => print(await dprTable(await dpr(), scratch)),
+    async memory() {
+      const short = await orbitFile(folder, { product: '2AKu', scans: SHORT_SCANS });
+      const runs = {
+        '2A Ku orbit': [orbit.path],
+        '2A Ku orbit, DEM and footprint': footprintFlags(orbit),
+        'DPR orbit, DEM and footprint': footprintFlags(await dpr()),
+        [`${SHORT_COUNT} short granules`]: [repeated(scratch, short, SHORT_COUNT)],
+      };
+      print(await memoryTable(runs, scratch));
+    },
+    remote: async () => print(await remoteTable({ DPR: (await dpr()).path }, scratch)),
+    viewer: async () => print(await viewerTable(orbit.path, commandContestant(scratch, [orbit.path]))),
+    cpu: async () => print(await cpuTable(orbit, scratch)),
+    async layouts() {
+      const [split, newest] = (['split', 'newest'] as const).map(
+        (layout) => brisbaneOrbit(folder, data, scans ?? ORBIT_SCANS, layout)?.path,
+      );
+      if (!split || !newest) return print([['The layouts need the real data and h5py']]);
+      const layouts = { "The archive's": orbit.path, 'Split bins': split, 'The newest index': newest };
+      print(await layoutTable(layouts, scratch));
+    },
+    host: async () => print(await hostTable(orbit, scratch)),
+    async kernels() {
+      const [engines, dem] = [await openEngines(), await openTerrainPaths([orbit.dem])];
+      print(await kernelTable(engines, orbit.path, { method: 'paper' }));
+      print(await kernelTable(engines, orbit.path, { method: 'footprint', dem }));
+      for (const each of [dem, ...engines]) each.close();
+    },
+  };
+  for (const table of TABLES.filter((each) => flags.only.includes(each))) {
+    await tables[table]().catch((error) => {
+      // The built library has a class of its own by this name.
+      if (error?.name !== GpuError.name) throw error;
+      print([[`No table "${table}": ${error.message}`]]);
+    });
   }
-  for (const engine of engines) engine.close();
-  if (!only.includes('memory')) return;
-  const runs: Record<string, string[]> = { '2A Ku orbit': [orbit], '1B Ku orbit': [orbits['1B Ku']] };
-  const footprint = [orbit, '--dem', await terrain(), '--method', 'footprint'];
-  runs['2A Ku orbit, footprint'] = footprint;
-  if (engines.length > 1) {
-    runs['2A Ku orbit, --backend gpu'] = [orbit, '--backend', 'gpu'];
-    runs['2A Ku orbit, footprint, --backend gpu'] = [...footprint, '--backend', 'gpu'];
-  }
-  if (long)
-    runs['2A Ku, ten orbits long'] = [
-      await orbitFile(folder, { product: '2AKu', scans: 10 * (scans ?? ORBIT_SCANS) }),
-    ];
-  print(await memoryTable(runs, await orbitFile(folder, { product: '2AKu', scans: SHORT_SCANS }), scratch));
 }
 
-// libuv's pool has four threads unless told otherwise, and the floor needs one for each core.
-process.env.UV_THREADPOOL_SIZE ??= String(Math.max(4, availableParallelism()));
 await withQuietDrivers(async () => {
   const scratch = mkdtempSync(join(tmpdir(), 'mainlobe-bench-'));
   await benchmark(scratch).finally(() => rmSync(scratch, { recursive: true }));

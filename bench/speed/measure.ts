@@ -1,38 +1,64 @@
+/** Times contestants in paired runs, and measures a program's memory. */
 import { spawn } from 'node:child_process';
 import { once } from 'node:events';
-import { existsSync, readFileSync } from 'node:fs';
+import { existsSync, readFileSync, rmSync } from 'node:fs';
+import { join } from 'node:path';
 
-const REPEATS = 3;
 const POLL_MS = 10;
 
-type Contestant = (() => Promise<unknown>) | undefined;
+/** `--rounds` sets how often each contestant runs, and `--dist` which build is measured. */
+export const setup = { rounds: 5, dist: 'dist' };
 
-/**
- * Runs the contestants in turn, three times, so that all meet the same machine. Gives each one's best seconds.
- * A contestant may return a function that tidies up, which is not timed. One that is absent gets NaN.
- */
-export function race(...contestants: Contestant[]): Promise<number[]> {
+/** A contestant may return a function that tidies up, which is not timed. */
+export type Contestant = (() => Promise<unknown>) | undefined;
+
+/** Runs the contestants in turn, so that all meet the same machine. Gives each one's seconds in every round. */
+export function race(...contestants: Contestant[]): Promise<number[][]> {
   return raceBy(() => performance.now() / 1000, ...contestants);
 }
 
-/** The same by another clock, which counts seconds. */
-export async function raceBy(clock: () => number, ...contestants: Contestant[]): Promise<number[]> {
-  const best = contestants.map((run) => (run ? Number.POSITIVE_INFINITY : Number.NaN));
-  for (let round = 0; round < REPEATS; round++) {
+/** The same by another clock, which counts seconds. An absent contestant gets NaN. */
+export async function raceBy(clock: () => number, ...contestants: Contestant[]): Promise<number[][]> {
+  const seconds = contestants.map((): number[] => []);
+  for (let round = 0; round < setup.rounds; round++) {
     for (const [index, run] of contestants.entries()) {
-      if (!run) continue;
       const start = clock();
-      const tidyUp = await run();
-      best[index] = Math.min(best[index], clock() - start);
+      const tidyUp = await run?.();
+      seconds[index].push(run ? clock() - start : Number.NaN);
       if (typeof tidyUp === 'function') tidyUp();
     }
   }
-  return best;
+  return seconds;
+}
+
+export function median(values: number[]): number {
+  const sorted = [...values].sort((one, other) => one - other);
+  return (sorted[(sorted.length - 1) >> 1] + sorted[sorted.length >> 1]) / 2;
+}
+
+/** Divides round by round, and shows the median and the range. */
+export function ratio(seconds: number[], yardstick: number[]): string {
+  const ratios = seconds.map((each, round) => each / yardstick[round]);
+  if (ratios.some(Number.isNaN)) return '-';
+  return `${shown(median(ratios), 2)} (${shown(Math.min(...ratios), 2)} to ${shown(Math.max(...ratios), 2)})`;
+}
+
+/** The columns of a table of `row`s. */
+export const COLUMNS = ['Seconds', 'Ratio', 'To'];
+
+export function row(name: string, seconds: number[], yardstick?: number[], to = ''): string[] {
+  return [name, shown(median(seconds), 2), yardstick ? ratio(seconds, yardstick) : '', to];
+}
+
+/** The arguments of `mainlobe process` into `output`, which is emptied first, as it is before a user's first run. */
+export function processCommand(output: string, ...args: string[]): string[] {
+  rmSync(output, { recursive: true, force: true });
+  return [process.execPath, join(setup.dist, 'cli.js'), 'process', '-o', output, ...args];
 }
 
 interface ProgramOptions {
   environment?: Record<string, string>;
-  /** Is given the process id while the program lives. */
+  /** A callback that gets the process id again and again while the program runs. */
   watch?: (id: number) => void;
 }
 
@@ -41,8 +67,7 @@ export async function runProgram(
   [program, ...args]: string[],
   { environment, watch }: ProgramOptions = {},
 ): Promise<void> {
-  // The size of the thread pool is set for the floor, and would override the command's own choice.
-  const env = { ...process.env, UV_THREADPOOL_SIZE: undefined, ...environment };
+  const env = { ...process.env, ...environment };
   const child = spawn(program, args, { env, stdio: ['ignore', 'ignore', 'pipe'] });
   let errors = '';
   child.stderr.on('data', (text) => {

@@ -1,17 +1,18 @@
 /** Granules by address, beside curl and the same files on disk. */
 import { spawnSync } from 'node:child_process';
-import { existsSync, renameSync, rmSync, statSync } from 'node:fs';
+import { statSync } from 'node:fs';
 import { devNull } from 'node:os';
 import { join } from 'node:path';
 import { withGranuleFile } from '../../src/granule/open.node.js';
 import { selectScans } from '../../src/granule/select/scans.js';
 import type { Bbox } from '../../src/granule/select/selection.js';
 import { type Link, openLink } from './link.js';
-import { peakMemory, race, runProgram, shown } from './measure.js';
+import { median, peakMemory, processCommand, race, ratio, runProgram, shown } from './measure.js';
+import { madeByPython } from './orbits.js';
 
 const DELAY_MS = 50;
-/** In megabits a second. The last is loopback's own rate, at which curl has nothing to wait for. */
-const RATES = [400, 1000, Number.POSITIVE_INFINITY];
+/** In megabits a second. */
+const RATES = [400, 1000];
 const BOX_SCANS = 80;
 /** How far along the orbit each box lies. The table gives the worst. */
 const BOX_SHARES = [0.03, 0.25, 0.41, 0.68, 0.9];
@@ -23,7 +24,7 @@ export async function remoteTable(orbits: Record<string, string>, scratch: strin
   const columns: Record<string, Column> = {};
   for (const [name, path] of Object.entries(orbits)) {
     columns[name] = await measure(path, join(scratch, 'out'));
-    const laidOut = inArchiveLayout(path);
+    const laidOut = madeByPython(path.replace(/\.h5$/, '-archive.h5'), 'archive-layout.py', path);
     if (laidOut) columns[`${name}, archive's layout`] = await measure(laidOut, join(scratch, 'out'));
   }
   const all = Object.values(columns);
@@ -33,23 +34,9 @@ export async function remoteTable(orbits: Record<string, string>, scratch: strin
   ];
 }
 
-function inArchiveLayout(path: string): string | undefined {
-  const target = path.replace(/\.h5$/, '-archive.h5');
-  const partial = `${target}.partial`;
-  if (existsSync(target)) return target;
-  const writes = (python: string): boolean =>
-    spawnSync(python, ['bench/speed/archive-layout.py', path, partial]).status === 0;
-  if (!['python3', '/usr/bin/python3'].some(writes)) return undefined;
-  renameSync(partial, target);
-  return target;
-}
-
 async function measure(path: string, output: string): Promise<Column> {
   const { size } = statSync(path);
-  const command = (...args: string[]): string[] => {
-    rmSync(output, { recursive: true, force: true });
-    return [process.execPath, 'dist/cli.js', 'process', '-o', output, ...args];
-  };
+  const command = (...args: string[]): string[] => processCommand(output, ...args);
   const overLink = async <T>(
     rate: number,
     work: (link: Link) => Promise<T>,
@@ -87,9 +74,9 @@ async function measure(path: string, output: string): Promise<Column> {
       ),
     );
     const [curl, ours] = value;
-    const label = Number.isFinite(rate) ? `At ${rate} Mbit/s` : 'With no limit on the rate';
-    column[`${label}: the orbit, s`] = shown(ours, 2);
-    column[`${label}: to curl`] = shown(ours / curl, 2);
+    const label = `At ${rate} Mbit/s`;
+    column[`${label}: the orbit, s`] = shown(median(ours), 2);
+    column[`${label}: to curl`] = ratio(ours, curl);
   }
   return column;
 }

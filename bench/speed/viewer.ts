@@ -1,13 +1,13 @@
 import { spawn, spawnSync } from 'node:child_process';
 import { once } from 'node:events';
 import { chromium, type Page } from 'playwright-core';
-import { shown } from './measure.js';
+import { type Contestant, shown } from './measure.js';
 
 /** In metres. Each moves the bottom of most dry rays. */
 const GUARDS = ['250', '375', '500'];
 
 /** The viewer in Chromium: opening an orbit, and then changing a threshold, each until the page has finished. */
-export async function viewerTable(orbit: string): Promise<string[][]> {
+export async function viewerTable(orbit: string, _command: Contestant): Promise<string[][]> {
   const executablePath = spawnSync('which', ['chromium'], { encoding: 'utf8' }).stdout?.trim();
   if (!executablePath) return [['The viewer needs chromium']];
   const server = spawn(process.execPath, ['dist/cli.js', 'view', '--port', '0', '--no-open']);
