@@ -21,6 +21,8 @@ export default defineConfig({
   },
   test: {
     include: ['test/**/*.test.ts'],
+    // Tests talk only to loopback, so the machine's own proxy must not get their requests.
+    env: { http_proxy: '', HTTP_PROXY: '', https_proxy: '', HTTPS_PROXY: '', no_proxy: '', NO_PROXY: '' },
     testTimeout: 300_000,
     hookTimeout: 300_000,
   },

@@ -29,6 +29,16 @@ export class AccessError extends MainlobeError {
   override name = 'AccessError';
 }
 
+/** A network failure that may pass, and is retried. Its message says what happened, and holds no address. */
+export class TransientError extends Error {
+  constructor(
+    message: string,
+    readonly retryAfterMs = 0,
+  ) {
+    super(message);
+  }
+}
+
 /** No adapter, a validation error or a lost device. */
 export class GpuError extends MainlobeError {
   override name = 'GpuError';

@@ -6,10 +6,9 @@ import { createHash } from 'node:crypto';
 import { existsSync, statSync } from 'node:fs';
 import { basename } from 'node:path';
 import { FileError } from '../errors.js';
-import { isAddress, publicName } from '../io/address.js';
+import { isAddress, isSigned, publicName } from '../io/address.js';
 import { type ByteSource, readBytes } from '../io/bytes.js';
 import { fileSource, isSameFile, onFile } from '../io/files.node.js';
-import { isSigned } from '../remote/signed.js';
 import { VERSION } from '../version.js';
 import type { Job, Ready, WorkerSettings } from './messages.js';
 

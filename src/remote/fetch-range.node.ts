@@ -6,7 +6,7 @@ import { setMaxListeners } from 'node:events';
 import * as fs from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
-import { FileError } from '../errors.js';
+import { FileError, TransientError } from '../errors.js';
 import { publicName } from '../io/address.js';
 import { onFile } from '../io/files.node.js';
 import {
@@ -15,7 +15,6 @@ import {
   type RequestOptions,
   shortText,
   statusText,
-  TransientError,
   withRetries,
 } from './http.node.js';
 import { follow, sendWithCredentials } from './login/earthdata.node.js';
@@ -88,7 +87,7 @@ export class RemoteFile {
         if (position === before) throw new TransientError('the reply was empty');
       }
     };
-    await withRetries(this.name, attempt, this.closing.signal);
+    await withRetries(this.name, attempt, { cancel: this.closing.signal });
   }
 
   close(): void {

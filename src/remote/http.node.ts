@@ -2,11 +2,14 @@
 import { STATUS_CODES } from 'node:http';
 import { setTimeout as pause } from 'node:timers/promises';
 import pRetry from 'p-retry';
-import { FileError, MainlobeError } from '../errors.js';
+import { AccessError, FileError, MainlobeError, TransientError } from '../errors.js';
 import { systemCode } from '../io/files.node.js';
 import { VERSION } from '../version.js';
-import { setting } from './environment.node.js';
+import { isMetadataHost, isWeb, setting } from './environment.node.js';
+import { fetchThrough, proxyFor } from './proxy.node.js';
 
+export const MAX_REDIRECTS = 10;
+const REDIRECTS = [301, 302, 303, 307, 308];
 const MAX_TEXT_CHARACTERS = 65_536;
 
 export interface RequestOptions {
@@ -14,14 +17,30 @@ export interface RequestOptions {
   signal: AbortSignal;
 }
 
-/** No redirect is followed here, so no header reaches a host that it was not meant for. */
-export function send(url: URL, { headers, signal }: RequestOptions, method = 'GET'): Promise<Response> {
-  return fetch(url, {
+/** Every request is sent here. No redirect is followed, so no header reaches a host that it was not meant for. */
+export async function send(url: URL, { headers, signal }: RequestOptions, method = 'GET'): Promise<Response> {
+  if (isMetadataHost(url)) {
+    throw new AccessError(
+      `${url.host} is a cloud's metadata address, which is never asked; check the address`,
+    );
+  }
+  const request = {
     method,
     signal,
-    redirect: 'manual',
+    redirect: 'manual' as const,
     headers: { 'User-Agent': `mainlobe/${VERSION}`, ...headers },
-  });
+  };
+  const proxy = proxyFor(url);
+  return proxy ? fetchThrough(proxy, url, request) : fetch(url, request);
+}
+
+/** Where a reply redirects to, if it does. A name and password in `from` are kept within its origin. */
+export function redirectOf({ status, headers }: Response, from: URL): URL | undefined {
+  const location = headers.get('location');
+  if (!REDIRECTS.includes(status) || location === null || !URL.canParse(location, from)) return undefined;
+  const next = new URL(location, from);
+  if (next.origin === from.origin) Object.assign(next, { username: from.username, password: from.password });
+  return isWeb(next) ? next : undefined;
 }
 
 /** Whether the server says no, as opposed to being busy or finding the range too long. */
@@ -77,16 +96,6 @@ const PERMANENT: [RegExp, string][] = [
   [/^ERR_INVALID_URL$/, 'it is not a valid address; check it'],
 ];
 
-/** A failure that may pass. Its message says what happened, and holds no address. */
-export class TransientError extends Error {
-  constructor(
-    message: string,
-    readonly retryAfterMs = 0,
-  ) {
-    super(message);
-  }
-}
-
 export function statusText({ status }: Response): string {
   return `the server answered ${status} ${STATUS_CODES[status] ?? ''}`.trim();
 }
@@ -100,6 +109,12 @@ export function checkStatus(response: Response): void {
   throw new TransientError(statusText(response), Math.min(MAX_RETRY_AFTER_MS, wait || 0));
 }
 
+interface RetryOptions {
+  cancel?: AbortSignal;
+  /** The server may work this long before its first byte, beyond the usual wait. */
+  thinkingSeconds?: number;
+}
+
 /**
  * Tries again after any failure but a `MainlobeError`, a bounded number of times. An attempt is given up as
  * stalled unless it calls `keepAlive` now and then. If it throws, its signal ends the request that it made.
@@ -107,18 +122,30 @@ export function checkStatus(response: Response): void {
 export async function withRetries<T>(
   name: string,
   attempt: (signal: AbortSignal, keepAlive: () => void) => Promise<T>,
-  cancel?: AbortSignal,
+  { cancel, thinkingSeconds = 0 }: RetryOptions = {},
 ): Promise<T> {
   const [retries, patience] = [setting('MAINLOBE_RETRIES'), setting('MAINLOBE_STALL_SECONDS')];
+  // A server that never answers is waited for three times at most, since each wait takes minutes.
+  const maxRetryTime = thinkingSeconds > 0 ? 3000 * thinkingSeconds : Number.POSITIVE_INFINITY;
+  let tries = 0;
 
   async function once(): Promise<T> {
+    tries++;
     const controller = new AbortController();
     const abort = (): void => controller.abort();
-    const stall = (): void => controller.abort(new TransientError(`the server stalled for ${patience} s`));
-    const timer = setTimeout(stall, 1000 * patience);
+    const giveUpAfter = (seconds: number): NodeJS.Timeout =>
+      setTimeout(
+        () => controller.abort(new TransientError(`the server stalled for ${seconds} s`)),
+        1000 * seconds,
+      );
+    let timer = giveUpAfter(thinkingSeconds + patience);
+    const keepAlive = (): void => {
+      clearTimeout(timer);
+      timer = giveUpAfter(patience);
+    };
     cancel?.addEventListener('abort', abort);
     try {
-      return await attempt(controller.signal, () => timer.refresh());
+      return await attempt(controller.signal, keepAlive);
     } catch (error) {
       abort();
       throw classify(name, error);
@@ -134,10 +161,10 @@ export async function withRetries<T>(
     return true;
   }
 
-  return pRetry(once, { ...BACKOFF, retries, shouldRetry, signal: cancel }).catch((error) => {
+  return pRetry(once, { ...BACKOFF, retries, maxRetryTime, shouldRetry, signal: cancel }).catch((error) => {
     if (!(error instanceof TransientError)) throw error;
-    const tries = retries === 0 ? '' : ` in ${retries + 1} tries`;
-    throw new FileError(name, `cannot fetch it${tries}: ${error.message}; run again later`);
+    const count = tries === 1 ? '' : ` in ${tries} tries`;
+    throw new FileError(name, `cannot fetch it${count}: ${error.message}; run again later`);
   });
 }
 

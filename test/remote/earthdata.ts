@@ -34,6 +34,8 @@ export async function startEarthdata(sign) {
     }
     if (pathname === '/oauth/authorize') return [200, {}, '<html>Log in</html>'];
     if (headers.authorization !== `Bearer ${state.token}`) {
+      if (state.badTokenStatus && headers.authorization)
+        return [state.badTokenStatus, {}, { error: 'invalid_token' }];
       return [302, { Location: `${state.login ?? origin}/oauth/authorize?client_id=x` }];
     }
     if (!state.hasAccepted) return [403, {}, { resolution_url: `${origin}/approve_app?client_id=x` }];

@@ -176,3 +176,17 @@ test.each([
 ])('.netrc: %j', (text, password) => {
   expect(findLogin(text, 'h')).toEqual(password && { name: 'a', password });
 });
+
+test.each([400, 403])('invalid_token under %i is a refused login', async (status) => {
+  earthdata.state.badTokenStatus = status;
+  set({ EARTHDATA_TOKEN: 'old' });
+  await expect(get()).rejects.toMatchObject({
+    name: 'AccessError',
+    message: expect.stringContaining('refused EARTHDATA_TOKEN'),
+  });
+  set({ EARTHDATA_TOKEN: '', ...byPassword });
+  await get();
+  signature++;
+  earthdata.state.token = 'newer';
+  expect(await get()).toEqual([206, 'bytes']);
+});

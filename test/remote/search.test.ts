@@ -1,4 +1,5 @@
-import { afterEach, expect, test } from 'vitest';
+import { setTimeout as sleep } from 'node:timers/promises';
+import { afterEach, expect, onTestFinished, test, vi } from 'vitest';
 import { padded } from '../../src/remote/search/orbits.node.js';
 import { parseRecords } from '../jobs/support.js';
 import { startMainlobe } from '../support/command.js';
@@ -114,4 +115,11 @@ test.each([
 test('the padding grows with the latitude, and goes round 180 degrees', () => {
   expect(padded([179.5, 58.739, 179.9, 58.739])).toEqual([176.977, 57.478, -177.577, 60]);
   expect(padded([-179, -90, 179, 0])).toEqual([-180, -90, 180, 1.261]);
+});
+
+test('the catalogue may think for longer than a server may stall', async () => {
+  vi.stubEnv('MAINLOBE_STALL_SECONDS', '0.3');
+  onTestFinished(() => vi.unstubAllEnvs());
+  const { status } = await search([], (reply) => sleep(1000, reply), [ITEMS[0]]);
+  expect([status, catalogue.requests.length]).toEqual([0, 1]);
 });

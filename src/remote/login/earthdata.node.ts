@@ -4,15 +4,14 @@
  */
 import { unescape as percentDecode } from 'node:querystring';
 import { AccessError } from '../../errors.js';
+import { isSigned } from '../../io/address.js';
 import {
   below,
   HOW_TO_TRUST,
   hostAndPort,
   isHttpsIn,
   isListed,
-  isMetadataHost,
   isTrusted,
-  isWeb,
   LOGIN_HOST,
   serviceUrl,
   urlVariable,
@@ -21,17 +20,15 @@ import {
 import {
   checkStatus,
   fitsHeader,
+  MAX_REDIRECTS,
   type RequestOptions,
+  redirectOf,
   send,
   shortText,
   textFields,
   withoutBody,
 } from '../http.node.js';
-import { isSigned } from '../signed.js';
 import { basicAuthorization, type Login, netrcLogin, netrcPath } from './netrc.node.js';
-
-const MAX_REDIRECTS = 10;
-const REDIRECTS = [301, 302, 303, 307, 308];
 
 interface Arrival {
   reply: Response;
@@ -46,49 +43,39 @@ export async function follow(address: URL, options: RequestOptions): Promise<Arr
     const reply = await sendWithCredentials(url, options);
     const next = redirectOf(reply, url);
     const loginPage = next && isLoginPage(next) ? next : undefined;
-    // Where a redirect has led to a store, a 401 means that its signature has expired.
-    const isUnauthorized = reply.status === 401 && !isSigned(url) && (url === address || isTrusted(url));
-    if (loginPage || isUnauthorized) {
-      await shortText(reply);
+    const isExplained = reply.status === 400 || reply.status === 403;
+    const { error, resolution_url: termsPage } = isExplained ? await textFields(reply) : {};
+    const isBadToken =
+      isExplained &&
+      (error === 'invalid_token' || /\binvalid_token\b/.test(reply.headers.get('www-authenticate') ?? ''));
+    // Where a redirect has led to a store, a refusal means that its signature has expired.
+    const needsLogin =
+      (reply.status === 401 || isBadToken) && !isSigned(url) && (url === address || isTrusted(url));
+    if (loginPage || needsLogin) {
+      if (!isExplained) await shortText(reply);
       if (hasLoggedIn) throw new AccessError(`${url.host} refused the login; check the name and password`);
       await meetChallenge({ url, token, reply, loginPage }, options.signal);
       hasLoggedIn = true;
     } else if (next && hop < MAX_REDIRECTS) {
       await shortText(reply);
       url = next;
+    } else if (termsPage && reply.status === 403) {
+      throw new AccessError(
+        `the archive's terms are not yet accepted; accept them at ${termsPage} and run again`,
+      );
     } else {
-      return { reply: await checkTerms(reply), target: url === address ? undefined : url };
+      return { reply: isExplained ? withoutBody(reply) : reply, target: url === address ? undefined : url };
     }
   }
 }
 
 /** Sends one request, with the credentials that its host may have. */
 export function sendWithCredentials(url: URL, { headers, signal }: RequestOptions): Promise<Response> {
-  if (isMetadataHost(url)) {
-    throw new AccessError(
-      `${url.host} is a cloud's metadata address, which is never asked; check the address`,
-    );
-  }
   const authorization = authorizationFor(url);
   return send(new URL(url.origin + url.pathname + url.search), {
     signal,
     headers: { ...headers, ...(authorization && { Authorization: authorization }) },
   });
-}
-
-function redirectOf({ status, headers }: Response, from: URL): URL | undefined {
-  const location = headers.get('location');
-  if (!REDIRECTS.includes(status) || location === null || !URL.canParse(location, from)) return undefined;
-  const next = new URL(location, from);
-  if (next.origin === from.origin) Object.assign(next, { username: from.username, password: from.password });
-  return isWeb(next) ? next : undefined;
-}
-
-async function checkTerms(reply: Response): Promise<Response> {
-  if (reply.status !== 403) return reply;
-  const { resolution_url: page } = await textFields(reply);
-  if (!page) return withoutBody(reply);
-  throw new AccessError(`the archive's terms are not yet accepted; accept them at ${page} and run again`);
 }
 
 /** The servers of NASA's Precipitation Processing System, which has logins of its own. */
@@ -210,11 +197,11 @@ async function requestToken(
 ): Promise<string> {
   const headers = { Authorization: authorization, Accept: 'application/json' };
   const reply = await send(below(service, 'api/users/find_or_create_token'), { headers, signal }, 'POST');
-  const { access_token: token } = await textFields(reply);
+  const { access_token: token, error } = await textFields(reply);
   if (reply.ok && token && fitsHeader(token)) return token;
   checkStatus(reply);
   throw new AccessError(
-    reply.status === 401 || reply.status === 403
+    reply.status === 401 || reply.status === 403 || error === 'invalid_credentials'
       ? `the Earthdata login refused the name and password in ${origin}; check them at ${service.origin}`
       : `the Earthdata login at ${service.origin} gave no token (status ${reply.status}); set EARTHDATA_TOKEN`,
   );

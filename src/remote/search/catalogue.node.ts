@@ -1,10 +1,21 @@
 /** Pages through NASA's Common Metadata Repository. A list that is not complete is an error. No credentials are sent. */
-import { FileError } from '../../errors.js';
+import { FileError, TransientError } from '../../errors.js';
 import { below, serviceUrl } from '../environment.node.js';
-import { checkStatus, shortText, statusText, TransientError, withRetries } from '../http.node.js';
+import {
+  checkStatus,
+  MAX_REDIRECTS,
+  type RequestOptions,
+  redirectOf,
+  send,
+  shortText,
+  statusText,
+  withRetries,
+} from '../http.node.js';
 
 /** The most that the catalogue allows. */
 const PAGE_SIZE = 2000;
+/** The catalogue works on a query for up to this long before it sends a byte. */
+const QUERY_SECONDS = 170;
 
 /** The parts of a UMM-G record that are used. */
 export interface GranuleRecord {
@@ -33,8 +44,10 @@ export async function listGranules(parameters: Record<string, string>): Promise<
   url.search = `${new URLSearchParams({ ...parameters, sort_key: 'start_date', page_size: `${PAGE_SIZE}` })}`;
   const records = new Map<string, GranuleRecord>();
   for (let after: string | null = null; ; ) {
-    const page: Page = await withRetries(name, (signal, keepAlive) =>
-      fetchPage(name, url, after, signal, keepAlive),
+    const page: Page = await withRetries(
+      name,
+      (signal, keepAlive) => fetchPage(name, url, after, signal, keepAlive),
+      { thinkingSeconds: QUERY_SECONDS },
     );
     const before = records.size;
     for (const item of page.items) records.set(item.meta?.['concept-id'] ?? JSON.stringify(item), item);
@@ -54,7 +67,7 @@ async function fetchPage(
   keepAlive: () => void,
 ): Promise<Page> {
   const sent = { 'Client-Id': 'mainlobe', ...(after !== null && { 'CMR-Search-After': after }) };
-  const reply = await fetch(url, { headers: sent, signal });
+  const reply = await sendAndFollow(url, { headers: sent, signal });
   const { headers } = reply;
   checkStatus(reply);
   if (!reply.ok) {
@@ -82,4 +95,14 @@ async function fetchPage(
     throw new FileError(name, 'its answer is no list of granules; check MAINLOBE_CMR_URL');
   }
   return { items: body.items, hits, next: headers.get('cmr-search-after') };
+}
+
+async function sendAndFollow(first: URL, options: RequestOptions): Promise<Response> {
+  for (let [url, hop] = [first, 0]; ; hop++) {
+    const reply = await send(url, options);
+    const next = redirectOf(reply, url);
+    if (!next || hop === MAX_REDIRECTS) return reply;
+    await shortText(reply);
+    url = next;
+  }
 }
