@@ -63,7 +63,7 @@ export class Cells {
 }
 
 const TOTALS = [...SUMS, 'overpasses', 'strongOverpasses', 'worstOverpassScore'] as const;
-const WITNESS_FIELDS = ['output', 'scan', 'ray', 'power', 'slope', 'excess'] as const;
+const RAY_FIELDS = ['output', 'scan', 'ray', 'power', 'slope', 'excess'] as const;
 
 export type TotalName = (typeof TOTALS)[number];
 
@@ -89,7 +89,7 @@ export class AuditGrid {
   readonly totals: Record<TotalName, Float64Array>;
   /** The worst suspect rays of the overpasses that are raised by themselves, the worst first. */
   worstRays: SuspectRay[] = [];
-  private readonly witnesses: Record<(typeof WITNESS_FIELDS)[number], Float64Array>;
+  private readonly worstOfCells: Record<(typeof RAY_FIELDS)[number], Float64Array>;
   /** By cell: its place in `visited` from 1, or 0. */
   private readonly places: Int32Array;
 
@@ -98,7 +98,7 @@ export class AuditGrid {
     private readonly keptRays: number,
   ) {
     this.totals = columnsOf(TOTALS, cells.count);
-    this.witnesses = columnsOf(WITNESS_FIELDS, cells.count);
+    this.worstOfCells = columnsOf(RAY_FIELDS, cells.count);
     this.places = new Int32Array(cells.count);
   }
 
@@ -113,7 +113,7 @@ export class AuditGrid {
       if (overpass.hasStrongEcho) totals.strongOverpasses[row]++;
       totals.worstOverpassScore[row] = Math.max(totals.worstOverpassScore[row], score);
       if (worst.length > 0 && bySeverity(worst[0], this.worstRayOf(cell)) < 0)
-        for (const name of WITNESS_FIELDS) this.witnesses[name][row] = worst[0][name];
+        for (const name of RAY_FIELDS) this.worstOfCells[name][row] = worst[0][name];
       if (score >= RAISED_SCORE) this.worstRays.push(...worst.filter((ray) => isSteep(ray) || isLone(ray)));
     }
     for (const name of SUMS) {
@@ -135,7 +135,7 @@ export class AuditGrid {
 
   /** The cell's worst ray. Every cell with a score above 0 has one. */
   worstRayOf(cell: number): SuspectRay {
-    return { ...rowOf(this.witnesses, this.places[cell] - 1), cell };
+    return { ...rowOf(this.worstOfCells, this.places[cell] - 1), cell };
   }
 
   /** By each line of evidence. One bad granule among many good ones shows only in `overpass`. */

@@ -27,7 +27,7 @@ export function level2A(flight: Flight, algorithm: '2AKu' | '2APR' | '2ADPR'): P
       ? {
           ...field,
           dimensions: [...field.dimensions, 'nfreq'],
-          valuesOf: (stretch) => Array.from(field.valuesOf(stretch)).flatMap((value) => [value, value]),
+          valuesOf: (block) => Array.from(field.valuesOf(block)).flatMap((value) => [value, value]),
         }
       : field;
   /** In the numbering of Level 1B. */

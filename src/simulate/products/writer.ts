@@ -3,7 +3,7 @@ import { type Attributes, type NetcdfWriter, writeNetcdf } from '../../hdf5/netc
 import type { NumericArray, Range } from '../../hdf5/variable.js';
 import type { ByteSink } from '../../io/bytes.js';
 import { VERSION } from '../../version.js';
-import { type Flight, fly, type SimulatedRay, type Stretch } from '../flight.js';
+import { type Flight, fly, type SimulatedBlock, type SimulatedRay } from '../flight.js';
 import { RAYS } from '../radar/instruments.js';
 
 type ArrayType = new (length: number) => NumericArray;
@@ -16,7 +16,7 @@ export interface SwathVariable {
   /** The dimensions after `nscan`. */
   dimensions: string[];
   attributes: Attributes;
-  valuesOf(stretch: Stretch): ArrayLike<number>;
+  valuesOf(block: SimulatedBlock): ArrayLike<number>;
 }
 
 export interface Product {
@@ -86,7 +86,7 @@ export function writeGranule(
   sink: ByteSink,
   flight: Flight,
   product: Product,
-  options: Storage & { onBlock?(stretch: Stretch): void },
+  options: Storage & { onBlock?(block: SimulatedBlock): void },
 ): Promise<void> {
   return writeNetcdf(sink, async (writer) => {
     writer.attributes(rootAttributes(flight, product));
@@ -104,9 +104,9 @@ export function writeGranule(
         options.deflate ?? 6,
       );
     });
-    for await (const stretch of fly(flight)) {
-      options.onBlock?.(stretch);
-      for (const append of appenders) append(stretch, stretch.firstScan + stretch.scans === flight.scans);
+    for await (const block of fly(flight)) {
+      options.onBlock?.(block);
+      for (const append of appenders) append(block, block.firstScan + block.scans === flight.scans);
     }
   });
 }
@@ -117,7 +117,7 @@ function appenderOf(
   field: SwathVariable,
   chunks: number[],
   deflate: number,
-): (stretch: Stretch, isLast: boolean) => void {
+): (block: SimulatedBlock, isLast: boolean) => void {
   const { path, type, dimensions, attributes } = field;
   const write = writer.variable(path, new type(0), {
     dimensions: ['nscan', ...dimensions],
@@ -129,10 +129,10 @@ function appenderOf(
   const perScan = shape.reduce((product, length) => product * length, 1);
   let held = new type(0);
   let written = 0;
-  return (stretch, isLast) => {
-    const values = new type(held.length + stretch.scans * perScan);
+  return (block, isLast) => {
+    const values = new type(held.length + block.scans * perScan);
     values.set(held);
-    values.set(field.valuesOf(stretch), held.length);
+    values.set(field.valuesOf(block), held.length);
     const available = values.length / perScan;
     const scans = isLast ? available : available - (available % chunkScans);
     const ranges: Range[] = [[written, written + scans], ...shape.map((length): Range => [0, length])];
