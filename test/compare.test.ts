@@ -4,7 +4,7 @@ import { expect, test } from 'vitest';
 import { withGranuleFile } from '../src/granule/open.node.js';
 import { heightGain } from '../src/output/bottoms.js';
 import { compareGranule } from '../src/validate/compare.js';
-import { readSteps, ScoreSheet, score } from '../src/validate/scores.js';
+import { ScoreSheet, score } from '../src/validate/scores.js';
 import { mainlobe, ROOT, scratchFolder } from './support/command.js';
 import { DATA, describeWith, realData } from './support/needs.js';
 import { radarFile } from './support/real-data.js';
@@ -47,10 +47,22 @@ test('scores pool rays, not runs', () => {
     gainMedian: 0,
     gainP90: 500,
     abrupt: expect.closeTo(200 / 3),
+    abruptRise: expect.closeTo(100 / 3),
+    abruptDrop: expect.closeTo(100 / 3),
     belowReference: 40,
     unanswered: 20,
     leak: 60,
     waste: 125,
+  });
+});
+
+test('a dry ray without an answer is not a clean one, and both bottoms are judged on the same rays', () => {
+  const dry = scored([160, 160, -9999, -9999], [0, 0, 0, 0], []);
+  dry.bottoms.powerAtBottom = Float32Array.of(9, 1, Number.NaN, Number.NaN);
+  expect(score({ ...dry, referencePower: Float32Array.of(4, 5, 0, 0) })).toMatchObject({
+    contamination: 50,
+    contaminationReference: 100,
+    unanswered: 50,
   });
 });
 
@@ -94,13 +106,21 @@ describeWith([realData], 'compare', () => {
     expect(keys.filter((key) => !manual.includes(`\`${key}\``))).toEqual([]);
   });
 
-  test("finds the archive's bottom abrupt in 19 of the Alps' 141 raining rays, with or without a run", () =>
+  test("finds the archive's bottom abrupt in 19 of the Alps' 141 raining rays, 14 of them drops", () =>
     withGranuleFile(radarFile('ALPS'), {}, async (granule) => {
       const comparison = await compareGranule(granule, {});
-      expect(score(comparison).abruptReference).toBeCloseTo((100 * 19) / 141);
-      expect(await readSteps(granule, comparison.reference, comparison.rain)).toEqual(
-        comparison.referenceStep,
+      expect(score(comparison)).toMatchObject({
+        abruptReference: expect.closeTo((100 * 19) / 141),
+        abruptRiseReference: expect.closeTo((100 * 5) / 141),
+        abruptDropReference: expect.closeTo((100 * 14) / 141),
+      });
+      // Where the bottoms agree, the power that is read at the archive's is the routine's own.
+      const { bottoms, reference, rain, referencePower } = comparison;
+      const same = [...rain.keys()].filter(
+        (ray) => rain[ray] === 0 && reference[ray] === bottoms.binClutterFreeBottom[ray],
       );
+      expect(same.length).toBeGreaterThan(20);
+      for (const ray of same) expect(referencePower[ray]).toBeCloseTo(bottoms.powerAtBottom[ray]);
     }));
 
   test('takes a granule that misses the box for no error', () => {

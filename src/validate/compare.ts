@@ -3,13 +3,21 @@ import { FileError } from '../errors.js';
 import { readAnswers, SURFACE_TYPES } from '../granule/answers.js';
 import type { Granule } from '../granule/granule.js';
 import { type Bbox, isInBox } from '../granule/select/selection.js';
-import { heightGain } from '../output/bottoms.js';
+import { heightGain, setArrays } from '../output/bottoms.js';
 import { type GranuleResult, scanCountOf } from '../output/result.js';
 import { withFallback } from '../pipeline/batches.js';
 import { GranuleRun } from '../pipeline/granule-run.js';
 import { type RunOptions, resolveRun } from '../pipeline/options.js';
 import { ArchiveAnswers } from './matching-2a.js';
-import { isBottomShared, type Scored, ScoreSheet, type Scores, stepsAt } from './scores.js';
+import {
+  classesOf,
+  isBottomShared,
+  measureBottoms,
+  RELIEF_LIMITS,
+  type Scored,
+  ScoreSheet,
+  type Scores,
+} from './scores.js';
 
 /** One value a ray of the selected scans, NaN where it is not known. */
 export interface Comparison extends Required<Scored> {
@@ -49,7 +57,8 @@ async function compareRun(run: GranuleRun, granule: Granule, archive?: Granule):
 
   const matching = archive && new ArchiveAnswers(granule, archive);
   const unknown = (): Float32Array => new Float32Array(rayCount).fill(Number.NaN);
-  const [reference, rain, surfaceType, relief, step, referenceStep] = Array.from({ length: 6 }, unknown);
+  const [reference, rain, surfaceType, relief] = Array.from({ length: 4 }, unknown);
+  const powers = { step: unknown(), referenceStep: unknown(), referencePower: unknown() };
   let start = 0;
   const bottoms = await run.collect(({ block, batch, bottoms: { binClutterFreeBottom } }) => {
     const answers = matching?.read(block) ?? readAnswers(granule, block.scans);
@@ -58,8 +67,7 @@ async function compareRun(run: GranuleRun, granule: Granule, archive?: Granule):
     reference.set(theirs, start);
     rain.set(answers.rain ?? [], start);
     surfaceType.set(answers.surfaceType ?? [], start);
-    step.set(stepsAt(batch, binClutterFreeBottom, answers.rain), start);
-    referenceStep.set(stepsAt(batch, theirs, answers.rain), start);
+    setArrays(powers, measureBottoms(batch, binClutterFreeBottom, theirs, answers.rain), start);
     for (let ray = 0; ray < max.length; ray++) relief[start + ray] = max[ray] - min[ray];
     start += max.length;
   });
@@ -74,8 +82,7 @@ async function compareRun(run: GranuleRun, granule: Granule, archive?: Granule):
     reference,
     rain,
     gain,
-    step,
-    referenceStep,
+    ...powers,
     surfaceType,
     relief,
     zenith,
@@ -85,22 +92,15 @@ async function compareRun(run: GranuleRun, granule: Granule, archive?: Granule):
 
 type Group = [name: string, has: (comparison: Comparison, ray: number) => boolean];
 
-/** From each limit up to the next, and from the last without end. */
 function classes(quantity: 'relief' | 'zenith', limits: number[]): Group[] {
-  return limits.map((from, index): Group => {
-    const to = limits[index + 1] ?? Number.POSITIVE_INFINITY;
-    return [
-      `${quantity} ${from}${Number.isFinite(to) ? `-${to}` : '+'}`,
-      ({ [quantity]: values }, ray) => values[ray] >= from && values[ray] < to,
-    ];
-  });
+  return classesOf(quantity, limits).map(({ name, has }) => [name, (rays, ray) => has(rays[quantity][ray])]);
 }
 
 const WEATHER: Group[] = [
   ['dry', ({ rain }, ray) => rain[ray] === 0],
   ['rain', ({ rain }, ray) => rain[ray] > 0],
 ];
-const CLASSES = [...classes('relief', [0, 100, 500, 1000, 2000]), ...classes('zenith', [0, 3, 6, 9, 12, 15])];
+const CLASSES = [...classes('relief', RELIEF_LIMITS), ...classes('zenith', [0, 3, 6, 9, 12, 15])];
 
 function byWeather(groups: Group[]): Group[] {
   return WEATHER.flatMap(([weather, isSo]) =>

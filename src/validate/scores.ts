@@ -1,15 +1,24 @@
 /** Scores bottoms against the archive or the truth, as docs/compare.md defines it. */
 
 import type { Granule } from '../granule/granule.js';
-import type { Scans } from '../granule/source.js';
 import type { Bottoms } from '../output/bottoms.js';
 import type { Batch } from '../routine/batch.js';
 import { FILL, QualityFlag } from '../routine/flags.js';
 import { findNoise } from '../routine/noise.js';
 import { MISSING, Profile, powerAboveNoise } from '../routine/profile.js';
 
+/** What the profiles show at both bottoms, in dB. NaN where a ray has no such value. */
+export interface BottomPowers {
+  /** For rays in rain, the power in our bottom bin less that two bins above it. */
+  step: Float32Array;
+  /** The same at the reference's bottom. */
+  referenceStep: Float32Array;
+  /** For dry rays, the power above noise in the reference's bottom bin. */
+  referencePower: Float32Array;
+}
+
 /** Results beside what they are scored against, one value a ray. A score whose input is absent is NaN. */
-export interface Scored {
+export interface Scored extends Partial<BottomPowers> {
   bottoms: Pick<Bottoms, 'binClutterFreeBottom' | 'powerAtBottom' | 'qualityFlag'>;
   /** The archive's bottom or the true one, in the same numbering. NaN leaves the ray out. */
   reference: Float32Array;
@@ -17,10 +26,6 @@ export interface Scored {
   rain?: Float32Array;
   /** From `heightGain`. */
   gain?: Float32Array;
-  /** The power in our bottom bin less that two bins above it, in dB. */
-  step?: Float32Array;
-  /** The same at the reference's bottom. */
-  referenceStep?: Float32Array;
   /** Along the beam, in metres. */
   binSize: number;
 }
@@ -38,6 +43,12 @@ export interface Scores {
   /** Of rays in rain, those that are abrupt at our bottom, and at the reference's. */
   abrupt: number;
   abruptReference: number;
+  /** The part of each that rises toward the ground, as clutter does. */
+  abruptRise: number;
+  abruptRiseReference: number;
+  /** The part that drops, as it does into a hole. */
+  abruptDrop: number;
+  abruptDropReference: number;
   /** Within 0, 1 and 2 bins of the reference. */
   exact: number;
   within1: number;
@@ -45,8 +56,9 @@ export interface Scores {
   /** More than 2 bins nearer the ground, and further from it. */
   lower: number;
   higher: number;
-  /** Of dry rays, those with more than 3 dB above noise at the bottom. */
+  /** Of the dry rays that we answer, those with more than 3 dB above noise at our bottom, and at the reference's. */
   contamination: number;
+  contaminationReference: number;
   /** Nearer the ground than the reference by a bin or more. */
   belowReference: number;
   unanswered: number;
@@ -58,13 +70,8 @@ export interface Scores {
 }
 
 const CONTAMINATED_DB = 3;
-const ABRUPT_DB = 6;
-
-/** Whether the power changes by more than 6 dB, either way, between a bottom and two bins above it. */
-function isAbrupt(step: number): boolean {
-  // Powers come in steps of 0.01 dB, and rounding must not tip a step of exactly 6 dB over.
-  return Math.abs(step) > ABRUPT_DB + 0.001;
-}
+/** Powers come in steps of 0.01 dB, and rounding must not tip a step of exactly 6 dB over. */
+const ABRUPT_DB = 6.001;
 
 class Share {
   private hits = 0;
@@ -80,6 +87,23 @@ class Share {
   }
 }
 
+class AbruptShares {
+  readonly either = new Share();
+  readonly rise = new Share();
+  readonly drop = new Share();
+
+  add(step: number): void {
+    this.either.add(Math.abs(step) > ABRUPT_DB);
+    this.rise.add(step > ABRUPT_DB);
+    this.drop.add(step < -ABRUPT_DB);
+  }
+}
+
+/** A bin that was not measured is neither clean nor contaminated. */
+function addContamination(share: Share, power: number): void {
+  if (!Number.isNaN(power)) share.add(power > CONTAMINATED_DB);
+}
+
 /** Pools the rays of any number of runs, in memory that does not grow with them. */
 export class ScoreSheet {
   private rays = 0;
@@ -87,27 +111,31 @@ export class ScoreSheet {
   private readonly errors = new Float64Array(7);
   private wasted = 0;
   private readonly gain = new Spread();
-  private readonly abrupt = new Share();
-  private readonly abruptReference = new Share();
+  private readonly abrupt = new AbruptShares();
+  private readonly abruptReference = new AbruptShares();
+  private readonly contaminationReference = new Share();
   private readonly contamination = new Share();
   private readonly demCorrected = new Share();
 
   add(scored: Scored, isIncluded?: (ray: number) => boolean): this {
-    const { bottoms, reference, rain, gain, step, referenceStep, binSize } = scored;
+    const { bottoms, reference, rain, gain, step, referenceStep, referencePower, binSize } = scored;
     for (let ray = 0; ray < reference.length; ray++) {
       if (Number.isNaN(reference[ray]) || isIncluded?.(ray) === false) continue;
       this.rays++;
       this.demCorrected.add((bottoms.qualityFlag[ray] & QualityFlag.demCorrected) !== 0);
-      if (rain?.[ray] === 0) this.contamination.add(bottoms.powerAtBottom[ray] > CONTAMINATED_DB);
       if (bottoms.binClutterFreeBottom[ray] === FILL) continue;
       // Bins count toward the ground, so a positive error is the unsafe side.
       const error = bottoms.binClutterFreeBottom[ray] - reference[ray];
       this.errors[3 + Math.max(-3, Math.min(3, Math.round(error)))]++;
       if (error < 0) this.wasted -= error * binSize;
       if (gain) this.gain.add(gain[ray]);
+      if (rain?.[ray] === 0) {
+        addContamination(this.contamination, bottoms.powerAtBottom[ray]);
+        if (referencePower) addContamination(this.contaminationReference, referencePower[ray]);
+      }
       if (!(rain && rain[ray] > 0)) continue;
-      if (step) this.abrupt.add(isAbrupt(step[ray]));
-      if (referenceStep) this.abruptReference.add(isAbrupt(referenceStep[ray]));
+      if (step) this.abrupt.add(step[ray]);
+      if (referenceStep) this.abruptReference.add(referenceStep[ray]);
     }
     return this;
   }
@@ -124,14 +152,19 @@ export class ScoreSheet {
       gainP10: gain.percentile(10),
       gainMedian: gain.percentile(50),
       gainP90: gain.percentile(90),
-      abrupt: this.abrupt.percent,
-      abruptReference: this.abruptReference.percent,
+      abrupt: this.abrupt.either.percent,
+      abruptReference: this.abruptReference.either.percent,
+      abruptRise: this.abrupt.rise.percent,
+      abruptRiseReference: this.abruptReference.rise.percent,
+      abruptDrop: this.abrupt.drop.percent,
+      abruptDropReference: this.abruptReference.drop.percent,
       exact: percent(count(0, 0)),
       within1: percent(count(-1, 1)),
       within2: percent(count(-2, 2)),
       lower: percent(count(3, 3)),
       higher: percent(count(-3, -3)),
       contamination: this.contamination.percent,
+      contaminationReference: this.contaminationReference.percent,
       belowReference: percent(count(1, 3)),
       unanswered: percent(rays - count(-3, 3)),
       leak: percent(rays - count(-3, 0)),
@@ -145,14 +178,31 @@ export function score(scored: Scored, isIncluded?: (ray: number) => boolean): Sc
   return new ScoreSheet().add(scored, isIncluded).scores;
 }
 
+/** In metres, from the lowest to the highest ground around a ray. */
+export const RELIEF_LIMITS = [0, 100, 500, 1000, 2000];
+
+/** A class runs from its limit to just under the next, and the last has no end. */
+export function classesOf(
+  quantity: string,
+  limits: number[],
+): { name: string; has(value: number): boolean }[] {
+  return limits.map((from, index) => {
+    const to = limits[index + 1] ?? Number.POSITIVE_INFINITY;
+    return {
+      name: `${quantity} ${from}${Number.isFinite(to) ? `-${to}` : '+'}`,
+      has: (value) => value >= from && value < to,
+    };
+  });
+}
+
 export function formatScore(value: number, digits: number): string {
   return Number.isNaN(value) ? '-' : value.toFixed(digits);
 }
 
-/** To a whole number, with a plus where it is positive. */
-export function formatSigned(value: number): string {
-  const whole = Math.round(value);
-  return Number.isNaN(whole) ? '-' : `${whole > 0 ? '+' : ''}${whole}`;
+/** With a plus where it is positive. */
+export function formatSigned(value: number, digits = 0): string {
+  const rounded = Math.round(value * 10 ** digits) / 10 ** digits;
+  return `${rounded > 0 ? '+' : ''}${formatScore(rounded, digits)}`;
 }
 
 /** The distribution of any number of lengths, in metres, in memory that depends only on how far they range. */
@@ -194,42 +244,34 @@ class Spread {
 }
 
 const BINS_APART = 2;
-/** A whole number of the archive's chunks. */
-const BLOCK_SCANS = 30;
 
-/** For each ray in rain, the power in its 1-based bin less that two bins above, in dB. NaN for the others. */
-export function stepsAt(batch: Batch, bins: ArrayLike<number>, rain?: Float32Array): Float32Array {
-  const steps = new Float32Array(batch.rayCount).fill(Number.NaN);
+/** Reads a batch's profiles at our bottoms and the reference's, which are 1-based bins. */
+export function measureBottoms(
+  batch: Batch,
+  ours: ArrayLike<number>,
+  reference: ArrayLike<number>,
+  rain?: Float32Array,
+): BottomPowers {
+  const { binCount, encoding } = batch.layout;
+  const [step, referenceStep, referencePower] = [0, 1, 2].map(() =>
+    new Float32Array(batch.rayCount).fill(Number.NaN),
+  );
   const profile = new Profile(batch);
-  for (let ray = 0; rain && ray < steps.length; ray++) {
-    const bin = bins[ray];
-    if (!(rain[ray] > 0 && bin > BINS_APART && bin <= batch.layout.binCount)) continue;
+  const powerAt = (bin: number, noise: number): number => {
+    const power =
+      bin >= 1 && bin <= binCount ? powerAboveNoise(profile.stored(bin), noise, encoding) : MISSING;
+    return power === MISSING ? Number.NaN : power / 100;
+  };
+  for (let ray = 0; rain && ray < batch.rayCount; ray++) {
+    if (!(rain[ray] >= 0 && ours[ray] !== FILL)) continue;
     profile.loadProfile(ray);
     const noise = findNoise(profile);
-    const power = powerAboveNoise(profile.stored(bin), noise, batch.layout.encoding);
-    const above = powerAboveNoise(profile.stored(bin - BINS_APART), noise, batch.layout.encoding);
-    if (power !== MISSING && above !== MISSING) steps[ray] = (power - above) / 100;
+    if (rain[ray] > 0) {
+      step[ray] = powerAt(ours[ray], noise) - powerAt(ours[ray] - BINS_APART, noise);
+      referenceStep[ray] = powerAt(reference[ray], noise) - powerAt(reference[ray] - BINS_APART, noise);
+    } else referencePower[ray] = powerAt(reference[ray], noise);
   }
-  return steps;
-}
-
-/** The same for a whole granule, without running the routine. It reads only the profiles around rain. */
-export async function readSteps(
-  granule: Granule,
-  bins: Float32Array,
-  rain: Float32Array,
-): Promise<Float32Array> {
-  const { scanCount, raysPerScan } = granule;
-  const steps = new Float32Array(bins.length).fill(Number.NaN);
-  for (let scan = 0; scan < scanCount; scan += BLOCK_SCANS) {
-    const scans: Scans = [scan, Math.min(scanCount, scan + BLOCK_SCANS)];
-    const [from, to] = scans.map((each) => each * raysPerScan);
-    if (!rain.subarray(from, to).some((flag) => flag > 0)) continue;
-    const batch = await granule.read(scans).readBatch();
-    steps.set(stepsAt(batch, bins.subarray(from, to), rain.subarray(from, to)), from);
-    batch.release();
-  }
-  return steps;
+  return { step, referenceStep, referencePower };
 }
 
 export const SHARED_BOTTOM_CAUTION =

@@ -7,6 +7,7 @@ const EXAMPLES = `
 Examples:
   mainlobe compare 2A.GPM.Ku.HDF5
   mainlobe compare @winter.txt --bbox 5,44,8,47 --dem etopo --method footprint --json
+  mainlobe compare @winter.txt --dem etopo --method footprint --precipitation
   mainlobe compare GPMCOR_KUR.h5 --archive 2A.GPM.Ku.HDF5`;
 
 export function addCompareCommand(program: Command): void {
@@ -25,6 +26,10 @@ export function addCompareCommand(program: Command): void {
   addSelectionOptions(addRoutineOptions(command))
     .addOption(backendOption())
     .addOption(adapterOption())
+    .option(
+      '--precipitation',
+      "also say how the occurrence, rate and total of precipitation differ from the archive's",
+    )
     .option('--json', 'print the scores as one JSON object')
     .addHelpText('after', EXAMPLES)
     .action((names: string[], flags: CompareFlags) =>

@@ -14,6 +14,12 @@ import { watchFetching } from '../../remote/open.node.js';
 import { type Comparison, compareGranule, GroupScores } from '../../validate/compare.js';
 import { Matching2AFiles } from '../../validate/matching-2a.node.js';
 import {
+  type Paired,
+  type PairedRays,
+  PrecipitationChange,
+  type PrecipitationSummary,
+} from '../../validate/precipitation-change.js';
+import {
   formatScore,
   formatSigned,
   type Scores,
@@ -33,6 +39,7 @@ import {
 export interface CompareFlags extends RoutineFlags {
   archive?: string[];
   json?: boolean;
+  precipitation?: boolean;
 }
 
 /** Every entry has every field, so that a table can be made of them. JSON turns NaN into null. */
@@ -65,7 +72,12 @@ export function compare(names: string[], flags: CompareFlags): Promise<void> {
     const engine = await createNodeEngine(flags);
     try {
       reportProgress(`backend: ${describeEngine(engine)}`);
-      const pooled = new PooledScores(inputs.length, { ...options, engine }, choice, archives);
+      const pooled = new PooledScores(
+        inputs.length,
+        { ...options, engine, precipitation: flags.precipitation },
+        choice,
+        archives,
+      );
       for (const input of inputs) await pooled.add(input);
       for (const warning of engine.warnings) reportWarning(warning);
       pooled.print(flags);
@@ -89,6 +101,7 @@ function fail({ message }: FileError): void {
 /** Pools the scores of granules, one at a time. A granule that fails does not stop the others. */
 class PooledScores {
   private readonly groups: GroupScores;
+  private readonly precipitation?: PrecipitationChange;
   private readonly entries: Entry[] = [];
   private readonly progress: Progress;
   private readonly matching2A?: Matching2AFiles;
@@ -96,11 +109,13 @@ class PooledScores {
 
   constructor(
     total: number,
-    private readonly options: RunOptions,
+    private readonly options: RunOptions & Pick<CompareFlags, 'precipitation'>,
     private readonly choice: SwathChoice,
     archives: string[],
   ) {
-    this.groups = new GroupScores(toSelection(options)?.bbox);
+    const bbox = toSelection(options)?.bbox;
+    this.groups = new GroupScores(bbox);
+    if (options.precipitation) this.precipitation = new PrecipitationChange(bbox);
     this.progress = new Progress(total);
     watchFetching((bytes) => this.progress.fetch(bytes));
     if (archives.length > 0) this.matching2A = new Matching2AFiles(archives, fail);
@@ -121,6 +136,7 @@ class PooledScores {
   print({ json, method, bbox }: CompareFlags): void {
     const { entries, against } = this;
     const { scores } = this.groups;
+    const precipitation = this.precipitation?.summary;
     const [done, missed, failed] = ['done', 'missed', 'failed'].map((status) =>
       entries.filter((entry) => entry.status === status),
     );
@@ -133,10 +149,11 @@ class PooledScores {
     const listed = (key: 'swath' | 'band'): string =>
       [...new Set(done.map((entry) => entry[key]))].join(' and ');
     const subject = done.length === 1 ? done[0].input : `${done.length} granules`;
-    if (json) report(JSON.stringify({ against, method, scores, granules: entries }));
+    if (json) report(JSON.stringify({ against, method, scores, precipitation, granules: entries }));
     else if (against) {
       const heading = `${subject}, swath ${listed('swath')}, band ${listed('band')}, method ${method}`;
       printScores(heading, against, scores, bbox !== undefined);
+      if (precipitation) printPrecipitation(precipitation);
     }
     if (done.some(({ warnings }) => warnings.includes(SHARED_BOTTOM_CAUTION)))
       reportWarning(SHARED_BOTTOM_CAUTION);
@@ -167,12 +184,23 @@ class PooledScores {
     const { rays, gain } = score(comparison);
     const { rays: raysInRain, gain: gainInRain } = score(comparison, (ray) => comparison.rain[ray] > 0);
     if (rays === 0) warnings.push('no ray has a value to score against');
+    if (this.precipitation?.add(pairedRaysOf(comparison)) === false)
+      warnings.push(
+        "no ray has a precipitation flag from the archive, so it is left out of the precipitation's change",
+      );
     for (const warning of warnings) reportWarning(`${input}: ${warning}`);
     // It holds for a whole product, so it is printed once, after the scores.
     if (comparison.isReferenceShared) warnings.push(SHARED_BOTTOM_CAUTION);
     const { swath, band } = record.granule;
     return { input, status: 'done', swath, band, rays, gain, raysInRain, gainInRain, warnings, error: null };
   }
+}
+
+/** Level 1B takes the archive's flag and the gain from its `--archive` file. */
+function pairedRaysOf({ against, bottoms, rain, gain, relief }: Comparison): PairedRays {
+  return against === 'archive'
+    ? { ...bottoms, flagPrecipArchive: bottoms.flagPrecipArchive ?? rain, heightGain: gain, relief }
+    : { ...bottoms, relief };
 }
 
 type Column = [heading: string, score: keyof Scores, digits: number | 'signed'];
@@ -184,8 +212,10 @@ const GAIN: Column[] = [
   ['10th pct', 'gainP10', 'signed'],
   ['median', 'gainMedian', 'signed'],
   ['90th pct', 'gainP90', 'signed'],
-  ['abrupt %', 'abrupt', 1],
-  ["archive's %", 'abruptReference', 1],
+  ['rises %', 'abruptRise', 1],
+  ["archive's", 'abruptRiseReference', 1],
+  ['drops %', 'abruptDrop', 1],
+  ["archive's", 'abruptDropReference', 1],
 ];
 const AGREEMENT: Column[] = [
   ['rays', 'rays', 0],
@@ -194,7 +224,9 @@ const AGREEMENT: Column[] = [
   ['within 2 %', 'within2', 1],
   ['>2 lower %', 'lower', 1],
   ['>2 higher %', 'higher', 1],
+  ['no answer %', 'unanswered', 1],
   ['dry contamination %', 'contamination', 2],
+  ["archive's", 'contaminationReference', 2],
 ];
 const TRUTH: Column[] = [
   ['rays', 'rays', 0],
@@ -206,13 +238,13 @@ const TRUTH: Column[] = [
 const GAIN_KEY = [
   '',
   "Gain is the archive's bottom less ours, in metres of height: positive where mainlobe sees lower.",
-  'Abrupt: rays in rain whose power jumps by over 6 dB just above the bottom, as it does at clutter. Ours should',
-  "be no more than the archive's, in the last column. Relief is in metres and zenith in degrees.",
+  'Rises and drops: rays in rain whose power changes abruptly, by over 6 dB, in the two bins down to the bottom.',
+  'A rise is a sign of clutter, and a drop of a hole in the echo. Relief is in metres and zenith in degrees.',
 ];
 const AGREEMENT_KEY = [
   '',
-  'Agreement, in range bins. Dry contamination: dry rays with over 3 dB above noise at our bottom, which is likely',
-  'clutter. It should be under 1 %.',
+  'Agreement, in range bins. Dry contamination: of the dry rays that we answer, those with over 3 dB above noise',
+  'at the bottom, which is likely clutter. It should be under 1 %.',
 ];
 const BOX_KEY = `The box keeps whole scans, so rays outside it are included. Only the rows "in box" leave them out.`;
 
@@ -247,4 +279,48 @@ function printTable(columns: Column[], groups: [name: string, scores: Scores][])
       ),
     ]),
   ]);
+}
+
+/** Prints one table of how often it rains and, where there are rates, one of how much. */
+function printPrecipitation({ groups, uncertainty }: PrecipitationSummary): void {
+  const rows = Object.entries(groups);
+  const rated = rows.filter(([, { total }]) => !Number.isNaN(total.ours));
+  const change = (name: string): string[] => [name, "archive's", 'change %'];
+  report('');
+  report(`Precipitation at our bottom and at the archive's, on the same rays. ${uncertainty}`);
+  if (rows.length === 0) return;
+  report("A phase's occurrence is a share of all rays. Gain and relief are in metres.");
+  reportTable([
+    ['', 'rays', ...change('occurrence %'), 'only ours', "only archive's"],
+    ...rows.map(([name, { rays, occurrence, onlyOurs, onlyArchive }]) => [
+      name,
+      `${rays}`,
+      ...pairedCells(occurrence, 2),
+      `${onlyOurs.rays}`,
+      `${onlyArchive.rays}`,
+    ]),
+  ]);
+  report('');
+  if (rated.length === 0) {
+    report("No ray has both our rate and the archive's, which needs Ku in Level 2A with the group SLV.");
+    return;
+  }
+  report(
+    "Rates in mm/h: the mean of the rays with precipitation, and the total over all rays. They rest on the archive's",
+  );
+  report('retrieval, and have not been checked against gauges.');
+  reportTable([
+    ['', ...change('mean rate'), ...change('total'), 'only ours', "only archive's"],
+    ...rated.map(([name, { meanRate, total, onlyOurs, onlyArchive }]) => [
+      name,
+      ...pairedCells(meanRate, 2),
+      ...pairedCells(total, 1),
+      ...[onlyOurs, onlyArchive].map((only) => formatScore(only.total, 1)),
+    ]),
+  ]);
+}
+
+function pairedCells({ ours, archive, change, interval }: Paired, digits: number): string[] {
+  const range = interval ? ` (${interval.map((end) => formatSigned(end, 1)).join(' to ')})` : '';
+  return [formatScore(ours, digits), formatScore(archive, digits), formatSigned(change, 1) + range];
 }

@@ -2,9 +2,17 @@
 import { type Answers, readAnswers } from '../../granule/answers.js';
 import type { Granule } from '../../granule/granule.js';
 import type { ScanBlock } from '../../granule/source.js';
+import { setArrays } from '../../output/bottoms.js';
 import type { GranuleResult } from '../../output/result.js';
 import type { ReadBatch, SolvedBatch } from '../../pipeline/batches.js';
-import { formatScore, formatSigned, type Scores, score, stepsAt } from '../../validate/scores.js';
+import {
+  type BottomPowers,
+  formatScore,
+  formatSigned,
+  measureBottoms,
+  type Scores,
+  score,
+} from '../../validate/scores.js';
 import type { ScoreTable } from '../protocol.js';
 
 type Row = [name: string, score: keyof Scores, digits: number, meaning: string];
@@ -43,29 +51,30 @@ const AGAINST_TRUTH: Row[] = [
 /** Holds what one granule is scored against. That is read once, as no setting changes it. */
 export class Scorer {
   readonly answers: Answers;
-  private readonly step: Float32Array;
-  private readonly referenceStep: Float32Array;
+  private readonly powers: BottomPowers;
 
   constructor(private readonly granule: Granule) {
     this.answers = readAnswers(granule);
-    this.step = new Float32Array(granule.scanCount * granule.raysPerScan);
-    this.referenceStep = new Float32Array(granule.scanCount * granule.raysPerScan);
+    const unknown = (): Float32Array =>
+      new Float32Array(granule.scanCount * granule.raysPerScan).fill(Number.NaN);
+    this.powers = { step: unknown(), referenceStep: unknown(), referencePower: unknown() };
   }
 
   /** Every batch has to pass through this before there is a table. */
   readonly look = ({ block, batch, bottoms }: ReadBatch<ScanBlock> & SolvedBatch<ScanBlock>): void => {
     const { archiveBottom, rain } = this.answers;
     const start = block.scans[0] * this.granule.raysPerScan;
-    this.step.set(stepsAt(batch, bottoms.binClutterFreeBottom, rain?.subarray(start)), start);
-    if (archiveBottom)
-      this.referenceStep.set(stepsAt(batch, archiveBottom.subarray(start), rain?.subarray(start)), start);
+    const theirs = archiveBottom?.subarray(start) ?? [];
+    setArrays(
+      this.powers,
+      measureBottoms(batch, bottoms.binClutterFreeBottom, theirs, rain?.subarray(start)),
+      start,
+    );
   };
 
   table(result: GranuleResult): ScoreTable {
     const {
       answers,
-      step,
-      referenceStep,
       granule: { binSize },
     } = this;
     const { archiveBottom, trueBottom, rain } = answers;
@@ -77,8 +86,7 @@ export class Scorer {
       reference,
       rain,
       gain: result.heightGain,
-      step,
-      referenceStep,
+      ...this.powers,
       binSize,
     };
     const groups = rain
