@@ -30,7 +30,6 @@ fn lookUpTerrain(zenith: i32) {
   ground.row = footRow;
   ground.column = footColumn;
   ground.narrowing = secant(latitudeOf());
-  towardSatellite(zenith);
   for (var step = 0; ; step++) {
     let row = ground.row >> PLACES;
     let column = ground.column >> PLACES;
@@ -49,6 +48,9 @@ fn lookUpTerrain(zenith: i32) {
       return;
     }
     // High ground meets the beam before the ellipsoid does, nearer to the track.
+    if step == 0 {
+      towardSatellite(zenith);
+    }
     ground.axisHeight = 16 * min(height, LOOK_UP_HIGH_GROUND);
     let shift = scaled(scaled(ground.axisHeight, tangent(zenith)), LOOK_UP_TO_CELLS);
     ground.row = clamp(footRow - scaled(shift, ground.north), 0, GRID_ROWS * ONE - 1);

@@ -40,6 +40,11 @@ fn noiseFromClearAir() -> i32 {
       count++;
     }
   }
+  return noiseFromDepths(deepest, sum, count);
+}
+
+// From how far the values of clear air lie below `NOISE_CEILING`: the furthest, their sum and their count.
+fn noiseFromDepths(deepest: i32, sum: i32, count: i32) -> i32 {
   if count == 0 {
     return NOISE_NOMINAL;
   }

@@ -26,10 +26,15 @@ var<private> ray: Ray;
 fn loadRay(index: i32) {
   loadProfile(index);
   ray.top = shape.windowBins - 1;
-  ray.noise = powers[shape.windowBins * shape.rayCount + index];
+  ray.noise = savedNoise();
   if !isKnown(ray.noise) || !placeRay() {
     ray.flags = FLAG_MISSING_RAY;
   }
+}
+
+// What `powerKernel` got from `findNoise`.
+fn savedNoise() -> i32 {
+  return powers[shape.windowBins * shape.rayCount + profile.index];
 }
 
 // Notes the step that chose `upBin`, and hands that on.

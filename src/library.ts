@@ -21,7 +21,7 @@ export type Dem = Pick<Terrain, 'description' | 'close'>;
 
 export interface Options
   extends Pick<RunOptions, 'method' | 'parameters' | 'bbox' | 'time' | 'signal' | 'onProgress'> {
-  /** From `createEngine`. The CPU reference by default. */
+  /** From `createEngine`. The CPU by default. */
   engine?: EngineInfo;
   /** From `openDem`. */
   dem?: Dem;

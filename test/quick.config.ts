@@ -1,7 +1,9 @@
 import { defineConfig } from 'vitest/config';
+import { buildWasm } from '../scripts/build-wasm.js';
 
 // `npm run test:quick`: the tests that need only a clone. They use an adapter if there is one.
 export default defineConfig({
+  plugins: [buildWasm],
   test: {
     include: [
       'test/routine/*.test.ts',

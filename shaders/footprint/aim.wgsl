@@ -35,6 +35,10 @@ fn aimBeam() -> bool {
 
 // Finds the disc's tiles, and its steps in them. `step` and `reach` are in fractional rows.
 fn layOnGrid(step: i32, reach: i32) -> bool {
+  // Over high ground, `lookUpTerrain` has found the direction already.
+  if ground.axisHeight == 0 {
+    towardSatellite(ray.zenith);
+  }
   // A cell's height stands for its centre, and the rim has to hold the rounding and a cell to interpolate from.
   let rowRim = reach + 2 * ONE;
   let columnRim = scaled(reach + ONE / 2, ground.narrowing) + 2 * ONE;

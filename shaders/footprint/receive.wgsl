@@ -1,9 +1,7 @@
 // Step 3: smooths the sums by the receiver's response, and turns them into decibels. Twin of receive.ts.
 
 fn receive() {
-  let relief = (ground.highest - ground.lowest) >> 4;
-  let reliefClass = (relief + RESPONSE_RELIEF_STEP / 2) / RESPONSE_RELIEF_STEP;
-  let response = clamp(reliefClass, 0, RESPONSE_CLASSES - 1) * (RESPONSE_REACH + 1);
+  let response = responseStart();
   var low = 0;
   var high = SPAN - 1;
   while low < high && sums[low] == 0 {
@@ -29,6 +27,13 @@ fn receive() {
     echoes[cell] = decibels;
     model.crest = max(model.crest, decibels);
   }
+}
+
+// Where the response for the ray's class of relief starts in `responses`.
+fn responseStart() -> i32 {
+  let relief = (ground.highest - ground.lowest) >> 4;
+  let reliefClass = (relief + RESPONSE_RELIEF_STEP / 2) / RESPONSE_RELIEF_STEP;
+  return clamp(reliefClass, 0, RESPONSE_CLASSES - 1) * (RESPONSE_REACH + 1);
 }
 
 // 10 log10 in 0.01 dB, from the highest bit and the six after it. 0 gives the same as 1.

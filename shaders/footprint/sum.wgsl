@@ -7,13 +7,17 @@ fn sumGround() -> bool {
   if !beam.isFlat {
     return sumTerrain(centre);
   }
-  // Over flat ground every line toward the satellite has the same shape, so one is enough.
+  sumFlat(centre);
+  return true;
+}
+
+// Over flat ground every line toward the satellite has the same shape, so one is enough.
+fn sumFlat(centre: i32) {
   for (var toward = -2 * DISC_RADIUS; toward <= 2 * DISC_RADIUS; toward++) {
     let offAxis = toward * toward;
     let position = centre + toward * beam.binsToward - ((offAxis * beam.sag) >> 9);
     deposit(position, tables[TABLE_GAINS + offAxis] << 1);
   }
-  return true;
 }
 
 fn sumTerrain(centre: i32) -> bool {
@@ -49,10 +53,15 @@ fn heightAt(row: i32, column: i32) -> i32 {
 
 // Of a cell in the beam's 2 x 2 tiles.
 fn cellAt(row: i32, column: i32) -> i32 {
+  return gridValue(cellIndex(row, column));
+}
+
+// Where that cell stands in `grids`.
+fn cellIndex(row: i32, column: i32) -> i32 {
   let side = CELLS_PER_DEGREE;
   let north = select(beam.northEast - side, beam.northWest, column < side);
   let south = select(beam.southEast - side, beam.southWest, column < side) - side * side;
-  return gridValue(select(south, north, row < side) + row * side + column);
+  return select(south, north, row < side) + row * side + column;
 }
 
 // Shares `gain` between the two cells around `position`.

@@ -38,6 +38,6 @@ export function reportTable(rows: string[][]): void {
 /** Names the backend and the adapter, for the line that every run prints. */
 export function describeEngine({ backend, adapter, isSoftware }: EngineName): string {
   return backend === 'cpu'
-    ? 'cpu (reference)'
+    ? `cpu (${adapter.replace('CPU ', '')})`
     : `gpu (${adapter}, ${isSoftware ? 'software' : 'hardware'} adapter)`;
 }

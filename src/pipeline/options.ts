@@ -6,7 +6,7 @@ import { METHODS, type Method, type Parameters, resolveParameters } from '../rou
 import type { Terrain } from '../terrain/grid.js';
 
 export interface RunOptions extends SelectionOptions {
-  /** The CPU reference by default. */
+  /** The CPU by default. */
   engine?: Engine;
   /** `paper` by default. `footprint` needs `dem`. */
   method?: Method;

@@ -91,7 +91,7 @@ const [CLEAR_FROM, CLEAR_TO] = [0.09, 0.41];
 
 /** The bins of clear air, from 0: the first, and one past the last. */
 export function clearAirBins(binCount: number): [first: number, end: number] {
-  return [Math.round(CLEAR_FROM * binCount) | 0, Math.round(CLEAR_TO * binCount) | 0];
+  return [Math.round(CLEAR_FROM * binCount), Math.round(CLEAR_TO * binCount)];
 }
 
 /** A batch's layout in the kernels' integers. The shader's uniform is made from this. */
@@ -116,16 +116,16 @@ export class Shape {
   constructor(batch?: Batch) {
     if (!batch) return;
     const { raysPerScan, binCount, binSize, bandCount, bandIndex, encoding } = batch.layout;
-    this.rayCount = batch.rayCount | 0;
-    this.raysPerScan = raysPerScan | 0;
-    this.binCount = binCount | 0;
-    this.bandCount = bandCount | 0;
-    this.bandIndex = bandIndex | 0;
+    this.rayCount = batch.rayCount;
+    this.raysPerScan = raysPerScan;
+    this.binCount = binCount;
+    this.bandCount = bandCount;
+    this.bandIndex = bandIndex;
     this.encoding = encoding;
     this.isInCounts = batch.layout.isClutterWeakened ? 1 : 0;
     [this.clearFrom, this.clearTo] = clearAirBins(binCount);
-    this.windowBins = Math.min(binCount, Math.round((WINDOW_BELOW + WINDOW_ABOVE) / binSize)) | 0;
-    this.binsBelow = Math.round(WINDOW_BELOW / binSize) | 0;
-    this.perMetre = Math.round(2 ** 24 / binSize) | 0;
+    this.windowBins = Math.min(binCount, Math.round((WINDOW_BELOW + WINDOW_ABOVE) / binSize));
+    this.binsBelow = Math.round(WINDOW_BELOW / binSize);
+    this.perMetre = Math.round(2 ** 24 / binSize);
   }
 }

@@ -20,7 +20,8 @@ export function flatDepth(ray: Ray, fall: number): number {
 /** SL_th, which eases from nadir to the edge of the scan. */
 export function slopeThreshold(ray: Ray): number {
   const { nadirSlope, edgeSlope, edgeZenith } = ray.settings;
-  return nadirSlope + ((Math.imul(edgeSlope - nadirSlope, min(ray.zenith, edgeZenith)) / edgeZenith) | 0);
+  const easing = (edgeSlope - nadirSlope) * min(ray.zenith, edgeZenith);
+  return nadirSlope + ((easing / edgeZenith) | 0);
 }
 
 /** h_UB. The beam's tilt spreads the echo of the highest ground by D_flat, as it does that of flat ground. */

@@ -1,16 +1,17 @@
 /** An engine runs a kernel on batches. This is what all engines offer, and the one for the CPU. */
 import type { Batch } from './batch.js';
-import { runReference, type Task } from './reference.js';
+import type { Task } from './reference.js';
+import { runOnCpu, simdFault } from './simd.js';
 
 /** Where the kernel runs. Make one and use it for many granules. */
 export interface EngineInfo {
   /** `auto` turns into `cpu` if its adapter fails. */
   readonly backend: 'gpu' | 'cpu';
-  /** The adapter's name, or `CPU reference`. */
+  /** The adapter's name, or `CPU SIMD`, or `CPU reference` where WebAssembly SIMD does not run. */
   readonly adapter: string;
   /** Whether the adapter only imitates a GPU, on the CPU. */
   readonly isSoftware: boolean;
-  /** Why `auto` gave its adapter up, if it did. */
+  /** Why `auto` gave its adapter up, or why the CPU runs without SIMD. */
   readonly warnings: readonly string[];
   /** Frees the buffers, and the device unless it is the caller's. */
   close(): void;
@@ -38,13 +39,20 @@ export interface Engine extends EngineInfo {
 
 export const cpuEngine: Engine = {
   backend: 'cpu',
-  adapter: 'CPU reference',
+  get adapter() {
+    return simdFault() ? 'CPU reference' : 'CPU SIMD';
+  },
   isSoftware: false,
-  warnings: [],
+  get warnings() {
+    const fault = simdFault();
+    return fault
+      ? [`WebAssembly SIMD does not run here (${fault}); the slower CPU reference takes over`]
+      : [];
+  },
   // Small enough to stay in the cache, and for the next chunks to inflate meanwhile.
   batchBytes: 2.25 * 2 ** 20,
   load: (batch) => ({
-    run: async (task, reusable) => runReference(batch, task, reusable),
+    run: async (task, reusable) => runOnCpu(batch, task, reusable),
     release: () => batch.release(),
   }),
   close() {},

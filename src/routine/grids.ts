@@ -55,10 +55,9 @@ export function geoidAt({ geoid }: GridTile, row: number, column: number): numbe
   const node =
     (((row % CELLS_PER_DEGREE) / GEOID_STEP) | 0) * GEOID_NODES +
     (((column % CELLS_PER_DEGREE) / GEOID_STEP) | 0);
-  const upper = Math.imul(geoid[node], GEOID_STEP - east) + Math.imul(geoid[node + 1], east);
-  const lower =
-    Math.imul(geoid[node + GEOID_NODES], GEOID_STEP - east) + Math.imul(geoid[node + GEOID_NODES + 1], east);
-  return ((Math.imul(upper, GEOID_STEP - south) + Math.imul(lower, south)) / (GEOID_STEP * GEOID_STEP)) | 0;
+  const upper = geoid[node] * (GEOID_STEP - east) + geoid[node + 1] * east;
+  const lower = geoid[node + GEOID_NODES] * (GEOID_STEP - east) + geoid[node + GEOID_NODES + 1] * east;
+  return ((upper * (GEOID_STEP - south) + lower * south) / (GEOID_STEP * GEOID_STEP)) | 0;
 }
 
 /** The words of one tile in the shader's `directory`. The three grids are given by where they start. */

@@ -102,8 +102,8 @@ export function towardSatellite(ground: Ground, profile: Profile, zenith: number
   const length = squareRoot(east * east + north * north);
   if (length === 0) return;
   const sign = zenithOf(profile, after) < zenithOf(profile, before) ? 512 : -512;
-  ground.east = Math.imul(sign, ((((east << 8) / length) | 0) + (east < 0 ? 0 : 1)) >> 1);
-  ground.north = Math.imul(sign, ((((north << 8) / length) | 0) + (north < 0 ? 0 : 1)) >> 1);
+  ground.east = sign * (((((east << 8) / length) | 0) + (east < 0 ? 0 : 1)) >> 1);
+  ground.north = sign * (((((north << 8) / length) | 0) + (north < 0 ? 0 : 1)) >> 1);
 }
 
 /** In 0.01 degrees. */

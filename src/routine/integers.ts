@@ -35,22 +35,10 @@ export function isKnown(fixed: number): boolean {
 /** `value` times `factor` / 65,536, rounded down, from their halves. */
 export function scaled(value: number, factor: number): number {
   const low = factor & 0xffff;
-  return (
-    (Math.imul(value, factor >> 16) + Math.imul(value >> 16, low) + (Math.imul(value & 0xffff, low) >>> 16)) |
-    0
-  );
+  return (value * (factor >> 16) + (value >> 16) * low + (((value & 0xffff) * low) >>> 16)) | 0;
 }
 
-/** V8 does `Math.min` and `Math.max` in floats unless it can prove that both are integers. */
-export function min(one: number, other: number): number {
-  if (one < other) return one;
-  return other;
-}
-
-export function max(one: number, other: number): number {
-  if (one > other) return one;
-  return other;
-}
+export const { max, min } = Math;
 
 export function clamp(value: number, least: number, most: number): number {
   return min(max(value, least), most);
@@ -63,7 +51,7 @@ export function toUpBin(fine: number): number {
 
 /** `share` parts in `WHOLE` of `value`, rounded down. */
 export function part(value: number, share: number): number {
-  return Math.imul(value, share) >> 8;
+  return (value * share) >> 8;
 }
 
 /** Rounded down. */

@@ -45,22 +45,28 @@ function noiseFromSurface(profile: Profile): number {
 
 /** From the fading that the subtraction leaves in clear air. From V07, its weakest value is one count. */
 function noiseFromClearAir(profile: Profile): number {
-  const { clearFrom, clearTo, isInCounts } = profile.shape;
+  const { clearFrom, clearTo } = profile.shape;
   let deepest = 0;
   let sum = 0;
   let count = 0;
   for (let bin = clearFrom + 1; bin <= clearTo; bin++) {
-    const depth = (Noise.ceiling - profile.stored(bin)) | 0;
-    // Half of the values are a code, at random, so they are masked and not skipped.
-    const isClear = ((0 - depth) & (depth - Noise.deepest)) >> 31;
-    const excess = ((depth & isClear) - deepest) | 0;
-    deepest = (deepest + (excess & ~(excess >> 31))) | 0;
-    sum = (sum + (depth & isClear)) | 0;
-    count = (count - isClear) | 0;
+    const depth = Noise.ceiling - profile.stored(bin);
+    if (depth > 0 && depth < Noise.deepest) {
+      deepest = max(deepest, depth);
+      sum += depth;
+      count++;
+    }
   }
+  return noiseFromDepths(profile, deepest, sum, count);
+}
+
+/** From how far the values of clear air lie below `Noise.ceiling`: the furthest, their sum and their count. */
+function noiseFromDepths({ shape }: Profile, deepest: number, sum: number, count: number): number {
   if (count === 0) return Noise.nominal;
   const weakest = Noise.ceiling - deepest;
   const mean = Noise.ceiling - (((sum + (count >> 1)) / count) | 0);
-  const noise = isInCounts ? max(weakest + Noise.oneCount, mean + Noise.leastGap) : mean + Noise.fullGap;
+  const noise = shape.isInCounts
+    ? max(weakest + Noise.oneCount, mean + Noise.leastGap)
+    : mean + Noise.fullGap;
   return clamp(noise, Noise.least, Noise.most);
 }

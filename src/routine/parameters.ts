@@ -227,6 +227,5 @@ export function toKernelSettings(
   // The standard deviation of the two-way gain, in radians times 2^24.
   settings.beamWidth = Math.round((2 ** 24 * parameters.beamWidth * Math.PI) / (720 * Math.sqrt(Math.LN2)));
   if (!isClutterWeakened) settings.clutterLoss = 0;
-  // V8 keeps an object that grew key by key as a hash table. A parsed one has fields, which are faster.
-  return JSON.parse(JSON.stringify(settings));
+  return settings;
 }

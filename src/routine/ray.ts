@@ -2,20 +2,14 @@ import { Encoding } from './batch.js';
 import { QualityFlag, Step } from './flags.js';
 import type { Grids } from './grids.js';
 import { Ground } from './ground.js';
-import { isKnown, max, min, toFixed, toUpBin } from './integers.js';
+import { clamp, isKnown, max, toFixed } from './integers.js';
 import { findNoise } from './noise.js';
 import type { KernelSettings } from './parameters.js';
 import { placeRay } from './place.js';
-import { MISSING, type Profile } from './profile.js';
+import { MISSING, type Profile, powerAboveNoise } from './profile.js';
 
 /** The receivers stop following the echo near -40 dBm. This allows for that "near", in 0.01 dBm. */
 export const SATURATION = -4100;
-
-/** Most searches end this far above the terrain: so many spreads of the surface's echo, and so many bins. */
-const NEAR_SPREADS = 5;
-const NEAR_LEVELS = 9;
-/** Beyond that, the reference converts this many bins more than a search asks for. */
-const LEVELS_AHEAD = 8;
 
 /** The ray in hand: what one invocation of the shader holds in its private memory. Twin of `ray.wgsl`. */
 export class Ray {
@@ -38,28 +32,20 @@ export class Ray {
   terrain = 0;
   terrainMin = 0;
   terrainMax = 0;
-  /** The lowest `converted` bins. The shader converts them all first, but most searches end far below the top. */
-  private readonly powers: Int32Array;
-  private converted = 0;
-  /** How many of those lie below the first missing one. */
-  private measured = 0;
 
   constructor(
     readonly profile: Profile,
     readonly settings: KernelSettings,
   ) {
     this.top = profile.shape.windowBins - 1;
-    this.powers = new Int32Array(profile.shape.windowBins);
   }
 
   loadRay(index: number, grids: Grids | undefined): void {
     const { profile } = this;
     profile.loadProfile(index);
-    this.converted = this.measured = 0;
     this.flags = 0;
     this.noise = findNoise(profile);
     if (!isKnown(this.noise) || !placeRay(this, grids)) this.flags = QualityFlag.missingRay;
-    else this.convertUpTo(this.within(toUpBin(this.terrainMax + NEAR_SPREADS * this.spread) + NEAR_LEVELS));
   }
 
   /** Notes the step that chose `upBin`, and hands that on. */
@@ -70,13 +56,13 @@ export class Ray {
 
   /** The nearest bin that exists. */
   within(upBin: number): number {
-    return upBin < 0 ? 0 : min(upBin, this.top);
+    return clamp(upBin, 0, this.top);
   }
 
   /** The bin as measured, or `MISSING`. `upBin` must exist. */
   sample(upBin: number): number {
-    if (upBin >= this.converted) this.convertUpTo(min(this.top, upBin + LEVELS_AHEAD));
-    return this.powers[upBin];
+    const { profile } = this;
+    return powerAboveNoise(profile.stored(profile.lowestBin - upBin), this.noise, profile.shape.encoding);
   }
 
   /** The same in 0.01 dBZ, as the file has it. */
@@ -85,9 +71,12 @@ export class Ray {
     return profile.reflectivityOf(profile.stored(profile.lowestBin - upBin));
   }
 
-  /** As measured, or else by `standIn`. */
+  /** Beyond the window the nearest bin stands in, and for a missing bin the stronger of its neighbours. */
   power(upBin: number): number {
-    return upBin >= 0 && upBin < this.measured ? this.powers[upBin] : this.standIn(upBin);
+    const measured = this.sample(this.within(upBin));
+    if (measured !== MISSING) return measured;
+    this.flags |= QualityFlag.missingBins;
+    return max(this.sample(this.within(upBin - 1)), this.sample(this.within(upBin + 1)));
   }
 
   /** How much the power rises toward the ground over the baseline above `upBin`. */
@@ -106,19 +95,5 @@ export class Ray {
     if (shape.encoding === Encoding.receivedPower) return this.sample(surface) + this.noise > SATURATION;
     const flag = toFixed(fields.saturation[index], 1);
     return flag === 1 || flag === 2;
-  }
-
-  /** Beyond the window the nearest bin stands in, and for a missing bin the stronger of its neighbours. */
-  private standIn(upBin: number): number {
-    const sample = this.sample(this.within(upBin));
-    if (sample !== MISSING) return sample;
-    this.flags |= QualityFlag.missingBins;
-    return max(this.sample(this.within(upBin - 1)), this.sample(this.within(upBin + 1)));
-  }
-
-  private convertUpTo(last: number): void {
-    const isWhole = this.profile.convert(this.powers, this.converted, last, this.noise);
-    if (isWhole && this.measured === this.converted) this.measured = last + 1;
-    this.converted = last + 1;
   }
 }

@@ -7,14 +7,17 @@ import type { Review } from '../pipeline/review.js';
 import { SLOTS, Slot } from '../routine/answer.js';
 import { type Engine, runOnce } from '../routine/engine.js';
 import { runReference } from '../routine/reference.js';
+import { runOnCpu } from '../routine/simd.js';
 
-/** One value on which the shader and the reference disagree. Scans and rays count from 0. */
+/** One value on which the shader or the SIMD kernel disagrees with the reference. Scans and rays count from 0. */
 export interface Difference {
   scan: number;
   ray: number;
   field: keyof Bottoms;
-  gpu: number;
-  cpu: number;
+  /** Absent if the engine is the CPU. */
+  gpu?: number;
+  simd: number;
+  reference: number;
 }
 
 export interface Parity {
@@ -22,7 +25,7 @@ export interface Parity {
   differenceCount: number;
   /** The first few. */
   differences: Difference[];
-  /** The time of the kernels alone; the GPU's includes upload and read-back. */
+  /** The time of the shader, with upload and read-back, and of the SIMD kernel. */
   gpuMilliseconds: number;
   cpuMilliseconds: number;
 }
@@ -51,7 +54,7 @@ const SLOT_FIELDS = Object.entries(Slot).map(([name, slot]) => ({
   field: FIELDS[name as keyof typeof Slot],
 }));
 
-/** Runs every batch on `options.engine` and on the reference, and compares all that the kernels return. */
+/** Runs every batch on the reference, on the SIMD kernel and, if `options.engine` has a device, on the shader. */
 export async function checkParity(
   source: RaySource,
   options: RunOptions & { engine: Engine },
@@ -67,26 +70,37 @@ export async function checkParity(
   // A checked engine would stop at the first difference, and these are to be named.
   const engine = options.engine.unchecked ?? options.engine;
   for await (const { block, batch, task } of readBatches(source, resolveRun(options))) {
+    const reference = runReference(batch, task);
     const start = performance.now();
-    const cpu = runReference(batch, task);
+    const simd = runOnCpu(batch, task);
     const middle = performance.now();
-    const gpu = await runOnce(engine, batch, task);
+    const gpu = engine.backend === 'gpu' ? await runOnce(engine, batch, task) : undefined;
+    if (!gpu) batch.release();
     parity.cpuMilliseconds += middle - start;
     parity.gpuMilliseconds += performance.now() - middle;
-    review?.add({ block, bottoms: toBottoms(cpu, task.settings, block, source.binSize) });
+    review?.add({ block, bottoms: toBottoms(reference, task.settings, block, source.binSize) });
 
     for (let index = 0; index < batch.rayCount; index++, parity.rays++) {
       for (const { slot, field } of SLOT_FIELDS) {
         const at = index * SLOTS + slot;
-        if (gpu[at] === cpu[at] || ++parity.differenceCount > LISTED_DIFFERENCES) continue;
+        const agrees = simd[at] === reference[at] && (!gpu || gpu[at] === reference[at]);
+        if (agrees || ++parity.differenceCount > LISTED_DIFFERENCES) continue;
         const [scan, ray] = [Math.floor(parity.rays / source.raysPerScan), parity.rays % source.raysPerScan];
-        parity.differences.push({ scan, ray, field, gpu: gpu[at], cpu: cpu[at] });
+        parity.differences.push({
+          scan,
+          ray,
+          field,
+          gpu: gpu?.[at],
+          simd: simd[at],
+          reference: reference[at],
+        });
       }
     }
   }
   return parity;
 }
 
-export function describeDifference({ scan, ray, field, gpu, cpu }: Difference): string {
-  return `scan ${scan}, ray ${ray}, ${field}: gpu ${gpu}, cpu ${cpu}`;
+export function describeDifference({ scan, ray, field, gpu, simd, reference }: Difference): string {
+  const shader = gpu === undefined ? '' : `gpu ${gpu}, `;
+  return `scan ${scan}, ray ${ray}, ${field}: ${shader}simd ${simd}, reference ${reference}`;
 }

@@ -78,6 +78,7 @@ onAdapters('commands', [], (_, kind) => {
   test('doctor runs the shader', () => {
     const { status, stdout, stderr } = onAdapter(kind, 'doctor');
     expect([status, stderr]).toEqual([0, '']);
+    expect(stdout).toContain('--backend cpu uses the CPU, with WebAssembly SIMD');
     expect(stdout).toMatch(new RegExp(`${kind}: found .* \\(software\\).*; the shader agrees`));
   });
 });
@@ -104,7 +105,12 @@ test('without an adapter, gpu fails and doctor says what to install', () => {
       stderr: expect.stringContaining('no WebGPU adapter'),
     });
   }
-  expect(without('compare', pass)).toMatchObject({ status: 0, stderr: 'backend: cpu (reference)\n' });
+  expect(without('compare', pass)).toMatchObject({ status: 0, stderr: 'backend: cpu (SIMD)\n' });
+  expect(without('verify', pass, '--backend', 'cpu')).toMatchObject({
+    status: 0,
+    stdout: `${pass}: 392 rays, no difference\n`,
+    stderr: 'backend: cpu (SIMD), against the CPU reference\n',
+  });
 });
 
 describeWith([realData], 'compare on real granules', () => {

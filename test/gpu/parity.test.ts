@@ -23,7 +23,7 @@ import { openEngines } from '../support/engines.js';
 import { DATA, isQuick, realData } from '../support/needs.js';
 import { radarFile, radarFiles } from '../support/real-data.js';
 
-const { onAdapters } = await openEngines();
+const { onAdapters, onEngines } = await openEngines();
 const folder = scratchFolder();
 const pass = join(folder, 'pass.h5');
 const sink = new MemorySink(pass);
@@ -126,7 +126,7 @@ const hills = terrainFromHeights('hills', async (tileRow) =>
   }),
 );
 
-onAdapters('random batches', [], (engine) => {
+onEngines('random batches', (engine) => {
   test.each([
     ['paper', undefined],
     ['footprint', hills],
@@ -163,7 +163,7 @@ onAdapters('a simulated pass', [], (engine) => {
       });
       const [cpu, scan, ray] = [binClutterFreeBottom[first], Math.floor(first / 49), first % 49];
       expect(describeDifference(differences[0])).toBe(
-        `scan ${scan}, ray ${ray}, binClutterFreeBottom: gpu ${cpu - 2}, cpu ${cpu}`,
+        `scan ${scan}, ray ${ray}, binClutterFreeBottom: gpu ${cpu - 2}, simd ${cpu}, reference ${cpu}`,
       );
       // Each bottom that moves takes the power there and above it along.
       const { batch, task } = (await readBatches(granule, resolveRun({ engine })).next()).value;

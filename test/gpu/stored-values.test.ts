@@ -1,15 +1,17 @@
-// Seeded random batches, straight to the kernels: whatever bits a file may hold, both give the same.
+// Seeded random batches, straight to the kernels: whatever bits a file may hold, each gives what the reference gives.
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
 import { knownRays } from '../../src/gpu/known-rays.js';
 import { SLOTS, Slot } from '../../src/routine/answer.js';
 import { Encoding } from '../../src/routine/batch.js';
 import { runOnce } from '../../src/routine/engine.js';
+import { QualityFlag } from '../../src/routine/flags.js';
+import { CELLS_PER_DEGREE, tileKeyAt, UNCOVERED } from '../../src/routine/grids.js';
 import { defaultParameters, toKernelSettings } from '../../src/routine/parameters.js';
 import { runReference } from '../../src/routine/reference.js';
 import { openEngines } from '../support/engines.js';
 
-const { onAdapters } = await openEngines();
+const { onEngines } = await openEngines();
 
 const bitsOf = (value) => new Int32Array(Float32Array.of(value).buffer)[0];
 const CODES = [-28_888, -29_999, -30_000, -32_734, -9999.9, -9999, -9998.99, 9999, -20_000, -19_999];
@@ -79,7 +81,64 @@ function damaged({ batch, task }, { bandIndex, isClutterWeakened, profile, field
   ];
 }
 
-onAdapters('stored values with NaN, infinities, denormals and codes', [], (engine) => {
+/** Three by three tiles of hills round a corner of the grid. No two are alike, and some ground is flat. */
+function hillsAround(latitude, longitude) {
+  const side = CELLS_PER_DEGREE;
+  const tiles = Array.from({ length: 9 }, (_, tile) => {
+    const row = side * (88 - latitude + Math.floor(tile / 3));
+    const column = side * (((longitude + 539) % 360) + (tile % 3));
+    const height = new Int16Array(side * side).map(
+      (_, cell) => 600 + 40 * tile + 300 * Math.sin(cell / 400 + tile) + 200 * Math.sin((cell % side) / 3),
+    );
+    const [boxMin, boxMax] = [-300, 300].map((relief) =>
+      height.map((metres, cell) => (cell % 5 ? metres + relief : metres)),
+    );
+    return [tileKeyAt(row, column), { height, boxMin, boxMax, geoid: UNCOVERED.geoid }];
+  });
+  return new Map(tiles);
+}
+
+const near = fc.noBias(fc.integer({ min: -200, max: 200 })).map((thousandths) => thousandths / 1000);
+const scanLines = fc.record({ north: near, east: near, heading: fc.noBias(fc.nat(359)) });
+
+/** Lays the rays' scans through a place near that corner, 2 km from ray to ray. */
+function moveTo({ fields, layout }, latitude, longitude, { north, east, heading }) {
+  const angle = (heading * Math.PI) / 180;
+  const stretch = 1 / Math.cos((latitude * Math.PI) / 180);
+  for (let ray = 0; ray < fields.latitude.length; ray++) {
+    const along = 0.02 * (((ray % layout.raysPerScan) % 16) - 8);
+    fields.latitude[ray] = latitude + north + along * Math.cos(angle) + 0.0003 * (ray % 97);
+    fields.longitude[ray] = ((longitude + stretch * (east + along * Math.sin(angle)) + 540) % 360) - 180;
+  }
+}
+
+onEngines('discs across the seams of tiles', (engine) => {
+  test.each([
+    [45, 7],
+    [0, 180],
+    [-66, -180],
+    [78, 0],
+  ])('at %i N, %i E', async (latitude, longitude) => {
+    const [known, grids] = [knownRays('footprint'), hillsAround(latitude, longitude)];
+    let fitted = 0;
+    const agrees = fc.asyncProperty(draws, scanLines, async (draw, line) => {
+      const [batch, task] = damaged(known[draw.known], {
+        ...draw,
+        profile: draw.profile.slice(0, 200),
+        fields: [],
+      });
+      moveTo(batch, latitude, longitude, line);
+      const expected = runReference(batch, { ...task, grids });
+      expect((await runOnce(engine, batch, { ...task, grids })).join()).toBe(expected.join());
+      for (let at = 0; at < expected.length; at += SLOTS)
+        if (!(expected[at + Slot.flags] & (QualityFlag.footprintRejected | QualityFlag.missingRay))) fitted++;
+    });
+    await fc.assert(agrees, { seed: 20140227, numRuns: 30, endOnFailure: true });
+    expect(fitted).toBeGreaterThan(300);
+  });
+});
+
+onEngines('stored values with NaN, infinities, denormals and codes', (engine) => {
   test.each(['paper', 'footprint'])('%s method', async (method) => {
     const known = knownRays(method);
     let [answered, missing] = [0, 0];

@@ -56,7 +56,7 @@ test('--json gives records of one shape, and progress comes as plain lines', () 
     output: at('json/good.cfb.nc'),
     status: 'done',
     backend: 'cpu',
-    adapter: 'CPU reference',
+    adapter: 'CPU SIMD',
     counts: expect.objectContaining({ rays: 196, missing: 0 }),
     warnings: [],
     error: null,

@@ -19,7 +19,7 @@ async function findAdapters() {
 
 /**
  * Opens the adapters for a test file. `onAdapters` declares a suite on each, and `onEngines` on the
- * CPU reference too.
+ * SIMD kernel too.
  */
 export async function openEngines() {
   const adapters = [];

@@ -23,7 +23,12 @@ async function doctor(): Promise<void> {
     report(`WebGPU: ${error.message}`);
     return undefined;
   });
-  report(`--backend auto uses ${first?.kind === 'hardware' ? 'the hardware adapter' : 'the CPU reference'}`);
+  const { simdFault } = await import('../../routine/simd.js');
+  const fault = simdFault();
+  const onCpu = fault ? 'the CPU reference' : 'the CPU, with WebAssembly SIMD';
+  if (fault) report(`WebAssembly SIMD does not run here (${fault}), and the CPU reference is slower`);
+  report(`--backend auto uses ${first?.kind === 'hardware' ? 'the hardware adapter' : onCpu}`);
+  report(`--backend cpu uses ${onCpu}`);
   report(
     `--backend gpu ${first ? `uses the ${first.kind} adapter` : 'and verify need an adapter that works'}`,
   );

@@ -48,7 +48,8 @@ export function aimBeam(ray: Ray, model: Model): boolean {
 /** Finds the disc's tiles, and its steps in them. `step` and `reach` are in fractional rows. */
 function layOnGrid(ray: Ray, { beam, grids }: Model, step: number, reach: number): boolean {
   const { ground, zenith } = ray;
-  towardSatellite(ground, ray.profile, zenith);
+  // Over high ground, `lookUpTerrain` has found the direction already.
+  if (ground.axisHeight === 0) towardSatellite(ground, ray.profile, zenith);
   // A cell's height stands for its centre, and the rim has to hold the rounding and a cell to interpolate from.
   const rowRim = reach + 2 * ONE;
   const columnRim = scaled(reach + ONE / 2, ground.narrowing) + 2 * ONE;
@@ -57,8 +58,6 @@ function layOnGrid(ray: Ray, { beam, grids }: Model, step: number, reach: number
   // Beyond about 80 degrees of latitude, a disc is wider than a tile.
   if (columnRim >= (CELLS_PER_DEGREE / 2) * ONE || top < 0 || (ground.east === 0 && ground.north === 0))
     return false;
-  beam.rowRim = rowRim;
-  beam.columnRim = columnRim;
   beam.northWest = tileAt(grids, top, left).height;
   beam.northEast = tileAt(grids, top, left + CELLS_PER_DEGREE).height;
   beam.southWest = tileAt(grids, top + CELLS_PER_DEGREE, left).height;
@@ -66,7 +65,7 @@ function layOnGrid(ray: Ray, { beam, grids }: Model, step: number, reach: number
   beam.row = ground.row - ONE / 2 - (top - (top % CELLS_PER_DEGREE)) * ONE;
   beam.column = wrapColumn(ground.column - ONE / 2 - (left - (left % CELLS_PER_DEGREE)) * ONE);
   const halfStep = scaled(step, secant(zenith)) >> 1;
-  beam.rowToward = 0 - scaled(halfStep, ground.north);
+  beam.rowToward = -scaled(halfStep, ground.north);
   beam.columnToward = scaled(scaled(halfStep, ground.narrowing), ground.east);
   beam.rowAside = scaled(step, ground.east);
   beam.columnAside = scaled(scaled(step, ground.narrowing), ground.north);

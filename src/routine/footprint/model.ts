@@ -29,8 +29,6 @@ export const GAINS: Int32Array = tableOf(GAIN_STEPS, (squared) =>
 
 /** The prediction spans this many bins, half of them below the disc's centre. */
 export const SPAN = 96;
-/** Empty cells on each side of the sums: as many as the receiver's response reaches. */
-export const MARGIN = 7;
 
 /** How a beam lies on the ground. Rows, columns and up-bins are fractional. */
 export class Beam {
@@ -54,9 +52,6 @@ export class Beam {
   northEast: Int16Array = UNCOVERED.height;
   southWest: Int16Array = UNCOVERED.height;
   southEast: Int16Array = UNCOVERED.height;
-  /** How far the disc reaches from its centre, with the cells that it interpolates from. */
-  rowRim = 0;
-  columnRim = 0;
   /** Of the disc's centre, from the centre of their first cell, and how `toward` and `aside` move it. */
   row = 0;
   column = 0;
@@ -79,13 +74,10 @@ export class Model {
   scale = 0;
   /** How much stronger the clutter may be than that, going by the fit. */
   doubt = 0;
-  /** The sum of gains in each cell, before the receiver, from `MARGIN` on. */
-  readonly sums: Int32Array = new Int32Array(SPAN + 2 * MARGIN);
+  /** The sum of gains in each cell, before the receiver. */
+  readonly sums: Int32Array = new Int32Array(SPAN);
   /** After the receiver, in 0.01 dB on no particular scale. */
   readonly echoes: Int32Array = new Int32Array(SPAN);
-
-  /** The heights under a disc that lies across a seam, in rows as long as a tile's. */
-  readonly patch: Int16Array = new Int16Array(UNCOVERED.height.length);
 
   constructor(
     readonly grids: Grids,

@@ -3,11 +3,11 @@ import { clamp, max, min } from '../integers.js';
 import type { Parameters } from '../parameters.js';
 import type { Ray } from '../ray.js';
 import { tableOf } from '../tables.js';
-import { MARGIN, type Model, SPAN } from './model.js';
+import { type Model, SPAN } from './model.js';
 
 export const Response = {
   /** The bins that one sample's echo reaches on each side. */
-  reach: MARGIN,
+  reach: 7,
   /** Relief is sorted into this many classes, this many metres apart. */
   classes: 24,
   reliefStep: 250,
@@ -32,41 +32,30 @@ export function buildResponses(parameters: Parameters, binSize: number): Int32Ar
 
 export function receive(ray: Ray, model: Model): void {
   const { sums, echoes, responses } = model;
-  const relief = (ray.ground.highest - ray.ground.lowest) >> 4;
-  const reliefClass = ((relief + Response.reliefStep / 2) / Response.reliefStep) | 0;
-  const response = clamp(reliefClass, 0, Response.classes - 1) * (Response.reach + 1);
+  const response = responseStart(ray);
   let low = 0;
   let high = SPAN - 1;
-  while (low < high && sums[low + MARGIN] === 0) low++;
-  while (high > low && sums[high + MARGIN] === 0) high--;
+  while (low < high && sums[low] === 0) low++;
+  while (high > low && sums[high] === 0) high--;
   model.first = max(0, low - Response.reach);
   model.last = min(SPAN - 1, high + Response.reach);
-  // The products and their sum are exact in doubles. Spelt out, the loop takes half the time.
-  const r0 = responses[response] * 2 ** -13;
-  const r1 = responses[response + 1] * 2 ** -13;
-  const r2 = responses[response + 2] * 2 ** -13;
-  const r3 = responses[response + 3] * 2 ** -13;
-  const r4 = responses[response + 4] * 2 ** -13;
-  const r5 = responses[response + 5] * 2 ** -13;
-  const r6 = responses[response + 6] * 2 ** -13;
-  const r7 = responses[response + 7] * 2 ** -13;
-  let crest = 0;
+  model.crest = 0;
   for (let cell = model.first; cell <= model.last; cell++) {
-    const at = cell + MARGIN;
-    const total =
-      sums[at] * r0 +
-      (sums[at - 1] + sums[at + 1]) * r1 +
-      (sums[at - 2] + sums[at + 2]) * r2 +
-      (sums[at - 3] + sums[at + 3]) * r3 +
-      (sums[at - 4] + sums[at + 4]) * r4 +
-      (sums[at - 5] + sums[at + 5]) * r5 +
-      (sums[at - 6] + sums[at + 6]) * r6 +
-      (sums[at - 7] + sums[at + 7]) * r7;
-    const decibels = toDecibels(total | 0);
-    echoes[cell] = decibels;
-    crest = max(crest, decibels);
+    // The total is exact in a double, where the shader needs two words.
+    let total = 0;
+    const end = min(high, cell + Response.reach);
+    for (let source = max(low, cell - Response.reach); source <= end; source++)
+      total += sums[source] * responses[response + Math.abs(source - cell)];
+    echoes[cell] = toDecibels((total / 2 ** 13) | 0);
+    model.crest = max(model.crest, echoes[cell]);
   }
-  model.crest = crest;
+}
+
+/** Where the response for the ray's class of relief starts in `responses`. */
+function responseStart(ray: Ray): number {
+  const relief = (ray.ground.highest - ray.ground.lowest) >> 4;
+  const reliefClass = ((relief + Response.reliefStep / 2) / Response.reliefStep) | 0;
+  return clamp(reliefClass, 0, Response.classes - 1) * (Response.reach + 1);
 }
 
 /** 10 log10 in 0.01 dB, from the highest bit and the six after it. 0 gives the same as 1. */

@@ -1,0 +1,51 @@
+/**
+ * Compiles each folder of `wasm/`, whose AssemblyScript files are joined into one, to `build/wasm/NAME.base64`.
+ * `src/` imports that as text, so that no bundler needs a loader and no host has to serve another file.
+ */
+import { createHash } from 'node:crypto';
+import { existsSync, mkdirSync, readdirSync, readFileSync, writeFileSync } from 'node:fs';
+import { join } from 'node:path';
+import { fileURLToPath } from 'node:url';
+import type { Plugin } from 'vite';
+import { shaderDeclarations } from '../src/routine/declarations.js';
+import { translateShader } from './wgsl-to-assemblyscript.js';
+
+const ROOT = fileURLToPath(new URL('..', import.meta.url));
+const OUT = join(ROOT, 'build/wasm');
+
+// Static data start at 64 KiB, so that a vector load may overhang an array without leaving the memory.
+const OPTIONS = '-O3 --noAssert --runtime stub --enable simd --importMemory --memoryBase 65536'.split(' ');
+
+/** Builds the modules whose source has changed, before a build or a run of tests. */
+export const buildWasm: Plugin = {
+  name: 'build-wasm',
+  async configResolved() {
+    mkdirSync(OUT, { recursive: true });
+    for (const name of readdirSync(join(ROOT, 'wasm'))) {
+      const own = joinFiles(join('wasm', name), '.ts');
+      const shader = (): string => `${shaderDeclarations()}\n${joinFiles('shaders', '.wgsl')}`;
+      await compile(name, name === 'kernel' ? translateShader(shader(), own) : own);
+    }
+  },
+};
+
+function joinFiles(folder: string, extension: string): string {
+  const names = readdirSync(join(ROOT, folder), { recursive: true, encoding: 'utf8' });
+  const sources = names.filter((name) => name.endsWith(extension)).sort();
+  return sources
+    .map((name) => readFileSync(join(ROOT, folder, name), 'utf8').replaceAll('\r', ''))
+    .join('\n');
+}
+
+async function compile(name: string, source: string): Promise<void> {
+  const [entry, stamp] = [`${name}.ts`, join(OUT, `${name}.sha256`)];
+  const hash = createHash('sha256').update(OPTIONS.join()).update(source).digest('hex');
+  if (existsSync(stamp) && readFileSync(stamp, 'utf8') === hash) return;
+  // The compiler's errors point into this file.
+  writeFileSync(join(OUT, entry), source);
+  const { main } = await import('assemblyscript/asc');
+  const { error, stderr } = await main([entry, '--baseDir', OUT, '--outFile', `${name}.wasm`, ...OPTIONS]);
+  if (error) throw new Error(`${join(OUT, entry)} does not compile:\n${stderr.toString()}`);
+  writeFileSync(join(OUT, `${name}.base64`), readFileSync(join(OUT, `${name}.wasm`), 'base64'));
+  writeFileSync(stamp, hash);
+}
