@@ -25,7 +25,9 @@ export async function requestDevice(gpu: GPU, hardwareOnly = false): Promise<GPU
   const options = { powerPreference: 'high-performance', featureLevel: 'compatibility' } as const;
   const adapter = await gpu.requestAdapter(options);
   if (!adapter || (hardwareOnly && describeAdapter(adapter.info).isSoftware)) return undefined;
-  return adapter.requestDevice({ label: 'mainlobe' });
+  // Only the benchmark asks for timestamps, and the feature costs nothing until then.
+  const requiredFeatures = (['timestamp-query'] as const).filter((name) => adapter.features.has(name));
+  return adapter.requestDevice({ label: 'mainlobe', requiredFeatures });
 }
 
 /** The error for a fault of the adapter. The message must not make the user suspect the file. */

@@ -1,15 +1,18 @@
 import { SLOTS, Slot } from '../routine/answer.js';
-import { type Batch, cutBatch } from '../routine/batch.js';
+import { type Batch, cutBatch, type Layout } from '../routine/batch.js';
 import { cpuEngine, type Engine, type LoadedBatch, runOnce } from '../routine/engine.js';
 import type { Method } from '../routine/parameters.js';
 import { Reference, resultsFor, runReference, type Task } from '../routine/reference.js';
 import { adapterError, fallBackWarning } from './adapter.js';
+import type { GpuEngine } from './gpu-engine.js';
 import { knownRays } from './known-rays.js';
 
 /** Of each batch, about this many rays are run on the reference too. */
 const CHECKED_RAYS = 8;
 /** Steps through the batches' scans without falling into a pattern. */
 const GOLDEN_RATIO = 0.618_034;
+/** A software adapter on a busy machine needs about a tenth of this to compile the shader. */
+const PROOF_SECONDS = 90;
 
 /** This engine trusts no adapter, which must prove itself on known rays for each method, and on a few rays of each batch. */
 export class CheckedEngine implements Engine {
@@ -19,7 +22,7 @@ export class CheckedEngine implements Engine {
   private batchCount = 0;
 
   constructor(
-    readonly unchecked: Engine,
+    readonly unchecked: GpuEngine,
     private mayFallBack: boolean,
   ) {
     this.current = unchecked;
@@ -41,9 +44,13 @@ export class CheckedEngine implements Engine {
     return this.current.batchBytes;
   }
 
+  leastRays(layout: Layout): number {
+    return this.current === this.unchecked ? this.unchecked.leastRays(layout) : 0;
+  }
+
   /** Each method's shader is compiled and tried only once it is wanted. */
   prove(method: Method): Promise<void> {
-    const proof = this.proofs.get(method) ?? this.tryKnownRays(method);
+    const proof = this.proofs.get(method) ?? this.inTime(this.tryKnownRays(method));
     this.proofs.set(method, proof);
     return proof;
   }
@@ -90,6 +97,18 @@ export class CheckedEngine implements Engine {
       const results = await runOnce(this.unchecked, batch, task);
       if (expected.some((value, at) => value !== results[at])) throw this.differing('known rays');
     }
+  }
+
+  /** A driver that hangs never answers, so the wait for a proof has an end. */
+  private inTime(proof: Promise<void>): Promise<void> {
+    return new Promise((resolve, reject) => {
+      const fault = `it gave no answer on known rays in ${PROOF_SECONDS} s`;
+      const timer = setTimeout(
+        () => reject(adapterError(this.unchecked.adapter, fault)),
+        1000 * PROOF_SECONDS,
+      );
+      proof.then(resolve, reject).finally(() => clearTimeout(timer));
+    });
   }
 
   private differing(rays: string): Error {

@@ -2,6 +2,7 @@
 /** Chooses between a GPU and the CPU, and finds the device in a browser. `engine.node.ts` finds it in Node. */
 import { GpuError, UsageError } from '../errors.js';
 import { cpuEngine, type Engine } from '../routine/engine.js';
+import type { Method } from '../routine/parameters.js';
 import { fallBackWarning, requestDevice } from './adapter.js';
 import type { CheckedEngine } from './checked-engine.js';
 
@@ -19,6 +20,8 @@ export interface EngineOptions {
   device?: GPUDevice;
   /** In Node: a number, or a part of a name, as `mainlobe doctor` lists them. It may be a software adapter. */
   adapter?: string | number;
+  /** The method that an adapter must prove at once, `paper` by default. The other is proved on first use. */
+  method?: Method;
 }
 
 export interface FoundDevice {
@@ -28,7 +31,7 @@ export interface FoundDevice {
 
 /** `findDevice` opens a device on this platform. `advice` ends the error message if it finds none. */
 export async function chooseEngine(
-  { device, backend = device ? 'gpu' : 'auto' }: EngineOptions,
+  { device, backend = device ? 'gpu' : 'auto', method }: EngineOptions,
   findDevice: (hardwareOnly: boolean) => Promise<FoundDevice | undefined>,
   advice: string,
 ): Promise<Engine> {
@@ -37,7 +40,7 @@ export async function chooseEngine(
   if (backend === 'cpu') return cpuEngine;
   try {
     const found = device ? { device } : await findDevice(backend === 'auto');
-    if (found) return await provenEngine(found, backend === 'auto');
+    if (found) return await provenEngine(found, backend === 'auto', method);
   } catch (error) {
     if (backend === 'gpu' || error instanceof UsageError) throw error;
     return { ...cpuEngine, warnings: [fallBackWarning(error)] };
@@ -50,6 +53,7 @@ export async function chooseEngine(
 export async function provenEngine(
   { device, release }: FoundDevice,
   mayFallBack = false,
+  method: Method = 'paper',
 ): Promise<CheckedEngine> {
   const [{ GpuEngine }, { CheckedEngine }] = await Promise.all([
     import('./gpu-engine.js'),
@@ -57,7 +61,7 @@ export async function provenEngine(
   ]);
   const engine = new CheckedEngine(new GpuEngine(device, release), mayFallBack);
   try {
-    await engine.prove('paper');
+    await engine.prove(method);
     return engine;
   } catch (error) {
     engine.close();

@@ -174,5 +174,7 @@ function setUpFor(kind: AdapterKind): { options: string[]; environment: Record<s
     };
   }
   const manifest = SWIFTSHADER_FOLDERS.map((folder) => `${folder}/vk_swiftshader_icd.json`).find(existsSync);
-  return manifest ? { options: ['backend=vulkan'], environment: { VK_ICD_FILENAMES: manifest } } : undefined;
+  if (!manifest) return undefined;
+  // Mesa's layer for choosing among GPUs has nothing to choose here, and complains where there is no display.
+  return { options: ['backend=vulkan'], environment: { VK_ICD_FILENAMES: manifest, NODEVICE_SELECT: '1' } };
 }

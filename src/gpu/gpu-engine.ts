@@ -1,6 +1,6 @@
 import { messageOf } from '../errors.js';
 import { SLOTS } from '../routine/answer.js';
-import { type Batch, RayField, type RayFields, Shape } from '../routine/batch.js';
+import { type Batch, type Layout, profileBytes, RayField, type RayFields, Shape } from '../routine/batch.js';
 import {
   JOINED_TABLES,
   settingsUniform,
@@ -27,16 +27,28 @@ const BINDINGS = ['shape', 'settings', 'fields', 'profiles', 'powers', 'results'
 type Bound = Partial<Record<(typeof BINDINGS)[number], GPUBuffer>>;
 type KernelName = 'powerKernel' | 'paperKernel' | 'footprintKernel';
 
+/** 512 workgroups, which give each part of a data-centre GPU several. */
+const RAYS_TO_FILL_A_GPU = 2 ** 16;
+/** A batch may be rounded up by this many scans, to whole chunks of the file. */
+const SPARE_SCANS = 30;
+
+export interface GpuEngineOptions {
+  /** The rays that a dispatch should have. By default, enough to fill a GPU if the adapter is hardware. */
+  leastRays?: number;
+  /** Says where each pass writes its start and end, for the benchmark. */
+  timestamps?(): GPUComputePassTimestampWrites;
+}
+
 /** Runs the shader on a device. It takes the device at its word: `CheckedEngine` does not. */
 export class GpuEngine implements Engine {
   readonly backend = 'gpu';
   readonly adapter: string;
   readonly isSoftware: boolean;
   readonly warnings: readonly string[] = [];
-  /** 240 scans of 2A Ku. Reading sets the pace, so larger batches would only take more memory. */
+  /** 240 scans of 2A Ku. A software adapter gains nothing from more, and `leastRays` raises it for hardware. */
   readonly batchBytes: number = 9 * 2 ** 20;
   private readonly buffers: BufferPool;
-  private readonly pipelines = new Map<KernelName, GPUComputePipeline>();
+  private readonly pipelines = new Map<KernelName, Promise<GPUComputePipeline>>();
   /** Made on first use, and again after a failure. */
   private module?: GPUShaderModule;
   private tables?: GPUBuffer;
@@ -47,6 +59,7 @@ export class GpuEngine implements Engine {
   constructor(
     private readonly device: GPUDevice,
     private readonly release?: () => void,
+    private readonly options: GpuEngineOptions = {},
   ) {
     ({ name: this.adapter, isSoftware: this.isSoftware } = describeAdapter(device.adapterInfo));
     this.buffers = new BufferPool(device);
@@ -55,28 +68,49 @@ export class GpuEngine implements Engine {
     });
   }
 
-  /** Uploads the batch and starts on its power at once. Only that and the fields stay on the device. */
+  /** The rays that a batch should hold at least, as far as the device's largest buffer allows. */
+  leastRays(layout: Layout): number {
+    const wanted = this.options.leastRays ?? (this.isSoftware ? 0 : RAYS_TO_FILL_A_GPU);
+    // A ray's powers take a word for each bin, and one for the noise.
+    const rayBytes = Math.max(profileBytes(layout), (layout.binCount + 1) * Int32Array.BYTES_PER_ELEMENT);
+    const fitting = Math.floor(this.maxBufferBytes / rayBytes) - SPARE_SCANS * layout.raysPerScan;
+    return Math.max(0, Math.min(wanted, fitting));
+  }
+
+  /** Uploads the batch at once, and starts on its power. Only that and the fields stay on the device. */
   load(batch: Batch): LoadedBatch {
     const { rayCount } = batch;
     const tenant = { isLoaded: true };
-    let kept: Bound = {};
-    const loading = this.watched(() => {
-      kept = this.convert(batch);
-    });
-    // A failure is reported by `run`.
-    Promise.allSettled([loading]);
+    const uploading = this.watched(() => this.upload(batch));
     batch.release();
+    const loading = Promise.all([uploading, this.pipeline('powerKernel')]).then(([uploaded, pipeline]) =>
+      this.watched(() => this.convert(pipeline, uploaded, rayCount)),
+    );
+    // `run` reports a failure. The buffers are given back only after the last dispatch that needs them.
+    let dispatched: Promise<unknown> = Promise.allSettled([loading]);
+    let isReleased = false;
     return {
-      run: async (task, reusable) => {
-        const searching = this.watched(() =>
-          this.search(kept, task, tenant, resultsFor({ rayCount }, reusable)),
-        );
-        await Promise.all([loading, searching]);
+      run: (task, reusable) => {
+        const kernel = task.responses ? 'footprintKernel' : 'paperKernel';
+        const compiling = this.pipeline(kernel);
+        // If both fail, the loading has the first cause.
+        const searching = Promise.allSettled([compiling]).then(async () => {
+          const [kept, pipeline] = [await loading, await compiling];
+          return this.watched(() =>
+            this.search(pipeline, kept, task, tenant, resultsFor({ rayCount }, reusable)),
+          );
+        });
+        dispatched = Promise.allSettled([dispatched, searching]).then(() => {});
         return searching;
       },
       release: () => {
-        if (tenant.isLoaded) this.buffers.give(...Object.values(kept));
-        tenant.isLoaded = false;
+        if (isReleased) return;
+        isReleased = true;
+        const freeing = dispatched.then(async () => {
+          tenant.isLoaded = false;
+          this.buffers.give(...Object.values(await loading));
+        });
+        Promise.allSettled([freeing]);
       },
     };
   }
@@ -87,30 +121,46 @@ export class GpuEngine implements Engine {
     this.release?.();
   }
 
-  private convert(batch: Batch): Bound {
+  private get maxBufferBytes(): number {
+    return Math.min(this.device.limits.maxStorageBufferBindingSize, this.device.limits.maxBufferSize);
+  }
+
+  private upload(batch: Batch): Bound & { profiles: GPUBuffer } {
     const { buffers } = this;
     const shape = new Shape(batch);
     const fields = Object.keys(RayField).map((name) => batch.fields[name as keyof RayFields]);
-    const kept = {
+    return {
       shape: buffers.upload('shape', [shapeUniform(shape)], Usage.uniform),
       fields: buffers.upload('fields', fields),
       powers: buffers.take('powers', (shape.windowBins + 1) * shape.rayCount * Int32Array.BYTES_PER_ELEMENT),
+      profiles: buffers.upload('profiles', batch.slabs),
     };
-    const profiles = buffers.upload('profiles', batch.slabs);
+  }
+
+  /** Turns the profiles into powers, and returns the buffers that a search needs. */
+  private convert(
+    pipeline: GPUComputePipeline,
+    uploaded: Bound & { profiles: GPUBuffer },
+    rayCount: number,
+  ): Bound {
+    const { profiles, ...kept } = uploaded;
     const encoder = this.device.createCommandEncoder({ label: 'mainlobe power' });
-    this.dispatch(encoder, 'powerKernel', { ...kept, profiles }, batch.rayCount);
+    this.dispatch(encoder, pipeline, uploaded, rayCount);
     this.device.queue.submit([encoder.finish()]);
-    buffers.give(profiles);
+    this.buffers.give(profiles);
     return kept;
   }
 
-  private search(kept: Bound, task: Task, tenant: Tenant, results: Int16Array): Promise<Int16Array> {
+  private search(
+    pipeline: GPUComputePipeline,
+    kept: Bound,
+    task: Task,
+    tenant: Tenant,
+    results: Int16Array,
+  ): Promise<Int16Array> {
     const { buffers, device } = this;
     const [rayCount, bytes] = [results.length / SLOTS, results.byteLength];
-    this.atlas ??= new Atlas(
-      buffers,
-      Math.min(device.limits.maxStorageBufferBindingSize, device.limits.maxBufferSize),
-    );
+    this.atlas ??= new Atlas(buffers, this.maxBufferBytes);
     const { buffer: grids, directory } = this.atlas.hold(task.grids, tenant);
     const passing = {
       settings: buffers.upload('settings', [settingsUniform(task.settings)], Usage.uniform),
@@ -122,27 +172,26 @@ export class GpuEngine implements Engine {
     const encoder = device.createCommandEncoder({ label: 'mainlobe search' });
     // A ray that the device skips then shows, in place of holding an earlier batch's answer.
     encoder.clearBuffer(passing.results);
-    this.dispatch(
-      encoder,
-      task.responses ? 'footprintKernel' : 'paperKernel',
-      { ...kept, ...passing, grids },
-      rayCount,
-    );
+    this.dispatch(encoder, pipeline, { ...kept, ...passing, grids }, rayCount);
     encoder.copyBufferToBuffer(passing.results, 0, staging, 0, bytes);
     device.queue.submit([encoder.finish()]);
     buffers.give(...Object.values(passing));
     return buffers.download(staging, results);
   }
 
-  private dispatch(encoder: GPUCommandEncoder, kernel: KernelName, buffers: Bound, rayCount: number): void {
-    const label = `mainlobe ${kernel}`;
-    const pipeline = this.pipeline(kernel);
+  private dispatch(
+    encoder: GPUCommandEncoder,
+    pipeline: GPUComputePipeline,
+    buffers: Bound,
+    rayCount: number,
+  ): void {
+    const { label } = pipeline;
     this.tables ??= this.buffers.upload('tables', [JOINED_TABLES.words]);
     const bound: Bound = { ...buffers, tables: this.tables };
     const entries = BINDINGS.flatMap((name, binding) =>
       bound[name] ? [{ binding, resource: { buffer: bound[name] } }] : [],
     );
-    const pass = encoder.beginComputePass({ label });
+    const pass = encoder.beginComputePass({ label, timestampWrites: this.options.timestamps?.() });
     pass.setPipeline(pipeline);
     pass.setBindGroup(
       0,
@@ -152,16 +201,23 @@ export class GpuEngine implements Engine {
     pass.end();
   }
 
-  private pipeline(entryPoint: KernelName): GPUComputePipeline {
+  /** Compiles a kernel once, without blocking the thread. */
+  private pipeline(entryPoint: KernelName): Promise<GPUComputePipeline> {
     const { device, pipelines } = this;
-    this.module ??= device.createShaderModule({
-      label: 'mainlobe',
-      code: [shaderDeclarations(), ...Object.values(SHADER_FILES)].join('\n'),
-    });
-    const compute = { module: this.module, entryPoint };
     const pipeline =
       pipelines.get(entryPoint) ??
-      device.createComputePipeline({ label: `mainlobe ${entryPoint}`, layout: 'auto', compute });
+      this.watched(() => {
+        this.module ??= device.createShaderModule({
+          label: 'mainlobe',
+          code: [shaderDeclarations(), ...Object.values(SHADER_FILES)].join('\n'),
+        });
+        const compute = { module: this.module, entryPoint };
+        return device.createComputePipelineAsync({
+          label: `mainlobe ${entryPoint}`,
+          layout: 'auto',
+          compute,
+        });
+      });
     pipelines.set(entryPoint, pipeline);
     return pipeline;
   }

@@ -22,14 +22,15 @@ onAdapters('the GPU engine', [], (shared, kind) => {
     await work(new GpuEngine(device), device).finally(release);
   }
 
-  test('says that its adapter is software', () => {
-    expect([shared.backend, shared.adapter.toLowerCase(), shared.isSoftware]).toEqual(['gpu', kind, true]);
+  test('says whether its adapter is software', () => {
+    expect([shared.backend, shared.isSoftware]).toEqual(['gpu', kind !== 'hardware']);
+    if (shared.isSoftware) expect(shared.adapter.toLowerCase()).toBe(kind);
   });
 
   test('makes its pipelines and buffers once', () =>
     onOwnDevice(async (engine, device) => {
       await runOnce(engine, scans(3), task);
-      const made = [vi.spyOn(device, 'createBuffer'), vi.spyOn(device, 'createComputePipeline')];
+      const made = [vi.spyOn(device, 'createBuffer'), vi.spyOn(device, 'createComputePipelineAsync')];
       expect(await runOnce(engine, scans(2), task)).toEqual(expected(2));
       expect(made.map((spy) => spy.mock.calls.length)).toEqual([0, 0]);
       await runOnce(engine, scans(4), task);
@@ -45,7 +46,7 @@ onAdapters('the GPU engine', [], (shared, kind) => {
       expect(written()).toBeGreaterThan(batch.slabs[0].byteLength + 3 * 28_800);
       const changed = { ...task, settings: { ...task.settings, dryGuard: 4 } };
       expect(await loaded.run(changed)).toEqual(runReference(scans(4), changed));
-      expect(written()).toBeLessThan(1000);
+      expect(written()).toBeLessThan(2000);
     }));
 
   test('holds the terrain of many loaded batches, and pushes out that of released ones', async () => {

@@ -106,6 +106,36 @@ describeWith([llvmpipe], 'no adapter is trusted', () => {
     engine.close();
   });
 
+  test.each([
+    ['flat ground', 'tables[TABLE_GAINS + offAxis] << 1', 'tables[TABLE_GAINS + offAxis / 2] << 1'],
+    ['a seam between tiles', 'tileAt(top, left + CELLS_PER_DEGREE)', 'tileAt(top, left)'],
+    ['a seam between rows of tiles', 'tileAt(top + CELLS_PER_DEGREE, left)', 'tileAt(top, left)'],
+    ['the second band', ' + shape.bandIndex', ''],
+    ['the noise from the surface', 'field(FIELD_SURFACE_BIN', '0 * field(FIELD_SURFACE_BIN'],
+  ])('the method that is asked for is proved at the start, with a fault in %s', async (_, from, to) => {
+    rewriteShader(from, to);
+    await expect(createEngine({ device, method: 'footprint' })).rejects.toThrow(/known rays differ/);
+  });
+
+  test('a driver that hangs on the method is given up at the start', async () => {
+    const { prototype } = globals.GPUDevice;
+    const real = prototype.createComputePipelineAsync;
+    const hung = new Promise((resolve) => {
+      const spy = vi.spyOn(prototype, 'createComputePipelineAsync').mockImplementation(function (pipeline) {
+        if (pipeline.compute.entryPoint !== 'footprintKernel') return real.call(this, pipeline);
+        resolve();
+        return new Promise(() => {});
+      });
+      onTestFinished(() => spy.mockRestore());
+    });
+    vi.useFakeTimers({ toFake: ['setTimeout', 'clearTimeout'] });
+    onTestFinished(() => vi.useRealTimers());
+    const opening = createEngine({ device, backend: 'auto', method: 'footprint' });
+    await hung;
+    vi.advanceTimersByTime(90_000);
+    expect(await opening).toMatchObject({ backend: 'cpu', warnings: [expect.stringMatching(/no answer/)] });
+  });
+
   test('after a lost device, `auto` does the granule again on the CPU, and says so', async () => {
     const own = await openAdapter('llvmpipe');
     const engine = await createEngine({ device: own.device, backend: 'auto' });
