@@ -1,15 +1,7 @@
-/** Where a granule's rays lie: their angles and ranges, and the terrain of the footprints around each. */
+/** Where a granule's rays lie: their places, angles and ranges. */
 import { METRES_PER_DEGREE } from '../terrain/grid.js';
 import type { LevelReader } from './levels.js';
-import {
-  cosineOfZenith,
-  isPlace,
-  RADIANS,
-  type RayGeometry,
-  type RayTerrain,
-  type Scans,
-  wrapDegrees,
-} from './source.js';
+import { cosineOfZenith, isPlace, RADIANS, type RayGeometry, type Scans, wrapDegrees } from './source.js';
 import type { Swath } from './swath.js';
 
 /** In metres. GPM's altitude stands in where neither the file nor the beams give a plausible one. */
@@ -22,7 +14,7 @@ const isPlausible = (altitude: number): boolean => altitude > LEAST_ALTITUDE && 
 export function geometryReader(
   swath: Swath,
   level: LevelReader,
-): (scans: Scans) => RayGeometry & { nearestEllipsoidBin: Float32Array } {
+): (scans: Scans) => RayGeometry & { nearestEllipsoidBin: Float32Array; qualities: Float32Array } {
   const { raysPerScan } = swath;
   const readLatitude = swath.required('Latitude');
   const readLongitude = swath.required('Longitude');
@@ -38,11 +30,12 @@ export function geometryReader(
     ];
     const beams = { latitude, longitude, zenith };
     dropPlaceless(beams);
-    dropBadScans(zenith, readQuality?.(scans) ?? new Float32Array(0), raysPerScan);
+    const qualities = readQuality?.(scans) ?? new Float32Array(0);
+    dropBadScans(zenith, qualities, raysPerScan);
     const range = level.range?.(scans) ?? rangeOf(beams, readAltitude?.(scans), raysPerScan);
     const nearestEllipsoidBin = level.nearestEllipsoidBin(scans);
     const ellipsoidBin = addOffsets(nearestEllipsoidBin, level.ellipsoidOffset(scans), level.binSize);
-    return { latitude, longitude, zenith, range, ellipsoidBin, nearestEllipsoidBin };
+    return { latitude, longitude, zenith, range, ellipsoidBin, nearestEllipsoidBin, qualities };
   };
 }
 
@@ -87,13 +80,12 @@ function slantRange(altitude: number, zenith: number): number {
   return Math.sqrt(rise * rise + altitude * (altitude + 2 * EARTH_RADIUS)) - rise;
 }
 
-/** Metres east and north from one footprint to another. */
-function offsetBetween({ latitude, longitude }: Beams, from: number, to: number): [number, number] {
-  const eastScale = Math.cos(0.5 * (latitude[from] + latitude[to]) * RADIANS);
-  return [
-    wrapDegrees(longitude[to] - longitude[from]) * eastScale * METRES_PER_DEGREE,
-    (latitude[to] - latitude[from]) * METRES_PER_DEGREE,
-  ];
+/** The distance between two footprints that lie within a swath's width of each other. */
+export function metresBetween({ latitude, longitude }: Beams, one: number, other: number): number {
+  const north = latitude[other] - latitude[one];
+  const east =
+    wrapDegrees(longitude[other] - longitude[one]) * Math.cos((latitude[one] + north / 2) * RADIANS);
+  return METRES_PER_DEGREE * Math.sqrt(east * east + north * north);
 }
 
 /**
@@ -109,56 +101,8 @@ export function altitudeFromBeams(beams: Beams, scanStart: number, raysPerScan: 
   const near = Math.min(zenith[first], zenith[last]) * RADIANS * (straddlesNadir ? -1 : 1);
   if (!(far - near > 2 * RADIANS)) return Number.NaN;
   // The law of sines, in the triangle of the two footprints and the satellite.
-  const chord = Math.hypot(...offsetBetween(beams, first, last));
+  const chord = metresBetween(beams, first, last);
   const arc = chord / EARTH_RADIUS;
   const range = (chord * Math.cos(near + arc / 2)) / Math.sin(far - near - arc);
   return Math.sqrt(range ** 2 + EARTH_RADIUS * (EARTH_RADIUS + 2 * range * Math.cos(far))) - EARTH_RADIUS;
-}
-
-/** Footprints lie 4 to 6 km apart. Further than this there is a gap between them, in degrees of arc. */
-const MAX_SPACING = 7500 / METRES_PER_DEGREE;
-
-/** Widens each ray's extremes to those of the 3 x 3 footprints around it, which span the paper's box. */
-export function widenToNeighbours(terrain: RayTerrain, places: Beams, raysPerScan: number): RayTerrain {
-  return widenedBy(widenedBy(terrain, places, raysPerScan, 'ray'), places, raysPerScan, 'scan');
-}
-
-function widenedBy(
-  terrain: RayTerrain,
-  places: Beams,
-  raysPerScan: number,
-  axis: 'ray' | 'scan',
-): RayTerrain {
-  const widened = { height: terrain.height, min: terrain.min.slice(), max: terrain.max.slice() };
-  for (let start = 0; start < terrain.min.length; start += raysPerScan) {
-    if (axis === 'ray') widenScan(terrain, widened, places, start, start + 1, start + raysPerScan, 1);
-    else if (start > 0) widenScan(terrain, widened, places, start, start, start + raysPerScan, raysPerScan);
-  }
-  return widened;
-}
-
-/** Pairs each ray of the scan at `start`, from `first` up to `end`, with the one that lies `back` before it. */
-function widenScan(
-  terrain: RayTerrain,
-  { min, max }: RayTerrain,
-  { latitude, longitude }: Beams,
-  start: number,
-  first: number,
-  end: number,
-  back: number,
-): void {
-  const { min: ownMin, max: ownMax } = terrain;
-  let placed = start;
-  while (placed < end - 1 && Number.isNaN(latitude[placed])) placed++;
-  const eastScale = Math.cos(latitude[placed] * RADIANS);
-  for (let ray = first; ray < end; ray++) {
-    const other = ray - back;
-    const north = latitude[ray] - latitude[other];
-    const east = wrapDegrees(longitude[ray] - longitude[other]) * eastScale;
-    if (!(north * north + east * east < MAX_SPACING * MAX_SPACING)) continue;
-    if (ownMin[other] < min[ray]) min[ray] = ownMin[other];
-    if (ownMax[other] > max[ray]) max[ray] = ownMax[other];
-    if (ownMin[ray] < min[other]) min[other] = ownMin[ray];
-    if (ownMax[ray] > max[other]) max[other] = ownMax[ray];
-  }
 }

@@ -3,6 +3,7 @@ import { SlabReader } from '../hdf5/slabs.js';
 import type { Batch, Layout, Slab } from '../routine/batch.js';
 import { geometryReader } from './geometry.js';
 import { type LevelReader, level1B, level2A } from './levels.js';
+import { closeGapsAtBadScans } from './neighbours.js';
 import type { Band, Level, Product } from './product.js';
 import { fieldsOf, type RaySource, type ScanBlock, type Scans } from './source.js';
 import { expectScans, type Swath } from './swath.js';
@@ -82,7 +83,8 @@ export function granuleOf(swath: Swath, product: Product): Granule {
     const [from, to] = scans.map((scan) => (scan - padded[0]) * raysPerScan);
     const trim = (values: Float32Array): Float32Array => values.subarray(from, to);
     const geometry = readGeometry(padded);
-    const { height, min, max } = level.terrain(padded, geometry);
+    const { height, min, max, gaps } = level.terrain(padded, geometry);
+    if (gaps) closeGapsAtBadScans(gaps, geometry.qualities, raysPerScan);
     const block: GranuleBlock = {
       scans,
       latitude: trim(geometry.latitude),
@@ -91,7 +93,7 @@ export function granuleOf(swath: Swath, product: Product): Granule {
       range: trim(geometry.range),
       ellipsoidBin: trim(geometry.ellipsoidBin),
       nearestEllipsoidBin: trim(geometry.nearestEllipsoidBin),
-      terrain: { height: trim(height), min: trim(min), max: trim(max) },
+      terrain: { height: trim(height), min: trim(min), max: trim(max), gaps: gaps?.subarray(from, to) },
       time: readTime?.(scans) ?? new Float64Array(scans[1] - scans[0]).fill(Number.NaN),
       readBatch: () => readBatch(block),
     };

@@ -1,7 +1,7 @@
 /** Reads the variables that differ between Level 1B and Level 2A. */
 import { Encoding, type Layout } from '../routine/batch.js';
 import { POWER_CODES } from '../routine/profile.js';
-import { widenToNeighbours } from './geometry.js';
+import { widenToNeighbours } from './neighbours.js';
 import type { FieldReader } from './normalize/field.js';
 import { BIN_COUNTS, type Product } from './product.js';
 import {

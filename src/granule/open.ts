@@ -4,7 +4,6 @@ import { Hdf5File } from '../hdf5/file.js';
 import { findSuperblock, isClassicNetcdf, isFollowedByAnother, isGzip } from '../hdf5/sniff.js';
 import type { VariableFile } from '../hdf5/variable.js';
 import type { ByteSource } from '../io/bytes.js';
-import { gunzip } from '../io/gzip.js';
 import type { Inflater } from '../io/inflate.js';
 import { isTar, tarMembers } from '../io/tar.js';
 import { type Granule, granuleOf } from './granule.js';
@@ -111,6 +110,11 @@ export async function openContainer(given: ByteSource, inflater?: Inflater): Pro
   if (isGzip(source)) source = await gunzip(source);
   if (isClassicNetcdf(source)) return (await import('../hdf5/classic.js')).openClassic(source);
   return Hdf5File.open(source, inflater);
+}
+
+/** The inflater of gzip is loaded only for a file that needs it, which saves start-up time. */
+async function gunzip(source: ByteSource): Promise<ByteSource> {
+  return (await import('../io/gzip.js')).gunzip(source);
 }
 
 function onlyGranuleOf(archive: ByteSource): ByteSource {

@@ -10,6 +10,8 @@ export interface RayTerrain {
   height: Float32Array;
   min: Float32Array;
   max: Float32Array;
+  /** Not 0 where a neighbouring footprint that the extremes should include is not in the file. */
+  gaps?: Uint8Array;
 }
 
 /** Where rays lie, one value a ray. NaN in any of them but the place makes the ray missing. */
@@ -30,6 +32,8 @@ export interface ScanBlock extends RayGeometry {
   scans: Scans;
   /** The source's own, which serves where there is no DEM. */
   terrain: RayTerrain;
+  /** Set by the pipeline if it took patches of the DEM under the block for voids. `filler` is their height. */
+  demVoids?: { filler: number; isLower: boolean };
   /** Reads the profiles as they are stored. The caller releases the batch. */
   readBatch(): Promise<Batch>;
 }

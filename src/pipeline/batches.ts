@@ -8,8 +8,9 @@ import { type Engine, runOnce } from '../routine/engine.js';
 import { buildResponses } from '../routine/footprint/receive.js';
 import { toKernelSettings } from '../routine/parameters.js';
 import type { Task } from '../routine/reference.js';
-import { gridsOf, tilesUnder } from '../terrain/under-rays.js';
+import { tilesUnder } from '../terrain/under-rays.js';
 import type { Run } from './options.js';
+import { terrainLoader } from './terrain-under.js';
 
 /** Batches are multiples of this many scans where they can be: whole chunks of the archive's profiles. */
 const SCAN_UNIT = 30;
@@ -41,16 +42,17 @@ export async function* readBatches<S extends ScanBlock>(
   const settings = toKernelSettings(parameters, source);
   const responses = method === 'footprint' ? buildResponses(parameters, source.binSize) : undefined;
   let step = scansPerBatch(source, engine.batchBytes);
+  const terrainUnder = dem && terrainLoader(source, dem);
   source.expect([first, end]);
   for (let scan = first; scan < end; ) {
     signal?.throwIfAborted();
-    const block = source.read([scan, Math.min(end, scan + step)]);
-    const tiles = dem && tilesUnder(block, method === 'footprint');
+    const read = source.read([scan, Math.min(end, scan + step)]);
+    const tiles = dem && tilesUnder(read, method === 'footprint');
     if (tiles && tiles.size > MAX_TILES && step > 1) {
       step = Math.ceil(step / 2);
       continue;
     }
-    const grids = dem && tiles && (await gridsOf(dem, tiles));
+    const { block, grids } = terrainUnder && tiles ? await terrainUnder(read, tiles) : { block: read };
     yield { block, batch: await block.readBatch(), task: { settings, grids, responses } };
     scan = block.scans[1];
     onProgress?.((scan - first) / (end - first));

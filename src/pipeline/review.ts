@@ -1,6 +1,7 @@
 /** Counts a run's rays, and finds what its user must be warned of, such as a DEM that does not fit. */
 import type { GranuleInfo } from '../granule/granule.js';
-import type { RayTerrain, ScanBlock } from '../granule/source.js';
+import { NeighbourCheck } from '../granule/neighbours.js';
+import type { ScanBlock } from '../granule/source.js';
 import type { Bottoms } from '../output/bottoms.js';
 import { ClutterCase, QualityFlag } from '../routine/flags.js';
 import type { RunOptions } from './options.js';
@@ -9,6 +10,7 @@ import type { RunOptions } from './options.js';
 export class Review {
   readonly tally: Tally = emptyTally();
   private readonly demCheck?: DemCheck;
+  private readonly neighbourCheck: NeighbourCheck;
   private readonly demName?: string;
 
   constructor(
@@ -16,17 +18,19 @@ export class Review {
     { dem }: Pick<RunOptions, 'dem'>,
   ) {
     this.demCheck = dem && new DemCheck();
+    this.neighbourCheck = new NeighbourCheck(granule, dem !== undefined);
     this.demName = dem?.description;
   }
 
   add({ block, bottoms }: { block: Omit<ScanBlock, 'readBatch'>; bottoms: Bottoms }): void {
     addToTally(this.tally, bottoms);
-    this.demCheck?.add(bottoms.heightTerrain, block.terrain, bottoms.qualityFlag);
+    this.demCheck?.add(bottoms.heightTerrain, block, bottoms.qualityFlag);
+    this.neighbourCheck.add(block, bottoms.qualityFlag);
   }
 
   /** The warnings about the granule, the DEM and the results so far. */
   get warnings(): string[] {
-    const { granule, tally, demCheck } = this;
+    const { granule, tally, demCheck, neighbourCheck } = this;
     // That a selection leaves no scan is an ordinary result.
     const isMiss = tally.rays === 0 && granule.scanCount > 0;
     return isMiss
@@ -98,9 +102,13 @@ class DemCheck {
   /** The DEM's height less the granule's, summed over the rays that are far off, without and with the sign. */
   private distance = 0;
   private excess = 0;
+  /** The first patch that was taken for a void. */
+  private voids: ScanBlock['demVoids'];
 
   /** Heights are in metres above the ellipsoid. */
-  add(used: Float32Array, { height, min, max }: RayTerrain, qualityFlag: Int16Array): void {
+  add(used: Float32Array, { terrain, demVoids }: ScanBlock, qualityFlag: Int16Array): void {
+    const { height, min, max } = terrain;
+    this.voids ??= demVoids;
     for (let ray = 0; ray < used.length; ray++) {
       const isHigh = Math.abs(used[ray]) > HIGH_GROUND || height[ray] > HIGH_GROUND;
       if (!isHigh || qualityFlag[ray] & (QualityFlag.missingRay | QualityFlag.noDemCover)) continue;
@@ -115,6 +123,20 @@ class DemCheck {
   }
 
   get warnings(): string[] {
+    return [...this.voidWarnings(), ...this.misfitWarnings()];
+  }
+
+  private voidWarnings(): string[] {
+    if (!this.voids) return [];
+    const { filler, isLower } = this.voids;
+    return [
+      `the DEM disagrees with the granule's own terrain in patches that are flat at ${filler} m, over 150 m ` +
+        `${isLower ? 'lower' : 'higher'} on average, so they are taken for voids and count as not covered; ` +
+        "if they are voids or lie outside a clip, declare their value as the DEM's no-data value",
+    ];
+  }
+
+  private misfitWarnings(): string[] {
     const { compared, farOff, distance, excess } = this;
     if (farOff < Math.max(WARNED_RAYS, WARNED_SHARE * compared)) return [];
     const side = Math.abs(excess) < 0.8 * distance ? 'higher or lower' : excess > 0 ? 'higher' : 'lower';

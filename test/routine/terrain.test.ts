@@ -1,5 +1,5 @@
 import { describe, expect, test } from 'vitest';
-import { widenToNeighbours } from '../../src/granule/geometry.js';
+import { widenToNeighbours } from '../../src/granule/neighbours.js';
 import { sourceOf } from '../../src/granule/source.js';
 import { readBatches } from '../../src/pipeline/batches.js';
 import { resolveRun } from '../../src/pipeline/options.js';
