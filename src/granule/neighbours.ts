@@ -5,7 +5,7 @@
 import { QualityFlag } from '../routine/flags.js';
 import { METRES_PER_DEGREE } from '../terrain/grid.js';
 import { type Beams, metresBetween } from './geometry.js';
-import { RADIANS, type RayTerrain, type ScanBlock, wrapDegrees } from './source.js';
+import { RADIANS, type RayTerrain, wrapDegrees } from './source.js';
 
 /** The bits of `RayTerrain.gaps`. */
 const Gap = { ray: 1, scanBefore: 2, scanAfter: 4 } as const;
@@ -102,7 +102,7 @@ export class NeighbourCheck {
     private readonly hasDem: boolean,
   ) {}
 
-  add(block: ScanBlock, qualityFlag: Int16Array): void {
+  add(block: Beams & { terrain: RayTerrain }, qualityFlag: Int16Array): void {
     const { height, gaps } = block.terrain;
     const { scanCount, raysPerScan } = this.shape;
     for (let ray = 0; ray < qualityFlag.length; ray++) {

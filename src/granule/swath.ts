@@ -96,6 +96,7 @@ const CHECKED = {
       'scRangeEllipsoid',
       'binDEM',
       'binEllipsoid',
+      'binEchoPeak',
       'rangeBinSize',
     ].map((name) => `VertLocate/${name}`),
   ],

@@ -33,9 +33,13 @@ export class Review {
     const { granule, tally, demCheck, neighbourCheck } = this;
     // That a selection leaves no scan is an ordinary result.
     const isMiss = tally.rays === 0 && granule.scanCount > 0;
-    return isMiss
-      ? []
-      : [...granule.warnings, ...warningsOf(tally, this.demName), ...(demCheck?.warnings ?? [])];
+    if (isMiss) return [];
+    return [
+      ...granule.warnings,
+      ...warningsOf(tally, this.demName),
+      ...(demCheck?.warnings ?? []),
+      ...neighbourCheck.warnings,
+    ];
   }
 }
 
@@ -106,7 +110,11 @@ class DemCheck {
   private voids: ScanBlock['demVoids'];
 
   /** Heights are in metres above the ellipsoid. */
-  add(used: Float32Array, { terrain, demVoids }: ScanBlock, qualityFlag: Int16Array): void {
+  add(
+    used: Float32Array,
+    { terrain, demVoids }: Omit<ScanBlock, 'readBatch'>,
+    qualityFlag: Int16Array,
+  ): void {
     const { height, min, max } = terrain;
     this.voids ??= demVoids;
     for (let ray = 0; ray < used.length; ray++) {

@@ -3,7 +3,7 @@ import type { Variable } from '../../hdf5/variable.js';
 import { BIN_COUNTS, leafOf } from '../product.js';
 import type { Scans } from '../source.js';
 import { decode, encodingOf } from './encoding.js';
-import { median, ownTerrain, peakBinOf, takeSample, valuesAt } from './sample.js';
+import { median, ownTerrain, peakBinOf, statedPeaks, takeSample } from './sample.js';
 import type { StoredSwath } from './stored-swath.js';
 
 export interface BinAxis {
@@ -120,8 +120,7 @@ export function checkCut(stored: StoredSwath, guess: BinAxis): BinAxis {
 function peakLags(stored: StoredSwath, bins: BinAxis): number[] {
   const [, bottom] = spanOf(stored, bins);
   const rays = takeSample(stored, bins, 0, true).rays.filter((ray) => peakBinOf(ray) < bottom);
-  const path = stored.level === '1B' ? 'VertLocate/binEchoPeak' : 'PRE/binRealSurface';
-  const stated = valuesAt(rays, stored.field(path, 'ray', stored.bandIndexOf('ku')));
+  const stated = statedPeaks(stored, rays, 'ku');
   return rays.map((ray, at) => stated[at] - peakBinOf(ray));
 }
 

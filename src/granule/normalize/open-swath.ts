@@ -6,9 +6,10 @@ import { guessBand, statedBands } from './bands.js';
 import { checkCut, hasLongBins, placeBins } from './bins.js';
 import { type Doubt, doubtOf, packingWarnings, requireClearAir } from './checks.js';
 import { convertedProfiles, isPlain } from './profiles.js';
-import { type Sample, takeSample } from './sample.js';
+import { type SampledRay, takeSample } from './sample.js';
+import { hintsAtSlide, slidProfiles } from './slides.js';
 import { StoredSwath } from './stored-swath.js';
-import { isWeakened } from './weakened.js';
+import { type Weakening, weakeningOf } from './weakened.js';
 
 /** Returns nothing if the swath lacks the `wanted` band. */
 export function openSwath(
@@ -28,13 +29,27 @@ export function openSwath(
   const { rays } = sample;
   const isConverted = !isPlain(stored, bins, sample);
 
+  let wide: SampledRay[] | undefined;
+  const wideRays = (): SampledRay[] => (wide ??= takeSample(stored, bins, bandIndex, true).rays);
+  const statedBand = stated?.[bandIndex];
+
   // The first scans alone may be odd, so scans from all along the swath must confirm a doubt.
-  const doubtIn = (each: Sample): Doubt | undefined => doubtOf(stored, each.rays, stated?.[bandIndex]);
-  const doubt = doubtIn(sample) && doubtIn(takeSample(stored, bins, bandIndex, true));
+  const isSuspect = isConverted || hintsAtSlide(stored, rays);
+  const valueDoubt = doubtOf(stored, rays, statedBand) && doubtOf(stored, wideRays(), statedBand);
+  const slideDoubt = (): Doubt | undefined =>
+    isSuspect || slidProfiles(stored, bins, rays, statedBand, false)
+      ? slidProfiles(stored, bins, wideRays(), statedBand, isSuspect)
+      : undefined;
+  const doubt = valueDoubt ?? slideDoubt();
   if (doubt && (!doubt.excuse || (doubt.excuse === 'archive' && isConverted))) stored.fail(doubt.reason);
   const warnings = doubt ? [`the bottoms may be wrong, since ${doubt.reason}`] : [];
 
-  const isClutterWeakened = product.level === '2A' && isWeakened(stored, product.version, named, rays);
+  const weakeningIn = (some: SampledRay[]): Weakening =>
+    weakeningOf(stored, product, named, statedBand, some);
+  let weakening = product.level === '2A' ? weakeningIn(rays) : { isWeakened: false };
+  if (weakening.warning) weakening = weakeningIn(wideRays());
+  if (weakening.warning) warnings.push(weakening.warning);
+  const isClutterWeakened = weakening.isWeakened;
   if (product.level === '2A' && isConverted) {
     const hasSurfaceNoise =
       stored.variable('PRE/binRealSurface') && stored.variable('PRE/snRatioAtRealSurface');

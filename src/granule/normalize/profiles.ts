@@ -99,6 +99,26 @@ export function isMeasured(value: number, level: Level): boolean {
   return value > LOWEST_MEASURED[level];
 }
 
+/** Counts the missing bins at each end of a profile. Where a tool has masked the codes too, they cannot be told. */
+export function paddingOf(
+  block: Float32Array,
+  start: number,
+  stride: number,
+  count: number,
+  level: Level,
+): { top: number; bottom: number } {
+  const at = (bin: number): number => block[start + bin * stride];
+  const isCode = (value: number): boolean => value === OUTSIDE_WINDOW || value === AT_NOISE_LEVEL;
+  const isPadding = (bin: number): boolean => !isMeasured(at(bin), level) && !isCode(at(bin));
+  let [top, bottom] = [0, 0];
+  while (top < count && isPadding(top)) top++;
+  while (top + bottom < count && isPadding(count - 1 - bottom)) bottom++;
+  let hasCodes = false;
+  for (let bin = top; bin < count && !hasCodes; bin++)
+    hasCodes = at(bin) === (level === '2A' ? AT_NOISE_LEVEL : OUTSIDE_WINDOW);
+  return hasCodes ? { top, bottom } : { top: 0, bottom: 0 };
+}
+
 function restorePowerCodes(values: Float32Array): Int16Array {
   const powers = new Int16Array(values.length);
   for (let index = 0; index < values.length; index++) {

@@ -2,11 +2,11 @@
 
 import { clearAirBins } from '../../routine/batch.js';
 import { Noise } from '../../routine/noise.js';
-import { BIN_COUNTS, type Level } from '../product.js';
+import { type Band, BIN_COUNTS, type Level } from '../product.js';
 import { RADIANS, type Scans } from '../source.js';
 import type { BinAxis } from './bins.js';
 import type { FieldReader } from './field.js';
-import { isMeasured, readArranged } from './profiles.js';
+import { isMeasured, paddingOf, readArranged } from './profiles.js';
 import type { StoredSwath } from './stored-swath.js';
 
 export interface SampledRay {
@@ -18,6 +18,8 @@ export interface SampledRay {
   zenith: number;
   /** The strongest value of the other band, if there are two. */
   otherPeak: number;
+  /** The missing bins at each end, in a profile that has the archive's other codes. The archive's own have none. */
+  padding: { top: number; bottom: number };
 }
 
 export interface Sample {
@@ -66,6 +68,7 @@ export function takeSample(stored: StoredSwath, bins: BinAxis, bandIndex: number
         profile,
         zenith,
         otherPeak: other ? peakOf({ profile: other }) : Number.NaN,
+        padding: paddingOf(block, start + bandIndex, bandCount, bins.count, stored.level),
       });
     }
   }
@@ -130,6 +133,12 @@ export function valuesAt(rays: SampledRay[], read: ((scans: Scans) => Float32Arr
     if (ray.scans !== scans) [scans, values] = [ray.scans, read?.(ray.scans)];
     return values?.[ray.index] ?? Number.NaN;
   });
+}
+
+/** The bin of each ray's surface echo as the file states it, or NaN. */
+export function statedPeaks(stored: StoredSwath, rays: SampledRay[], band: Band): number[] {
+  const path = stored.level === '1B' ? 'VertLocate/binEchoPeak' : 'PRE/binRealSurface';
+  return valuesAt(rays, stored.field(path, 'ray', stored.bandIndexOf(band), 1));
 }
 
 export function clearAirOf({ profile }: SampledRay): number[] {

@@ -131,7 +131,7 @@ export class StoredSwath {
     return [names[0][order.indexOf(axis)], names[1][AXES.indexOf(axis)]].filter(Boolean);
   }
 
-  private withEncoding(arranged: Arranged, path: string): StoredField {
+  withEncoding(arranged: Arranged, path: string): StoredField {
     const name = leafOf(path);
     return {
       ...arranged,

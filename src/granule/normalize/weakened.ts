@@ -1,39 +1,78 @@
-/** Tells whether Level 2A stores its clutter weakened. */
-import { clearAirOf, median, type SampledRay, shareOf, valuesAt } from './sample.js';
+/** Tells whether Level 2A stores its clutter weaker than it was received, as V07 does. */
+import type { Band, Product } from '../product.js';
+import { clearAirOf, median, type SampledRay, shareOf, statedPeaks, valuesAt } from './sample.js';
 import type { StoredSwath } from './stored-swath.js';
 
-/** In dBZ. From V07 no value of clear air is weaker than one count of the receiver, 4 or more. Before, a tenth are. */
-const [BELOW_ONE_COUNT, LEAST_SHARE_BELOW] = [3, 0.02];
-/** Up to V06 the surface gives the noise, which is steady. From V07 it gives values that are weak or scattered. */
-const [LEAST_NOISE, NOISE_SPREAD, STEADY_SHARE, LEAST_RAYS] = [13, 2, 0.9, 20];
+/** Up to V06 the clutter is intact. No file of a version after this one has been seen. */
+const WEAKENED_VERSION = 7;
+/** In dBZ. In V07 no value of clear air is weaker than one count of the receiver, 4 or more. Before, a tenth are. */
+const [BELOW_ONE_COUNT, LEAST_SHARE_BELOW, LEAST_VALUES] = [3, 0.02, 100];
+/** Intact, the surface gives the noise, which is steady. Weakened, it gives values that are weak or scattered. */
+const [LEAST_NOISE, NOISE_SPREAD, LEAST_RAYS] = [13, 2, 8];
+const [STEADY_SHARE, SCATTERED_SHARE] = [0.85, 0.7];
 
-/**
- * Whether Level 2A's clutter is weaker than it was received, as from V07. What the file says comes first, since
- * it is the same however the granule was cut.
- */
-export function isWeakened(
-  stored: StoredSwath,
-  version: string,
-  swath: string | undefined,
-  rays: SampledRay[],
-): boolean {
-  const number = Number.parseInt(version.slice(1), 10);
-  if (Number.isFinite(number)) return number >= 7;
-  if (swath === 'NS' || swath === 'MS') return false;
-  const noises = surfaceNoises(stored, rays);
-  const usual = median(noises);
-  if (usual < LEAST_NOISE) return true;
-  const isSteady =
-    rays.length >= LEAST_RAYS &&
-    shareOf(noises, (noise) => Math.abs(noise - usual) < NOISE_SPREAD) > STEADY_SHARE;
-  const isFaint = shareOf(rays.flatMap(clearAirOf), (value) => value < BELOW_ONE_COUNT) > LEAST_SHARE_BELOW;
-  const seemsRecent = swath === 'FS' || stored.lengths.band === 2;
-  return seemsRecent ? !(isSteady && isFaint) : !(isSteady || isFaint);
+export interface Weakening {
+  isWeakened: boolean;
+  /** Set if the data leave it open, or contradict the header. */
+  warning?: string;
 }
 
-function surfaceNoises(stored: StoredSwath, rays: SampledRay[]): number[] {
-  const [bins, ratios] = ['binRealSurface', 'snRatioAtRealSurface'].map((name) =>
-    valuesAt(rays, stored.field(`PRE/${name}`, 'ray')),
+/** A version that we know comes first, since it is the same however the granule was cut. Otherwise the data decide. */
+export function weakeningOf(
+  stored: StoredSwath,
+  { version }: Product,
+  swath: string | undefined,
+  band: Band | undefined,
+  rays: SampledRay[],
+): Weakening {
+  const number = Number.parseInt(version.slice(1), 10);
+  const [bySurface, byClearAir] = [surfaceIsWeakened(stored, band, rays), clearAirIsInCounts(rays)];
+  const isClear = bySurface !== undefined && bySurface === byClearAir;
+  const kind = (isWeakened: boolean): string => (isWeakened ? 'weakened, as in V07' : 'intact, as up to V06');
+  if (number <= WEAKENED_VERSION) {
+    const isWeakened = number === WEAKENED_VERSION;
+    if (!isClear || bySurface === isWeakened) return { isWeakened };
+    const warning = `the bottoms may be wrong, since its header says ${version}, but its clutter seems ${kind(bySurface)}; correct or remove ProductVersion`;
+    return { isWeakened, warning };
+  }
+  if (isClear) return { isWeakened: bySurface };
+  const isUnseen = number > WEAKENED_VERSION;
+  if (!isUnseen && (swath === 'NS' || swath === 'MS')) return { isWeakened: false };
+  const isWeakened = bySurface ?? byClearAir ?? true;
+  // In the known versions, either sign alone tells which it is.
+  if (rays.length === 0 || (!isUnseen && (bySurface === undefined) !== (byClearAir === undefined)))
+    return { isWeakened };
+  const cause = isUnseen ? `its version, ${version.slice(0, 20)}, is new to mainlobe` : 'it names no version';
+  return {
+    isWeakened,
+    warning:
+      `the bottoms may be wrong, since ${cause}, and its values do not settle whether its clutter is weakened; ` +
+      `it is taken to be ${kind(isWeakened)}; keep PRE/binRealSurface, PRE/snRatioAtRealSurface and all weak echoes, which tell`,
+  };
+}
+
+/** Returns nothing if the rays do not tell. */
+function surfaceIsWeakened(
+  stored: StoredSwath,
+  band: Band | undefined,
+  rays: SampledRay[],
+): boolean | undefined {
+  const bins = statedPeaks(stored, rays, band ?? 'ku');
+  const ratios = valuesAt(
+    rays,
+    stored.field('PRE/snRatioAtRealSurface', 'ray', stored.bandIndexOf(band ?? 'ku')),
   );
-  return rays.map(({ profile }, at) => profile[bins[at] - 1] - ratios[at]);
+  const noises = rays.map(({ profile }, at) => profile[bins[at] - 1] - ratios[at]).filter(Number.isFinite);
+  if (noises.length < LEAST_RAYS) return undefined;
+  const usual = median(noises);
+  const steady = shareOf(noises, (noise) => Math.abs(noise - usual) < NOISE_SPREAD);
+  if (usual < LEAST_NOISE || steady < SCATTERED_SHARE) return true;
+  return steady > STEADY_SHARE ? false : undefined;
+}
+
+/** Returns nothing if too little of clear air has a value. */
+function clearAirIsInCounts(rays: SampledRay[]): boolean | undefined {
+  const values = rays.flatMap(clearAirOf);
+  if (values.length < LEAST_VALUES) return undefined;
+  return shareOf(values, (value) => value < BELOW_ONE_COUNT) <= LEAST_SHARE_BELOW;
 }

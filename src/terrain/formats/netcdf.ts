@@ -1,6 +1,6 @@
 /** Opens a netCDF DEM: finds its grid of heights and its coordinates. */
 import { FileError } from '../../errors.js';
-import type { NumericArray, Variable, VariableFile } from '../../hdf5/variable.js';
+import type { NumericArray, Range, Variable, VariableFile } from '../../hdf5/variable.js';
 import { beyondGdal } from '../advice.js';
 import { otherLayer } from '../files/names.js';
 import { mentionsSeaFloor } from '../heights/surface.js';
@@ -20,8 +20,47 @@ const MIN_BLOCK_SAMPLES = 2 ** 16;
 /** The library reads at least 64 KiB of each row of a contiguous variable, so narrower blocks gain nothing. */
 const CONTIGUOUS_BLOCK = [32, 16_384];
 
+/** Where a file's heights lie, and how a block of them is read, row by row. */
+interface Layout extends Pick<Raster, 'latitude' | 'longitude' | 'block'> {
+  heights: Variable;
+  /** The unit, if the file states it elsewhere than on `heights`. */
+  unit?: string;
+  read(rows: Range, columns: Range): NumericArray;
+}
+
 /** A netCDF grid of heights on evenly spaced latitudes and longitudes, such as ETOPO or GEBCO. */
 export function openNetcdfGrid(file: VariableFile): Raster {
+  const { name } = file.source;
+  const { heights, unit, read, ...layout } = oldGmtLayout(file) ?? cfLayout(file);
+  const isUnsigned = heights.attribute('_Unsigned') === 'true';
+  const unsigned = (value: number): number =>
+    isUnsigned && value < 0 ? value + 256 ** heights.element.bytes : value;
+  const isGeopotential = /geopotential$/.test(String(heights.attribute('standard_name')));
+  const { scale, offset } = toMetres(name, {
+    unit: heights.attribute('units') ?? unit ?? (isGeopotential ? 'm2 s-2' : undefined),
+    scale: heights.attribute('scale_factor'),
+    offset: heights.attribute('add_offset'),
+  });
+  const up = heights.attribute('positive') === 'down' ? -1 : 1;
+  const hasSeaFloor = mentionsSeaFloor(`${file.attribute('title')} ${heights.attribute('long_name')}`);
+  return checked({
+    name,
+    variable: heights.path,
+    ...layout,
+    async readBlock(rows, columns) {
+      const values = read(rows, columns);
+      return isUnsigned ? Float32Array.from(values, unsigned) : values;
+    },
+    voids: ['_FillValue', 'missing_value'].map((attribute) => unsigned(Number(heights.attribute(attribute)))),
+    scale: up * scale,
+    offset: up * offset,
+    hasSeaFloor,
+    // The chunks of these global grids are large, and their unit is not in doubt.
+    skipsSurvey: hasSeaFloor,
+  });
+}
+
+function cfLayout(file: VariableFile): Layout {
   const { name } = file.source;
   const variables = file.list().flatMap((path) => file.variable(path) ?? []);
   const [latitudes, longitudes] = findCoordinates(variables);
@@ -38,36 +77,47 @@ export function openNetcdfGrid(file: VariableFile): Raster {
   const innerLength = Math.min(inner * Math.ceil(256 / inner), heights.shape[heights.shape.length - 1]);
   const outerLength = outer * Math.ceil(MIN_BLOCK_SAMPLES / (outer * innerLength));
   const [rows, columns] = isTransposed ? [innerLength, outerLength] : [outerLength, innerLength];
-  const isUnsigned = heights.attribute('_Unsigned') === 'true';
-  const unsigned = (value: number): number =>
-    isUnsigned && value < 0 ? value + 256 ** heights.element.bytes : value;
-  const isGeopotential = /geopotential$/.test(String(heights.attribute('standard_name')));
-  const { scale, offset } = toMetres(name, {
-    unit: heights.attribute('units') ?? (isGeopotential ? 'm2 s-2' : undefined),
-    scale: heights.attribute('scale_factor'),
-    offset: heights.attribute('add_offset'),
-  });
-  const up = heights.attribute('positive') === 'down' ? -1 : 1;
-  const hasSeaFloor = mentionsSeaFloor(`${file.attribute('title')} ${heights.attribute('long_name')}`);
-  return checked({
-    name,
-    variable: heights.path,
+  return {
+    heights,
     latitude: readAxis(name, latitudes),
     longitude: readAxis(name, longitudes),
     block: { rows, columns, sampleBytes: heights.element.bytes },
-    async readBlock(rowRange, columnRange) {
-      const values = isTransposed
+    read: (rowRange, columnRange) =>
+      isTransposed
         ? transposed(heights.read(...leading, columnRange, rowRange), rowRange[1] - rowRange[0])
-        : heights.read(...leading, rowRange, columnRange);
-      return isUnsigned ? Float32Array.from(values, unsigned) : values;
-    },
-    voids: ['_FillValue', 'missing_value'].map((attribute) => unsigned(Number(heights.attribute(attribute)))),
-    scale: up * scale,
-    offset: up * offset,
-    hasSeaFloor,
-    // The chunks of these global grids are large, and their unit is not in doubt.
-    skipsSurvey: hasSeaFloor,
-  });
+        : heights.read(...leading, rowRange, columnRange),
+  };
+}
+
+/** GMT 3 lists the heights along one dimension, north row first, and gives the grid's edges and size apart. */
+function oldGmtLayout(file: VariableFile): Layout | undefined {
+  const heights = file.variable('z');
+  const pairs = ['x_range', 'y_range', 'dimension'].flatMap((path) => file.variable(path) ?? []);
+  if (heights?.shape.length !== 1 || pairs.filter(({ shape }) => `${shape}` === '2').length < 3)
+    return undefined;
+  const [[west, east], [south, north], [columns, rows]] = pairs.map((pair) => [...pair.read()]);
+  if (rows * columns !== heights.shape[0]) {
+    throw new FileError(
+      file.source.name,
+      `this GMT grid holds ${heights.shape[0]} heights, but states ${columns} x ${rows}; download it again`,
+    );
+  }
+  // The ranges are the cells' outer edges with `node_offset` 1, and otherwise the outer samples.
+  const inset = Number(heights.attribute('node_offset') ?? file.attribute('node_offset')) === 1 ? 0.5 : 0;
+  const axis = (from: number, to: number, count: number): Axis => {
+    const step = (to - from) / (count - 1 + 2 * inset);
+    return { first: from + inset * step, step, count };
+  };
+  // The unit stands on `z_range`, and is often a placeholder such as "user_z_unit".
+  const unit = `${file.variable('z_range')?.attribute('units')}`;
+  return {
+    heights,
+    unit: /^(km|kilomet(er|re)s?|ft|feet)$/i.test(unit) ? unit : undefined,
+    latitude: axis(north, south, rows),
+    longitude: axis(west, east, columns),
+    block: { rows: Math.ceil(MIN_BLOCK_SAMPLES / columns), columns, sampleBytes: heights.element.bytes },
+    read: ([top, bottom]) => heights.read([top * columns, bottom * columns]),
+  };
 }
 
 function findHeights(
