@@ -17,6 +17,8 @@ const SCAN_UNIT = 30;
 const FIELD_BYTES = Object.keys(RayField).length * Float32Array.BYTES_PER_ELEMENT;
 /** These tiles take 22 MB. Scattered rays may lie over more, and then come in smaller batches. */
 const MAX_TILES = 256;
+/** A batch that must fill a GPU may have a tile for this many rays. An orbit has over 100 rays a tile. */
+const RAYS_PER_TILE = 64;
 /** While a GPU works on one batch and returns another, the host reads a third. */
 const BATCHES_IN_FLIGHT = 2;
 
@@ -41,14 +43,16 @@ export async function* readBatches<S extends ScanBlock>(
 ): AsyncGenerator<ReadBatch<S>> {
   const settings = toKernelSettings(parameters, source);
   const responses = method === 'footprint' ? buildResponses(parameters, source.binSize) : undefined;
-  let step = scansPerBatch(source, engine.batchBytes);
+  const leastRays = engine.leastRays?.(source) ?? 0;
+  const maxTiles = Math.max(MAX_TILES, leastRays / RAYS_PER_TILE);
+  let step = scansPerBatch(source, engine.batchBytes, leastRays);
   const terrainUnder = dem && terrainLoader(source, dem);
   source.expect([first, end]);
   for (let scan = first; scan < end; ) {
     signal?.throwIfAborted();
     const read = source.read([scan, Math.min(end, scan + step)]);
     const tiles = dem && tilesUnder(read, method === 'footprint');
-    if (tiles && tiles.size > MAX_TILES && step > 1) {
+    if (tiles && tiles.size > maxTiles && step > 1) {
       step = Math.ceil(step / 2);
       continue;
     }
@@ -105,9 +109,10 @@ export async function* runWithProfiles<S extends ScanBlock>(
   }
 }
 
-function scansPerBatch(source: RaySource, bytes: number): number {
+function scansPerBatch(source: RaySource, bytes: number, leastRays: number): number {
   const scans = Math.max(1, Math.floor(bytes / (source.raysPerScan * (profileBytes(source) + FIELD_BYTES))));
-  return scans > SCAN_UNIT && scans < source.scanCount ? scans - (scans % SCAN_UNIT) : scans;
+  const fitting = scans > SCAN_UNIT && scans < source.scanCount ? scans - (scans % SCAN_UNIT) : scans;
+  return Math.max(fitting, SCAN_UNIT * Math.ceil(leastRays / source.raysPerScan / SCAN_UNIT));
 }
 
 /**

@@ -1,5 +1,5 @@
 /** An engine runs a kernel on batches. This is what all engines offer, and the one for the CPU. */
-import type { Batch } from './batch.js';
+import type { Batch, Layout } from './batch.js';
 import type { Task } from './reference.js';
 import { runOnCpu, simdFault } from './simd.js';
 
@@ -29,6 +29,8 @@ export interface LoadedBatch {
 export interface Engine extends EngineInfo {
   /** The most stored profiles that a batch should hold. */
   readonly batchBytes: number;
+  /** The rays that a batch should hold all the same, to fill a GPU. */
+  leastRays?(layout: Layout): number;
   /** Takes the batch over, and releases it once its profiles are no longer needed. */
   load(batch: Batch): LoadedBatch;
   /** The same device without its checks against the reference. */
