@@ -45,10 +45,25 @@ describeWith([realData], "the paper's method against the archive", () => {
 describeWith([realData], 'the footprint method on real granules', () => {
   test('sees lower than the archive in Alpine rain, and agrees with it in dry rays', async () => {
     const { dry, rain } = await realTrial(DATA, ALPS)(footprint);
-    expect(rain.gain).toBeGreaterThanOrEqual(100);
-    expect(rain.abrupt).toBeLessThanOrEqual(rain.abruptReference / 2);
+    expect(rain.gain).toBeGreaterThanOrEqual(160);
+    expect(rain.abrupt).toBe(0);
     expect(dry.within2).toBeGreaterThanOrEqual(90);
-    expect(dry.lower).toBeLessThanOrEqual(3);
+    expect(dry.lower).toBeLessThanOrEqual(0.5);
+  });
+
+  test('ends above the holes in Alpine rain', async () => {
+    const dem = await demOf(DATA, ALPS);
+    const { binClutterFreeBottom } = await withGranuleFile(radarFile(DATA, ALPS.granule), {}, (granule) =>
+      collectResult(granule, { dem, ...footprint }),
+    );
+    // Scan, ray, and a bin in a hole, 8 dB or more under the rain above it.
+    for (const [scan, ray, hole] of [
+      [0, 19, 164],
+      [3, 19, 166],
+      [6, 28, 164],
+      [7, 21, 163],
+    ])
+      expect(hole - binClutterFreeBottom[scan * 49 + ray]).toBeOneOf([1, 2]);
   });
 
   test('Brisbane', async () => {

@@ -18,10 +18,13 @@ fn placeBottom() -> i32 {
   if isDry {
     return decide(select(decidedBy, STEP_SHALLOW_RAIN, upBin < bottom), min(upBin, bottom));
   }
-  if settings.clutterLoss > 0 && !hasEcho(upBin) {
-    return weakenedDryBottom();
+  if settings.clutterLoss == 0 {
+    return upBin;
   }
-  return upBin;
+  if hasEcho(upBin) {
+    return leaveToe(upBin);
+  }
+  return weakenedDryBottom();
 }
 
 // Down from above the predicted clutter, while the signal stays `clutterMargin` over it. Where the profile rises
@@ -39,7 +42,9 @@ fn walkDown() -> i32 {
       break;
     }
   }
-  return upBin + guardOf();
+  // Clutter that the DEM misplaces would show as a rise, so steady rain needs no guard.
+  let isSteady = power(upBin) >= settings.rainPower && riseInto(upBin) <= settings.steadyRise;
+  return upBin + select(guardOf(), 0, isSteady);
 }
 
 // The DEM's errors move the edge furthest where the ground and the beam's tilt stretch the echo.
@@ -91,6 +96,15 @@ fn hasEcho(upBin: i32) -> bool {
   return sum >= settings.echoPower * settings.echoDepth;
 }
 
+// A 30" DEM smooths summits, and their echo is a faint toe on top of the predicted clutter. It rises toward the
+// ground under air that holds next to nothing, where rain would go on upward.
+fn leaveToe(upBin: i32) -> i32 {
+  if relief() < settings.steepRelief * FINE || power(upBin + settings.signalDepth) >= settings.visiblePower {
+    return upBin;
+  }
+  return upBin + select(0, settings.roughGuard, riseInto(upBin - 1) > settings.steadyRise);
+}
+
 // In clear air nothing is gained by going low, so the bottom stands above the clutter as it was received.
 fn weakenedDryBottom() -> i32 {
   let guarded = answer.tenDb + settings.shownGuard / WHOLE;
@@ -98,22 +112,37 @@ fn weakenedDryBottom() -> i32 {
   while upBin > guarded && clutter(upBin - 1) + settings.clutterLoss < 0 {
     upBin--;
   }
-  return decide(select(STEP_SHOWN_EDGE, STEP_PREDICTED_EDGE, upBin > guarded), max(upBin, guarded));
+  if upBin <= guarded {
+    return decide(STEP_SHOWN_EDGE, guarded);
+  }
+  return decide(STEP_PREDICTED_EDGE, upBin + guardOf());
 }
 
 // A bottom in a hole, or in a flat run of a weak value, would read as no rain. It moves up to the rain.
 fn leaveHole(upBin: i32) -> i32 {
   var rim = upBin;
-  while rim < upBin + settings.holeLength && power(rim) < settings.visiblePower {
+  while rim < upBin + settings.holeLength && isSunken(rim) {
     rim++;
   }
   if rim == upBin {
     return upBin;
   }
   // The rim may be half in the hole, and rain goes on above it, as a spike does not.
-  let rain = min(power(rim + 1), power(rim + 1 + settings.slopeBaseline));
-  if rain - power(upBin) > settings.holeDepth {
+  let near = rim + 1;
+  let far = near + settings.slopeBaseline;
+  let rain = min(power(near), power(far));
+  let drop = min(echoOf(near), echoOf(far)) - echoOf(upBin);
+  if rain - power(upBin) > settings.holeDepth || (rain >= settings.visiblePower && drop > settings.holeDrop) {
     return decide(STEP_HOLE, rim);
   }
   return upBin;
+}
+
+fn isSunken(upBin: i32) -> bool {
+  return power(upBin) < settings.visiblePower || echoOf(upBin + 1) - echoOf(upBin) > settings.holeDrop;
+}
+
+// The reflectivity, and at least one count. In light rain a hole shows in it, while noise hides it in the power.
+fn echoOf(upBin: i32) -> i32 {
+  return max(reflectivity(within(upBin)), ray.noise - NOISE_ONE_COUNT);
 }

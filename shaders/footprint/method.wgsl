@@ -21,7 +21,7 @@ fn footprintMethod() {
   if upBin > placed {
     ray.decidedBy = STEP_SPIKE;
   }
-  if isFitted && settings.clutterLoss > 0 {
+  if settings.clutterLoss > 0 {
     upBin = leaveHole(upBin);
   }
   settleBottom(upBin);

@@ -55,7 +55,7 @@ const REASONS: Record<keyof typeof Step, (facts: Facts) => string> = {
   rise: ({ rough }) =>
     `Lower down the echo rises, and the predicted clutter is near enough to be the cause.${rough}`,
   hole: () =>
-    'The predicted clutter allowed a lower bin, but this product has a hole in the rain there, so the bottom stands above it.',
+    'The method allowed a lower bin, but this product has a hole in the rain there, so the bottom stands above it.',
   spike: () =>
     'A lone echo under clear air, probably from a sidelobe, lay at the bin that the method chose, or just above, so the bottom stands above it.',
 };
@@ -108,7 +108,7 @@ function factsOf(ray: DrawnRay, granule: Granule, { parameters }: Pick<Run, 'par
     margin: `${parameters.clutterMargin} dB`,
     rough:
       roughGuard > 0
-        ? ` Where the ground is rough, the bottom stands ${binCount(roughGuard)} higher for safety.`
+        ? ` Where the ground is rough and the echo is not steady, the bottom stands ${binCount(roughGuard)} higher for safety.`
         : '',
   };
 }

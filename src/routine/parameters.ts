@@ -119,6 +119,8 @@ export const PARAMETERS = {
     "Where the relief and the beam's tilt stretch the echo this far, the DEM places its edge less well."),
   roughGuard: spec(125, 'm', [0, 2000],
     'There the bottom stands this much higher, and a weakened flank is sought as much further.'),
+  steadyRise: spec(0.7, 'dB', [0, 150],
+    'Rain that rises no more than this over `slopeBaseline` is steady, and needs no such guard.'),
   signalDepth: spec(750, 'm', [0, 3000],
     'The signal in the ratio is the weaker of the bin and the one this much higher.'),
   flankSlope: spec(6, 'dB/km', [0, 1000],
@@ -147,11 +149,11 @@ export const PARAMETERS = {
     "So is a larger gap between the echo's measured and predicted lower ends."),
   misfitDoubt: spec(0.4, 'share', [0, 4],
     'Of the squared mean misfit in dB, added to the predicted clutter: a poor fit earns less trust.'),
-  edgeDoubt: spec(0.5, 'dB', [0, 10],
+  edgeDoubt: spec(1, 'dB', [0, 10],
     'Added likewise for each bin by which the echo ends higher than predicted.'),
 
   // The footprint method on weakened clutter
-  weakenedFitDepth: spec(8, 'dB', [1, 60],
+  weakenedFitDepth: spec(7, 'dB', [1, 60],
     'Stands for `fitDepth`, and keeps the fit off the sides of holes.'),
   weakenedSlack: spec(2, 'share', [1, 10],
     'Multiplies both tolerances unless the terrain was corrected, as holes spoil a right fit.'),
@@ -161,6 +163,10 @@ export const PARAMETERS = {
     'The length of that mean.'),
   shownGuard: spec(2, 'bins', [0, 16],
     "In clear air, over the highest clutter that shows: a pulse's length. The prediction covers the rest."),
+  steepRelief: spec(1625, 'm', [0, 20000],
+    'Over this much relief, a faint echo that rises under clear air is a summit, and gets `roughGuard`.'),
+  holeDrop: spec(6.5, 'dB', [0, 150],
+    'A reflectivity this far under the rain above is a hole too. In light rain, noise hides the drop in power.'),
   holeLength: spec(750, 'm', [0, 3000],
     'How far a bottom in a hole moves up to reach the rain.'),
 } as const;

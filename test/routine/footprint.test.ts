@@ -94,6 +94,22 @@ onEngines('the footprint method', (engine) => {
     );
   });
 
+  test('keeps its guard over rough ground only where the rain rises', async () => {
+    const guardUnder = async (echo) =>
+      (await run(engine, echo, { parameters: { roughDepth: 0, flankSlope: 1000, clutterMargin: 12 } }))
+        .height - (await run(engine, echo, { parameters: { flankSlope: 1000, clutterMargin: 12 } })).height;
+    expect(await guardUnder(steady)).toBe(0);
+    expect(await guardUnder((height) => 25 - height / 2)).toBe(1);
+  });
+
+  test('stands above a faint toe on steep ground, but not above rain', async () => {
+    const liftUnder = async (echo) =>
+      (await run(engine, echo, { isClutterWeakened: true, parameters: { steepRelief: 0 } })).height -
+      (await run(engine, echo, { isClutterWeakened: true })).height;
+    expect(await liftUnder(() => -5)).toBe(1);
+    expect(await liftUnder(steady)).toBe(0);
+  });
+
   test('goes lower into weakened clutter under light echo than under clear air', async () => {
     const [light, clear] = [() => -5, none];
     const weakened = { isClutterWeakened: true };

@@ -2,6 +2,7 @@
 import type { Answer } from '../answer.js';
 import { ClutterCase, Step } from '../flags.js';
 import { FINE, max, min, part, WHOLE } from '../integers.js';
+import { Noise } from '../noise.js';
 import type { Ray } from '../ray.js';
 import type { Model } from './model.js';
 
@@ -23,7 +24,8 @@ export function placeBottom(ray: Ray, answer: Answer, model: Model): number {
 
   const upBin = climbFlanks(ray, answer, model, walkDown(ray, answer, model));
   if (isDry) return upBin < bottom ? ray.decide(Step.shallowRain, upBin) : ray.decide(decidedBy, bottom);
-  return clutterLoss > 0 && !hasEcho(ray, upBin) ? weakenedDryBottom(ray, answer, model) : upBin;
+  if (clutterLoss === 0) return upBin;
+  return hasEcho(ray, upBin) ? leaveToe(ray, upBin) : weakenedDryBottom(ray, answer, model);
 }
 
 /**
@@ -31,7 +33,7 @@ export function placeBottom(ray: Ray, answer: Answer, model: Model): number {
  * it must stay further: a bright band rises far above the prediction, and the clutter's flank close to it.
  */
 function walkDown(ray: Ray, answer: Answer, model: Model): number {
-  const { clutterMargin, riseWeight } = ray.settings;
+  const { clutterMargin, riseWeight, rainPower, steadyRise } = ray.settings;
   ray.decidedBy = Step.prediction;
   let upBin = ray.within(model.base + model.last + 1);
   for (; upBin > answer.surface + 1; upBin--) {
@@ -42,7 +44,9 @@ function walkDown(ray: Ray, answer: Answer, model: Model): number {
       break;
     }
   }
-  return upBin + guardOf(ray);
+  // Clutter that the DEM misplaces would show as a rise, so steady rain needs no guard.
+  const isSteady = ray.power(upBin) >= rainPower && riseInto(ray, upBin) <= steadyRise;
+  return isSteady ? upBin : upBin + guardOf(ray);
 }
 
 /** The DEM's errors move the edge furthest where the ground and the beam's tilt stretch the echo. */
@@ -88,21 +92,46 @@ function hasEcho(ray: Ray, upBin: number): boolean {
   return sum >= echoPower * echoDepth;
 }
 
+/**
+ * A 30" DEM smooths summits, and their echo is a faint toe on top of the predicted clutter. It rises toward the
+ * ground under air that holds next to nothing, where rain would go on upward.
+ */
+function leaveToe(ray: Ray, upBin: number): number {
+  const { steepRelief, signalDepth, visiblePower, steadyRise, roughGuard } = ray.settings;
+  if (ray.relief() < steepRelief * FINE || ray.power(upBin + signalDepth) >= visiblePower) return upBin;
+  return riseInto(ray, upBin - 1) > steadyRise ? upBin + roughGuard : upBin;
+}
+
 /** In clear air nothing is gained by going low, so the bottom stands above the clutter as it was received. */
 function weakenedDryBottom(ray: Ray, answer: Answer, model: Model): number {
   const guarded = answer.tenDb + ((ray.settings.shownGuard / WHOLE) | 0);
   let upBin = ray.within(model.base + model.last + 1);
   while (upBin > guarded && model.clutter(upBin - 1) + ray.settings.clutterLoss < 0) upBin--;
-  return upBin > guarded ? ray.decide(Step.predictedEdge, upBin) : ray.decide(Step.shownEdge, guarded);
+  if (upBin <= guarded) return ray.decide(Step.shownEdge, guarded);
+  return ray.decide(Step.predictedEdge, upBin + guardOf(ray));
 }
 
 /** A bottom in a hole, or in a flat run of a weak value, would read as no rain. It moves up to the rain. */
 export function leaveHole(ray: Ray, upBin: number): number {
-  const { visiblePower, holeDepth, holeLength, slopeBaseline } = ray.settings;
+  const { visiblePower, holeDepth, holeDrop, holeLength, slopeBaseline } = ray.settings;
   let rim = upBin;
-  while (rim < upBin + holeLength && ray.power(rim) < visiblePower) rim++;
+  while (rim < upBin + holeLength && isSunken(ray, rim)) rim++;
   if (rim === upBin) return upBin;
   // The rim may be half in the hole, and rain goes on above it, as a spike does not.
-  const rain = min(ray.power(rim + 1), ray.power(rim + 1 + slopeBaseline));
-  return rain - ray.power(upBin) > holeDepth ? ray.decide(Step.hole, rim) : upBin;
+  const near = rim + 1;
+  const far = near + slopeBaseline;
+  const rain = min(ray.power(near), ray.power(far));
+  const drop = min(echoOf(ray, near), echoOf(ray, far)) - echoOf(ray, upBin);
+  const isHole = rain - ray.power(upBin) > holeDepth || (rain >= visiblePower && drop > holeDrop);
+  return isHole ? ray.decide(Step.hole, rim) : upBin;
+}
+
+function isSunken(ray: Ray, upBin: number): boolean {
+  const { visiblePower, holeDrop } = ray.settings;
+  return ray.power(upBin) < visiblePower || echoOf(ray, upBin + 1) - echoOf(ray, upBin) > holeDrop;
+}
+
+/** The reflectivity, and at least one count. In light rain a hole shows in it, while noise hides it in the power. */
+function echoOf(ray: Ray, upBin: number): number {
+  return max(ray.reflectivity(ray.within(upBin)), ray.noise - Noise.oneCount);
 }

@@ -25,7 +25,7 @@ export function footprintMethod(ray: Ray, answer: Answer, model: Model): void {
   const least = ray.flags & QualityFlag.spike ? passSpike(ray, answer.bottom) : 0;
   let upBin = passSpike(ray, max(placed, least));
   if (upBin > placed) ray.decidedBy = Step.spike;
-  if (isFitted && ray.settings.clutterLoss > 0) upBin = leaveHole(ray, upBin);
+  if (ray.settings.clutterLoss > 0) upBin = leaveHole(ray, upBin);
   settleBottom(ray, answer, upBin);
   if (isFitted && answer.clutterCase !== ClutterCase.none)
     answer.signalToClutter = clamp(signalToClutter(ray, model, answer.bottom), -MAX_RATIO, MAX_RATIO);
