@@ -1,61 +1,61 @@
 /** The entry of the page. It connects the controls, and starts a run whenever one changes. */
-import type { Method } from '../routine/parameters.js';
 import { session } from './page/connection.js';
-import { block, create, select } from './page/elements.js';
+import { block, create } from './page/elements.js';
 import { followPointerAndKeys, goTo, redraw } from './page/figures.js';
 import { connectInputs, Granules } from './page/inputs.js';
 import { connectLook } from './page/look.js';
 import { showStatus, withProgress } from './page/messages.js';
 import { connectOutputs } from './page/outputs.js';
 import { ParameterFields } from './page/parameters.js';
-import type { ScoreTable } from './protocol.js';
+import type { Outcome, ScoreTable } from './protocol.js';
 
 let latestRun = 0;
-/** They stay up during a run, or the figures would jump at each change of a threshold. */
-let warnings: string[] = [];
+/** It stays up while only the thresholds change, or the figures would jump at each change. */
+let shown: Outcome | undefined;
 
 const parameters = new ParameterFields(processGranule);
-const granules = new Granules(processGranule);
-select('method').addEventListener('change', processGranule);
+const granules = new Granules((hasDem) => {
+  parameters.offerMethods(hasDem);
+  shown = undefined;
+  processGranule();
+});
 followPointerAndKeys();
 connectLook(redraw, goTo);
 connectOutputs(() => granules.netcdfName);
-connectInputs(
-  (sources, dem) => granules.add(sources, dem),
-  (file) => parameters.load(file),
-);
+connectInputs(granules, parameters);
 
-/** Draws the scans around the chosen ray first, then runs through the whole granule. A newer run stops it. */
+/** Draws the scans around the chosen ray while it runs through the whole granule. A newer run stops it. */
 async function processGranule(): Promise<void> {
   // A parameter file may come before any granule.
   if (block('workspace').hidden) return;
   const run = ++latestRun;
-  const method = select('method').value as Method;
-  parameters.arrangeFor(method);
-  showStatus('Processing…', warnings);
-  block('scores').ariaBusy = 'true';
+  showOutcome('Processing…', true);
   block('parity').textContent = '';
-  const outcome = await withProgress(async (onProgress) => {
-    await session.configure({ method, parameters: parameters.values });
+  await withProgress(async (onProgress) => {
+    let outcome: Outcome | undefined;
+    try {
+      await session.configure(parameters.choice);
+      if (run !== latestRun) return;
+      [, outcome] = await Promise.all([redraw(), session.process(onProgress)]);
+    } finally {
+      if (run === latestRun) {
+        shown = outcome;
+        showOutcome(outcome ? `${outcome.summary}.` : '', false);
+      }
+    }
     await redraw();
-    if (run !== latestRun) return undefined;
-    const processed = await session.process(onProgress);
-    await redraw();
-    return processed;
   });
-  if (run !== latestRun) return;
-  warnings = outcome?.warnings ?? [];
-  showStatus(outcome ? `${outcome.summary}.` : '', warnings);
-  showScores(outcome?.scores);
 }
 
-/** With nothing, the table is emptied. */
-export function showScores(table?: ScoreTable): void {
-  block('scores').ariaBusy = 'false';
-  block('scores').replaceChildren();
-  if (!table) return;
-  const headings = ['', ...table.columns].map((name) => create('th', { scope: 'col' }, name));
-  const rows = table.rows.map(({ name, meaning, values }) =>
+function showOutcome(status: string, isBusy: boolean): void {
+  showStatus(status, [...parameters.warnings, ...(shown?.warnings ?? [])]);
+  block('scores').ariaBusy = String(isBusy);
+  block('scores').replaceChildren(...(shown?.scores ?? []).map(tableOf));
+}
+
+function tableOf({ caption, columns, rows }: ScoreTable): HTMLTableElement {
+  const headings = [caption, ...columns].map((name) => create('th', { scope: 'col' }, name));
+  const lines = rows.map(({ name, meaning, values }) =>
     create(
       'tr',
       { title: meaning },
@@ -63,5 +63,5 @@ export function showScores(table?: ScoreTable): void {
       ...values.map((value) => create('td', {}, value)),
     ),
   );
-  block('scores').append(create('caption', {}, table.caption), create('tr', {}, ...headings), ...rows);
+  return create('table', { ariaLabel: caption }, create('tr', {}, ...headings), ...lines);
 }

@@ -1,8 +1,9 @@
 /** The types of the messages between the page and its worker. */
-import type { Look } from '../draw/look.js';
+import type { Look, MapKind, Units } from '../draw/look.js';
 import type { Span } from '../draw/parts/axes.js';
 import type { Point, Size } from '../draw/parts/svg.js';
 import type { RayIndex } from '../draw/rays.js';
+import type { SwathChoice } from '../granule/open.js';
 import type { Band } from '../granule/product.js';
 import type { Method, Parameters } from '../routine/parameters.js';
 
@@ -24,15 +25,24 @@ export interface OpenedGranule {
   /** What else the file offers. */
   swaths: string[];
   bands: Band[];
-  /** Level 1B has neither. */
-  hasReflectivity: boolean;
-  hasGain: boolean;
+  /** The choices that this granule cannot meet, each with the reason. */
+  withheld: { units: Partial<Record<Units, string>>; maps: Partial<Record<MapKind, string>> };
 }
 
-export interface MethodChoice {
+export interface RunChoice {
   method: Method;
-  parameters: Partial<Parameters>;
+  parameters: Parameters;
 }
+
+/** What the flags of `mainlobe view` ask the page to start with. */
+export interface Setup extends RunChoice {
+  choice: SwathChoice;
+  /** The description of the DEM whose tiles the server gives out. */
+  dem?: string;
+}
+
+/** A user's DEM files, or the server's DEM, whose tile `ROW/COLUMN` lies under `address`. */
+export type DemSource = File[] | { description: string; address: string };
 
 export interface ViewRequest {
   index: RayIndex;
@@ -43,11 +53,11 @@ export interface ViewRequest {
   look: Look & { mapRange?: Span };
 }
 
-/** Of the whole granule. */
+/** What a run through the whole granule gave. */
 export interface Outcome {
   summary: string;
   warnings: string[];
-  scores: ScoreTable;
+  scores: ScoreTable[];
 }
 
 export interface ScoreTable {

@@ -1,4 +1,4 @@
-/** Serves the built viewer, and at most one granule, to this machine alone. */
+/** Serves the built viewer, with at most one granule and one DEM, to this machine alone. */
 import { once } from 'node:events';
 import { existsSync, readdirSync } from 'node:fs';
 import { readFile } from 'node:fs/promises';
@@ -11,12 +11,13 @@ import { fileNameOf } from '../io/address.js';
 import { type ByteSource, readBytes } from '../io/bytes.js';
 import { systemCode } from '../io/files.node.js';
 import { openSource } from '../remote/open.node.js';
+import { type Terrain, TILE_COLUMNS, TILE_ROWS } from '../terrain/grid.js';
+import type { Setup } from './protocol.js';
 
 const HOST = '127.0.0.1';
 /** Any port, so that a tunnel may forward another one. */
 const OWN_HOST = /^(127\.0\.0\.1|localhost)(:\d+)?$/i;
-const GRANULE_TAG = '<meta name="granule" content="';
-
+const TILE_PATH = /^\/terrain\/(\d+)\/(\d+)$/;
 const PIECE_BYTES = 8 * 2 ** 20;
 
 const CONTENT_TYPES: Record<string, string> = {
@@ -33,19 +34,31 @@ const HEADERS = {
   'Content-Security-Policy': "connect-src 'self' data:; frame-ancestors 'none'",
 };
 
+interface Served extends Omit<Setup, 'dem'> {
+  /** A path or an address. */
+  granule?: string;
+  /** The page gets it tile by tile, so it may be of any kind and size that the other commands take. */
+  dem?: Terrain;
+}
+
 /** Returns the page's address. Port 0 picks a free one. A granule's address is fetched here, never by the page. */
-export async function serveViewer(folder: string, port: number, granule?: string): Promise<string> {
+export async function serveViewer(
+  folder: string,
+  port: number,
+  { granule, dem, ...flags }: Served,
+): Promise<string> {
   const page = join(folder, 'index.html');
   if (!existsSync(page)) throw new FileError(page, 'the viewer is not built; run `npm run build`');
   // A request is only ever looked up in this list, never turned into a path.
   const files = new Map(
     filesIn(folder).map((file) => [`/${relative(folder, file).replaceAll(sep, '/')}`, file]),
   );
-  let html = await readFile(page, 'utf8');
+  const setup: Setup = { ...flags, dem: dem?.description };
+  let html = withMeta(await readFile(page, 'utf8'), 'setup', encodeURIComponent(JSON.stringify(setup)));
   if (granule !== undefined) {
     (await openSource(granule)).close();
     files.set(`/granule/${fileNameOf(granule)}`, granule);
-    html = html.replace(GRANULE_TAG, `${GRANULE_TAG}granule/${encodeURIComponent(fileNameOf(granule))}`);
+    html = withMeta(html, 'granule', `granule/${encodeURIComponent(fileNameOf(granule))}`);
   }
 
   async function respond(
@@ -56,6 +69,8 @@ export async function serveViewer(folder: string, port: number, granule?: string
     if (!OWN_HOST.test(headers.host ?? '')) return refuse(response, 403);
     if (method !== 'GET' && method !== 'HEAD') return refuse(response, 405);
     const path = decodeURIComponent(url.split('?')[0]);
+    const [row, column] = TILE_PATH.exec(path)?.slice(1).map(Number) ?? [];
+    if (dem && row < TILE_ROWS && column < TILE_COLUMNS) return sendTile(response, dem, row, column);
     const file = path === '/' ? page : files.get(path);
     if (file === undefined) return refuse(response, 404);
     const type = (file !== granule && CONTENT_TYPES[extname(file)]) || 'application/octet-stream';
@@ -81,6 +96,26 @@ export async function serveViewer(folder: string, port: number, granule?: string
     throw new MainlobeError(`cannot listen on port ${port}: ${reason}; give another --port, or 0`, { cause });
   }
   return `http://${HOST}:${(server.address() as AddressInfo).port}/`;
+}
+
+function withMeta(html: string, name: string, content: string): string {
+  return html.replace(`<meta name="${name}" content="`, (tag) => tag + content);
+}
+
+/** Sends the heights, then the boxes' minima, then their maxima. A tile without cover is empty. */
+async function sendTile(response: ServerResponse, dem: Terrain, row: number, column: number): Promise<void> {
+  try {
+    const tile = await dem.tile(row, column);
+    const arrays = tile ? [tile.height, tile.boxMin, tile.boxMax] : [];
+    const body = Buffer.concat(
+      arrays.map((each) => Buffer.from(each.buffer, each.byteOffset, each.byteLength)),
+    );
+    response.writeHead(200, { ...HEADERS, 'Content-Type': 'application/octet-stream' }).end(body);
+  } catch (error) {
+    response
+      .writeHead(502, { ...HEADERS, 'Content-Type': 'text/plain; charset=utf-8' })
+      .end(messageOf(error));
+  }
 }
 
 async function* piecesOf(source: ByteSource): AsyncGenerator<Uint8Array> {

@@ -1,8 +1,8 @@
 import { execFileSync, spawn } from 'node:child_process';
 import { once } from 'node:events';
 import { join } from 'node:path';
-import { chromium } from 'playwright-core';
-import { expect, onTestFinished } from 'vitest';
+import { chromium, firefox } from 'playwright-core';
+import { afterAll, expect, onTestFinished } from 'vitest';
 import { CLI } from '../support/command.js';
 
 /** Starts `mainlobe view` for one test, and returns the address that it prints. */
@@ -15,18 +15,46 @@ export async function startViewer(...args) {
   return String(line).trim();
 }
 
-/** A page in real Chromium. The test fails if the page throws, or asks for anything outside `address`. */
-export async function openPage(address, { hasWebGpu = true, viewport = { width: 1366, height: 768 } } = {}) {
-  const browser = await chromium.launch({
-    executablePath: String(execFileSync('which', ['chromium'])).trim(),
-    args: hasWebGpu ? ['--enable-unsafe-webgpu'] : ['--disable-gpu', '--disable-features=WebGPUService'],
-  });
+const pathOf = (program) => String(execFileSync('which', [program])).trim();
+
+/** Playwright turns Chromium's background networking off. Firefox gets no names to look up, and no proxy. */
+const LAUNCHERS = {
+  gpu: () => chromium.launch({ executablePath: pathOf('chromium'), args: ['--enable-unsafe-webgpu'] }),
+  cpu: () =>
+    chromium.launch({
+      executablePath: pathOf('chromium'),
+      args: ['--disable-gpu', '--disable-features=WebGPUService'],
+    }),
+  firefox: () =>
+    firefox.launch({
+      channel: 'moz-firefox',
+      executablePath: pathOf('firefox-esr'),
+      firefoxUserPrefs: {
+        'dom.webgpu.enabled': true,
+        'gfx.webgpu.ignore-blocklist': true,
+        'network.dns.disabled': true,
+        'network.proxy.type': 0,
+        'network.captive-portal-service.enabled': false,
+        'network.connectivity-service.enabled': false,
+      },
+    }),
+};
+/** The tests of a file share their browsers. */
+const browsers = {};
+afterAll(() => Promise.all(Object.values(browsers).map(async (browser) => (await browser).close())));
+
+/**
+ * A page in a real browser: Chromium without WebGPU or with it, or Firefox. The test fails if the page throws, or asks
+ * for anything outside `address`.
+ */
+export async function openPage(address, { browser = 'cpu', viewport = { width: 1366, height: 768 } } = {}) {
+  browsers[browser] ??= LAUNCHERS[browser]();
+  const page = await (await browsers[browser]).newPage({ viewport });
   const faults = [];
   onTestFinished(async () => {
-    await browser.close();
+    await page.close();
     expect(faults).toEqual([]);
   });
-  const page = await browser.newPage({ viewport });
   page.setDefaultTimeout(100_000);
   page.on('pageerror', (error) => faults.push(error.message));
   // What the page's own policy blocks shows here, and not as a request.
@@ -60,26 +88,42 @@ export async function download(page, name, folder) {
   return path;
 }
 
-/** Counts the bytes that the page's worker reads from files and uploads to the GPU. Each call gives those since the last. */
+export async function enter(page, field, text) {
+  await page.fill(field, text);
+  await page.keyboard.press('Enter');
+}
+
+/** The number in the first column of the scores' row `name`. */
+export async function scoreOf(page, name) {
+  const row = page.locator('#scores tr', { has: page.getByRole('rowheader', { name, exact: true }) });
+  return Number(await row.locator('td').first().textContent());
+}
+
+function startCounting() {
+  globalThis.counted = { read: 0, uploaded: 0 };
+  const count = (owner, method, kind, bytesOf) => {
+    const original = owner.prototype[method];
+    owner.prototype[method] = function (...args) {
+      counted[kind] += bytesOf(...args);
+      return original.apply(this, args);
+    };
+  };
+  count(FileReaderSync, 'readAsArrayBuffer', 'read', (blob) => blob.size);
+  count(GPUQueue, 'writeBuffer', 'uploaded', (...args) => args[4] ?? args[2].byteLength);
+}
+
+function takeCount() {
+  const last = counted;
+  globalThis.counted = { read: 0, uploaded: 0 };
+  return last;
+}
+
+/** Counts the bytes that each worker reads from files and uploads to the GPU. Each call gives those since the last. */
 export async function countBytes(page) {
   await page.getByText('WebGPU on').waitFor();
-  const [worker] = page.workers();
-  await worker.evaluate(() => {
-    globalThis.counted = { read: 0, uploaded: 0 };
-    const count = (owner, method, kind, bytesOf) => {
-      const original = owner.prototype[method];
-      owner.prototype[method] = function (...args) {
-        counted[kind] += bytesOf(...args);
-        return original.apply(this, args);
-      };
-    };
-    count(FileReaderSync, 'readAsArrayBuffer', 'read', (blob) => blob.size);
-    count(GPUQueue, 'writeBuffer', 'uploaded', (...args) => args[4] ?? args[2].byteLength);
-  });
-  return () =>
-    worker.evaluate(() => {
-      const last = counted;
-      globalThis.counted = { read: 0, uploaded: 0 };
-      return last;
-    });
+  const cores = await page.evaluate(() => navigator.hardwareConcurrency);
+  await expect.poll(() => page.workers().length, { timeout: 60_000 }).toBe(1 + Math.min(16, cores));
+  const inEach = (work) => Promise.all(page.workers().map((worker) => worker.evaluate(work)));
+  await inEach(startCounting);
+  return () => inEach(takeCount);
 }

@@ -38,7 +38,7 @@ describeWith([program('chromium'), python], "in a user's own Vite project", () =
     expect(mainlobe('simulate', '-o', granule, '--dem-output', terrain, '--scans', '4').status).toBe(0);
     const server = await preview({ ...config, preview: { host: '127.0.0.1', port: 0 } });
     onTestFinished(() => server.close());
-    const page = await openPage(server.resolvedUrls.local[0]);
+    const page = await openPage(server.resolvedUrls.local[0], { browser: 'gpu' });
     await page.setInputFiles('input', [granule, terrain]);
     const expected = commandOutput(granule, folder, 'pass.cfb.nc', '--dem', terrain, '--method', 'footprint');
     expect(readOutput(await download(page, 'Download', folder))).toEqual({ ...expected, backend: 'gpu' });

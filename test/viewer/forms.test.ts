@@ -12,10 +12,9 @@ const at = (name) => join(DATA, 'forms/radar', name);
 describeWith([program('chromium'), python, realData], 'the viewer on granules that other tools saved', () => {
   test("gives the twin's answer, or the cause", async () => {
     rewrite('resave.py', at('clean-v07.nc'), folder, ['packed+classic']);
-    const page = await openPage(await startViewer(), { hasWebGpu: false });
+    const page = await openPage(await startViewer());
     const open = (path) => page.getByLabel('Open granules').setInputFiles(path);
     const bottomsOf = async (path) => {
-      await page.reload();
       await open(path);
       await finished(page);
       return readOutput(await download(page, 'Download netCDF', folder)).variables.binClutterFreeBottom;

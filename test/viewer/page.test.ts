@@ -4,7 +4,7 @@ import { preview } from 'vite';
 import { beforeAll, expect, onTestFinished, test } from 'vitest';
 import { mainlobe, ROOT, scratchFolder } from '../support/command.js';
 import { describeWith, program, python } from '../support/needs.js';
-import { countBytes, download, finished, openPage, startViewer, titled } from './browser.js';
+import { countBytes, download, enter, finished, openPage, startViewer, titled } from './browser.js';
 import { commandOutput, readOutput } from './outputs.js';
 
 const [folder, commandFolder] = [scratchFolder(), scratchFolder()];
@@ -25,7 +25,7 @@ describeWith([program('chromium'), python], 'the viewer', () => {
   });
 
   test('without WebGPU it says so, and dropped files give the same result on the CPU', async () => {
-    const page = await openPage(await startViewer(), { hasWebGpu: false });
+    const page = await openPage(await startViewer());
     await page.evaluate(
       dropFiles,
       [terrain, granule].map((path) => [basename(path), readFileSync(path, 'base64')]),
@@ -85,29 +85,37 @@ describeWith([program('chromium'), python], 'the viewer', () => {
     expect((await page.innerHTML('#across')) === byPaper).toBe(false);
   });
 
-  test('a long granule is shown a part at a time, and changed thresholds neither read nor upload it again', async () => {
-    const long = join(folder, 'long.HDF5');
-    expect(mainlobe('simulate', '-o', long, '--scans', '200', '--scene', 'sea').status).toBe(0);
-    const page = await openPage(await startViewer());
+  test("a long granule is solved on all cores with the command's result, and a change reads nothing again", async () => {
+    const [long, sea] = [join(folder, 'long.HDF5'), join(folder, 'sea.nc')];
+    const made = mainlobe('simulate', '-o', long, '--dem-output', sea, '--scans', '500', '--scene', 'sea');
+    expect(made.status).toBe(0);
+    const page = await openPage(await startViewer('--dem', sea), { browser: 'gpu' });
     const newBytes = await countBytes(page);
     await page.getByLabel('Open granules').setInputFiles(long);
     await finished(page);
-    await page.fill('#scan', '199');
-    await titled(page, 'Across the track at scan 199');
+    await page.fill('#scan', '499');
+    await titled(page, 'Across the track at scan 499');
     const wholeMap = await page.innerHTML('#map > svg');
     await page.getByLabel('Zoom the map').check();
     await expect
       .poll(async () => (await page.innerHTML('#map > svg')) === wholeMap, { timeout: 60_000 })
       .toBe(false);
+    const sum = (counts, kind) => counts.reduce((total, each) => total + each[kind], 0);
     const first = await newBytes();
-    expect(first.read).toBeGreaterThan(1e6);
-    expect(first.uploaded).toBeGreaterThan(200 * 49 * 260 * 2);
-    await page.getByLabel('Clutter slope at nadir').clear();
-    await page.keyboard.type('12.25');
+    // The page's own worker reads the scans that it draws, and at least one helper the rest.
+    expect(first.filter(({ read }) => read > 1e6).length).toBeGreaterThan(1);
+    expect(sum(first, 'uploaded')).toBeGreaterThan(500 * 49 * 260 * 2);
+    await enter(page, 'input[name=nadirSlope]', '12.25');
     await finished(page);
     const again = await newBytes();
-    expect(again.read).toBe(0);
-    expect(again.uploaded).toBeLessThan(first.uploaded / 4);
-    expect(readOutput(await download(page, 'Download netCDF', folder)).parameters.nadirSlope).toBe(12.25);
+    expect(sum(again, 'read')).toBe(0);
+    expect(sum(again, 'uploaded')).toBeLessThan(sum(first, 'uploaded') / 4);
+    const flags = ['--dem', sea, '--params', await download(page, 'Save parameters', folder)];
+    const expected = commandOutput(long, commandFolder, 'long.cfb.nc', ...flags);
+    expect(expected.parameters.nadirSlope).toBe(12.25);
+    expect(readOutput(await download(page, 'Download netCDF', folder))).toEqual({
+      ...expected,
+      backend: 'gpu',
+    });
   });
 });

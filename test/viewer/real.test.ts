@@ -4,7 +4,7 @@ import { expect, test } from 'vitest';
 import { mainlobe, scratchFolder } from '../support/command.js';
 import { DATA, describeWith, program, python, realData } from '../support/needs.js';
 import { radarFile } from '../support/real-data.js';
-import { download, finished, openPage, startViewer, titled } from './browser.js';
+import { download, enter, finished, openPage, startViewer, titled } from './browser.js';
 import { commandOutput, readOutput } from './outputs.js';
 
 const [folder, commandFolder] = [scratchFolder(), scratchFolder()];
@@ -12,7 +12,7 @@ const [folder, commandFolder] = [scratchFolder(), scratchFolder()];
 describeWith([program('chromium'), python, realData], 'the viewer on real granules', () => {
   test('Brisbane runs on WebGPU, follows the user, and gives what the command gives', async () => {
     const brisbane = radarFile('2A-CS-151E');
-    const page = await openPage(await startViewer());
+    const page = await openPage(await startViewer(), { browser: 'gpu' });
     await page.getByLabel('Open granules').setInputFiles(brisbane);
     await finished(page);
     expect(await page.textContent('#engine')).toMatch(/^WebGPU on /);
@@ -37,7 +37,7 @@ describeWith([program('chromium'), python, realData], 'the viewer on real granul
     expect(await page.textContent('#explanation')).toMatch(/The bottom is bin 16\d.*Case A/);
     const drawn = () => Promise.all(['#map', '#along', '#across'].map((panel) => page.innerHTML(panel)));
     const before = await drawn();
-    await page.getByLabel('Clutter slope at edge').fill('40');
+    await enter(page, 'input[name=edgeSlope]', '40');
     await finished(page);
     for (const [panel, svg] of (await drawn()).entries()) expect(svg === before[panel]).toBe(false);
 

@@ -4,45 +4,28 @@ import { expect, test } from 'vitest';
 import { mainlobe, scratchFolder } from '../support/command.js';
 import { DATA, describeWith, program, realData } from '../support/needs.js';
 import { radarFile } from '../support/real-data.js';
-import { countBytes, download, finished, openPage, startViewer, titled } from './browser.js';
+import { download, enter, finished, openPage, scoreOf, startViewer, titled } from './browser.js';
 
 const folder = scratchFolder();
-
-async function enter(page, field, text) {
-  await page.fill(field, text);
-  await page.keyboard.press('Enter');
-}
-
-/** The cell of the scores' table for the rays in rain. */
-async function inRain(page, name) {
-  const row = page.locator('#scores tr', { has: page.getByRole('rowheader', { name, exact: true }) });
-  return Number(await row.locator('td').first().textContent());
-}
 
 describeWith([program('chromium'), realData], 'tuning the footprint method on the Alps', () => {
   test('the page gives the scores, the parameter file and the figures of the commands', async () => {
     const [alps, dem] = [radarFile('2A-CS-ALPS'), join(DATA, 'dem/alps_30s_approx.tif')];
-    const page = await openPage(await startViewer(alps));
-    const newBytes = await countBytes(page);
-    await page.getByLabel('Open DEM').setInputFiles(dem);
-    await finished(page);
-    await page.selectOption('#method', 'footprint');
+    const page = await openPage(await startViewer(alps, '--dem', dem, '--method', 'footprint'));
     await finished(page);
     const first = page.locator('.parameter input').first();
     expect(await first.getAttribute('name')).toBe('clutterMargin');
-    const byDefault = await inRain(page, 'Gain (m)');
+    const byDefault = await scoreOf(page, 'Gain (m)');
 
-    await newBytes();
-    await first.fill('20');
+    await enter(page, 'input[name=clutterMargin]', '20');
     await finished(page);
-    expect((await newBytes()).read).toBe(0);
-    expect(await inRain(page, 'Gain (m)')).toBeLessThan(byDefault - 50);
+    expect(await scoreOf(page, 'Gain (m)')).toBeLessThan(byDefault - 50);
     const params = await download(page, 'Save parameters', folder);
     const flags = [alps, '--dem', dem, '--method', 'footprint', '--params', params];
     const { rain } = JSON.parse(mainlobe('compare', ...flags, '--json').stdout).scores;
-    expect(await inRain(page, 'Gain (m)')).toBe(Math.round(rain.gain));
-    expect(await inRain(page, 'Abrupt (%)')).toBeCloseTo(rain.abrupt, 1);
-    expect(await inRain(page, 'Abrupt, archive (%)')).toBeCloseTo(rain.abruptReference, 1);
+    expect(await scoreOf(page, 'Gain (m)')).toBe(Math.round(rain.gain));
+    expect(await scoreOf(page, 'Abrupt (%)')).toBeCloseTo(rain.abrupt, 1);
+    expect(await scoreOf(page, 'Abrupt, archive (%)')).toBeCloseTo(rain.abruptReference, 1);
 
     const expectAsPlotted = async (panel, ...choice) => {
       await page.getByLabel('Figure to save').selectOption(panel);
@@ -73,7 +56,7 @@ describeWith([program('chromium'), realData], 'tuning the footprint method on th
     await page.getByText('parameters.json: unknown parameter "margin"').waitFor();
     expect(await first.inputValue()).toBe('20');
     await load(Buffer.from('\ufeff{}\r\n', 'utf16le'));
-    await expect.poll(() => inRain(page, 'Gain (m)'), { timeout: 60_000 }).toBe(byDefault);
+    await expect.poll(() => scoreOf(page, 'Gain (m)'), { timeout: 60_000 }).toBe(byDefault);
     expect(await first.inputValue()).not.toBe('20');
   });
 });

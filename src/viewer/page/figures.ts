@@ -13,7 +13,7 @@ import {
 } from '../protocol.js';
 import { session } from './connection.js';
 import { block, input } from './elements.js';
-import { chosenLook, offerLooks } from './look.js';
+import { chosenLook, forgetPlaces, offerLooks } from './look.js';
 import { attempt } from './messages.js';
 
 const AXES = ['scan', 'ray'] as const;
@@ -32,17 +32,19 @@ let click: typeof pointer;
 let drawing: Promise<void> = Promise.resolve();
 let isDrawWaiting = false;
 
-/** Starts in the middle of a new granule. */
-export function resetSelection(granule: OpenedGranule): void {
+/** Starts in the middle of a new swath. Another band of the same swath has the same rays, so the ray stays. */
+export function showGranule(granule: OpenedGranule, hasSameRays: boolean): void {
+  offerLooks(granule);
+  clearFigures();
+  [pointer, click] = [undefined, undefined];
+  if (hasSameRays) return;
   const { scanCount, raysPerScan } = granule;
   last = { scan: scanCount - 1, ray: raysPerScan - 1 };
   kept = { scan: scanCount >> 1, ray: raysPerScan >> 1 };
-  [pointer, click] = [undefined, undefined];
   for (const axis of AXES) Object.assign(input(axis), { max: last[axis], value: kept[axis] });
   block('zoom-row').hidden = scanCount <= NEARBY_SCANS;
   input('zoom').checked = false;
-  offerLooks(granule);
-  clearFigures();
+  forgetPlaces();
 }
 
 export function viewRequest(index: RayIndex = kept): ViewRequest {

@@ -3,54 +3,63 @@ import { FileError } from '../../errors.js';
 import type { SwathChoice } from '../../granule/open.js';
 import type { Band } from '../../granule/product.js';
 import { outputName } from '../../output/name.js';
-import type { OpenedGranule, Source } from '../protocol.js';
+import type { DemSource, OpenedGranule, Setup, Source } from '../protocol.js';
 import { session, started } from './connection.js';
 import { block, button, create, input, onFiles, select } from './elements.js';
-import { resetSelection } from './figures.js';
+import { showGranule } from './figures.js';
 import { announced, attempt, clearErrors, showStatus, withProgress } from './messages.js';
+import type { ParameterFields } from './parameters.js';
 
-/** `dem` is absent where the DEM is to stay as it is, and empty where it is to go. */
-export type Receiver = (granules: Source[], dem?: File[]) => Promise<void>;
-
-export function connectInputs(receive: Receiver, loadParameters: (file: File) => Promise<void>): void {
-  const give: Receiver = (granules, dem) => {
-    clearErrors();
-    return receive(granules, dem);
-  };
-  const take = async (files: File[]): Promise<void> => {
-    const isParameters = (file: File): boolean => /\.json$/i.test(file.name);
-    await sortOut(
-      files.filter((file) => !isParameters(file)),
-      give,
-    );
-    for (const file of files.filter(isParameters)) await loadParameters(file);
-  };
+export function connectInputs(granules: Granules, parameters: ParameterFields): void {
+  const take = (files: File[]): Promise<void> =>
+    withProgress(async () => {
+      const isParameters = (file: File): boolean => /\.json$/i.test(file.name);
+      const data = files.filter((file) => !isParameters(file));
+      const isDem = await session.whichAreDems(data);
+      const dem = data.filter((_, index) => isDem[index]);
+      await granules.add(
+        data.filter((_, index) => !isDem[index]),
+        dem.length > 0 ? dem : undefined,
+      );
+      for (const file of files.filter(isParameters)) await parameters.load(file);
+    });
   onFiles(input('granule-files'), take);
-  onFiles(input('dem-files'), (files) => give([], files));
-  button('example').addEventListener('click', () => give(['example']));
-  button('remove-dem').addEventListener('click', () => give([], []));
+  onFiles(input('dem-files'), (files) => granules.add([], files));
+  button('example').addEventListener('click', () => {
+    clearErrors();
+    granules.add(['example']);
+  });
+  button('remove-dem').addEventListener('click', () => {
+    clearErrors();
+    parameters.forgetMethod();
+    granules.add([], []);
+  });
 
   for (const type of ['dragover', 'dragleave', 'drop'] as const) {
     document.addEventListener(type, (event) => {
       event.preventDefault();
       document.body.classList.toggle('dropping', type === 'dragover');
       const files = [...(event.dataTransfer?.files ?? [])];
-      if (type === 'drop' && files.length > 0) take(files);
+      if (type !== 'drop' || files.length === 0) return;
+      clearErrors();
+      take(files);
     });
   }
-
-  const served = document.querySelector<HTMLMetaElement>('meta[name="granule"]')?.content;
-  if (served) withProgress(async () => give([await fetchGranule(served)]));
+  startAsServed(granules, parameters);
 }
 
-function sortOut(files: File[], receive: Receiver): Promise<void> {
-  return withProgress(async () => {
-    const isDem = await session.whichAreDems(files);
-    const dem = files.filter((_, index) => isDem[index]);
-    await receive(
-      files.filter((_, index) => !isDem[index]),
-      dem.length > 0 ? dem : undefined,
-    );
+/** `mainlobe view` writes its granule and its flags into the page. A static host leaves both empty. */
+function startAsServed(granules: Granules, parameters: ParameterFields): void {
+  const [granule, flags] = ['granule', 'setup'].map(
+    (name) => document.querySelector<HTMLMetaElement>(`meta[name="${name}"]`)?.content,
+  );
+  if (!flags) return;
+  const setup: Setup = JSON.parse(decodeURIComponent(flags));
+  parameters.use(setup.parameters, setup.method);
+  withProgress(async () => {
+    if (setup.dem !== undefined)
+      await granules.add([], { description: setup.dem, address: new URL('terrain/', location.href).href });
+    if (granule) await granules.add([await fetchGranule(granule)], undefined, setup.choice);
   });
 }
 
@@ -77,7 +86,7 @@ export class Granules {
   private changes: Promise<unknown> = started;
 
   /** `onChange` is called when there is another granule to process, or another DEM under it. */
-  constructor(private readonly onChange: () => void) {
+  constructor(private readonly onChange: (hasDem: boolean) => void) {
     const reopen = (choice: SwathChoice): Promise<void> =>
       this.change(async () => {
         const source = this.listed.get(select('granule').value);
@@ -94,20 +103,27 @@ export class Granules {
     return outputName(this.current?.granule.name ?? '', this.current?.choice);
   }
 
-  /** Each granule is opened once, so that a bad one is named at once. The first good one stays open. */
-  add(sources: Source[], demFiles?: File[]): Promise<void> {
+  /**
+   * Each granule is opened once, so that a bad one is named at once. The first good one stays open. Without `dem` the
+   * DEM stays as it is, and an empty list removes it.
+   */
+  add(sources: Source[], dem?: DemSource, choice: SwathChoice = {}): Promise<void> {
     return this.change(async () => {
-      if (demFiles) {
+      if (dem) {
         await attempt(async () => {
-          const description = await announced('Opening the DEM…', () => session.useDem(demFiles));
+          const description = await announced('Opening the DEM…', () => session.useDem(dem));
           this.dem = description === undefined ? undefined : { description };
         });
       }
-      for (const source of sources.toReversed()) await attempt(() => this.open(source, {}));
+      for (const source of sources.toReversed()) await attempt(() => this.open(source, choice));
     });
   }
 
-  /** One at a time, so that the page and the worker agree on what is open. */
+  private get terrain(): string | undefined {
+    return this.current?.source === 'example' ? 'simulated' : this.dem?.description;
+  }
+
+  /** Changes run one at a time, so that the page and the worker agree on what is open. */
   private change(work: () => Promise<void>): Promise<void> {
     const earlier = this.changes;
     const change = withProgress(async () => {
@@ -115,7 +131,8 @@ export class Granules {
       const { current, dem } = this;
       await attempt(work);
       this.showState();
-      if (this.current && (this.current !== current || this.dem !== dem)) this.onChange();
+      if (this.current && (this.current !== current || this.dem !== dem))
+        this.onChange(this.terrain !== undefined);
     });
     this.changes = change;
     return change;
@@ -126,8 +143,8 @@ export class Granules {
       source === 'example' ? 'Simulating a pass over a mountainous coast…' : `Opening ${source.name}…`;
     const granule = await announced(words, () => session.open(source, choice));
     this.listed.set(granule.name, source);
+    showGranule(granule, source === this.current?.source && granule.swath === this.current.granule.swath);
     this.current = { source, choice, granule };
-    resetSelection(granule);
   }
 
   private showState(): void {
@@ -141,12 +158,8 @@ export class Granules {
     offer('granule', [...this.listed.keys()].sort(), granule.name);
     offer('swath', granule.swaths, granule.swath);
     offer('band', granule.bands, granule.band, (band) => `K${band[1]}`);
-    const terrain = source === 'example' ? 'simulated' : this.dem?.description;
-    block('terrain').textContent = `Terrain: ${terrain ?? "the granule's own"}`;
+    block('terrain').textContent = `Terrain: ${this.terrain ?? "the granule's own"}`;
     block('remove-dem').hidden = source === 'example' || !this.dem;
-    block('footprint').textContent = terrain ? 'footprint' : 'footprint (needs a DEM)';
-    block('footprint').toggleAttribute('disabled', !terrain);
-    if (!terrain) select('method').value = 'paper';
   }
 }
 

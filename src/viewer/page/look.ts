@@ -1,13 +1,14 @@
 /** The fields that choose what the figures show. They take what the flags of `mainlobe plot` take. */
 import { type MapKind, type Place, parsePlace, parseRange, type Units } from '../../draw/look.js';
-import { messageOf } from '../../errors.js';
 import { parseBbox } from '../../granule/select/selection.js';
 import type { OpenedGranule, ViewRequest } from '../protocol.js';
-import { block, input, select } from './elements.js';
-import { clearErrors, showError } from './messages.js';
+import { session } from './connection.js';
+import { input, select } from './elements.js';
+import { refuseField } from './messages.js';
 
-/** A field that cannot be read keeps its last good value here. */
 const typed: Pick<ViewRequest['look'], 'range' | 'mapRange' | 'bbox'> = {};
+/** The text that each field last accepted, by the field's id. */
+const accepted = new Map<string, string>();
 
 export function chosenLook(): ViewRequest['look'] {
   return { ...typed, map: select('map-kind').value as MapKind, units: select('units').value as Units };
@@ -15,44 +16,73 @@ export function chosenLook(): ViewRequest['look'] {
 
 export function connectLook(redraw: () => void, goTo: (place: Place) => Promise<void>): void {
   const onText = (id: string, use: (text?: string) => unknown): void =>
-    input(id).addEventListener('change', async () => {
-      clearErrors();
-      input(id).setCustomValidity('');
+    onEntry(input(id), async () => {
+      const text = input(id).value.trim();
       try {
-        await use(input(id).value.trim() || undefined);
+        await use(text || undefined);
+        accepted.set(id, text);
         redraw();
       } catch (error) {
-        input(id).setCustomValidity(messageOf(error));
-        showError(messageOf(error));
+        refuseField(input(id), error, accepted.get(id) ?? '');
       }
     });
   onText('range', (text) => Object.assign(typed, { range: text && parseRange(text) }));
   onText('map-range', (text) => Object.assign(typed, { mapRange: text && parseRange(text) }));
-  onText('bbox', (text) => Object.assign(typed, { bbox: text && parseBbox(text) }));
+  onText('bbox', async (text) => {
+    const bbox = text === undefined ? undefined : parseBbox(text);
+    if (bbox) await session.checkBox(bbox);
+    typed.bbox = bbox;
+  });
   onText('at', (text) => text && goTo(parsePlace(text)));
   // A range means nothing in another unit.
-  select('units').addEventListener('change', () => empty('range'));
+  select('units').addEventListener('change', () => {
+    empty('range', 'range');
+    redraw();
+  });
   select('map-kind').addEventListener('change', () => {
     input('map-range').disabled = select('map-kind').value === 'flags';
-    empty('map-range');
+    empty('map-range', 'mapRange');
+    redraw();
   });
 }
 
-/** Withdraws the choices that a granule cannot meet. */
-export function offerLooks({ hasReflectivity, hasGain }: OpenedGranule): void {
-  const offer = (id: string, option: string, isOffered: boolean): void => {
-    block(option).toggleAttribute('disabled', !isOffered);
-    block(option).title = isOffered ? '' : 'This needs a Level 2A granule';
-    if (isOffered || select(id).selectedOptions[0] !== block(option)) return;
-    select(id).selectedIndex = 0;
-    select(id).dispatchEvent(new Event('change'));
-  };
-  input('at').value = '';
-  offer('units', 'dbz', hasReflectivity);
-  offer('map-kind', 'gain-map', hasGain);
+/** A box and a place were typed for one swath, and go with it. */
+export function forgetPlaces(): void {
+  empty('bbox', 'bbox');
+  empty('at');
 }
 
-function empty(id: string): void {
+/** Withdraws the choices that a granule cannot meet. */
+export function offerLooks({ withheld }: OpenedGranule): void {
+  for (const [id, reasons] of [
+    ['units', withheld.units],
+    ['map-kind', withheld.maps],
+  ] as [string, Record<string, string>][]) {
+    for (const option of select(id).options) {
+      option.disabled = option.value in reasons;
+      option.title = reasons[option.value] ?? '';
+    }
+    if (!(select(id).value in reasons)) continue;
+    select(id).selectedIndex = 0;
+    select(id).dispatchEvent(new Event('change'));
+  }
+}
+
+/** Browsers report no change when Enter is pressed on the same text, but a user expects it to count again. */
+function onEntry(field: HTMLInputElement, use: () => void): void {
+  let isRepeat = false;
+  field.addEventListener('keydown', ({ key }) => {
+    isRepeat = key === 'Enter';
+  });
+  field.addEventListener('change', () => {
+    isRepeat = false;
+    use();
+  });
+  field.addEventListener('keyup', () => isRepeat && field.dispatchEvent(new Event('change')));
+}
+
+function empty(id: string, key?: keyof typeof typed): void {
   input(id).value = '';
-  input(id).dispatchEvent(new Event('change'));
+  accepted.delete(id);
+  if (key) typed[key] = undefined;
 }

@@ -4,6 +4,11 @@ import { messageOf } from '../../errors.js';
 import { block, create } from './elements.js';
 
 let tasksUnderWay = 0;
+/** A field whose text was refused, that text, and the text that is still in use. */
+let refused: { field: HTMLInputElement; text: string; inUse: string } | undefined;
+
+// An error belongs to the user's last action, so any change of a control takes it away.
+document.addEventListener('change', ({ target }) => clearErrors(target), { capture: true });
 
 export function showStatus(words: string, warnings: string[] = []): void {
   const lines = warnings.map((warning) => create('span', { className: 'warning' }, ` Warning: ${warning}.`));
@@ -26,8 +31,22 @@ export function showError(words: string): void {
   block('error').textContent = [...lines].filter(Boolean).join('\n');
 }
 
-export function clearErrors(): void {
+/** Marks a field and says why. The user may mend its text, or else the next action puts `inUse` back. */
+export function refuseField(field: HTMLInputElement, error: unknown, inUse: string): void {
+  clearErrors(field);
+  refused = { field, text: field.value, inUse };
+  field.setCustomValidity(messageOf(error));
+  showError(messageOf(error));
+}
+
+/** `changed` is a control that keeps what it holds. */
+export function clearErrors(changed?: EventTarget | null): void {
   block('error').textContent = '';
+  if (!refused) return;
+  const { field, text, inUse } = refused;
+  field.setCustomValidity('');
+  if (field !== changed && field.value === text) field.value = inUse;
+  refused = undefined;
 }
 
 /** Shows why `work` failed, unless it was only overtaken by newer work. Returns nothing on a failure. */

@@ -1,4 +1,4 @@
-/** The fields for the routine's parameters, made from its table, and the file that holds their values. */
+/** The controls for the method and its parameters, and the file that saves them. */
 import { FileError } from '../../errors.js';
 import { decodeText } from '../../io/text.js';
 import { parseParameters } from '../../pipeline/options.js';
@@ -11,7 +11,8 @@ import {
   type ParameterSpec,
   type Parameters,
 } from '../../routine/parameters.js';
-import { block, button, create, input, onFiles, save } from './elements.js';
+import type { RunChoice } from '../protocol.js';
+import { block, button, create, input, onFiles, save, select } from './elements.js';
 import { attempt, clearErrors, showError } from './messages.js';
 
 /** A method's main controls, in order and in plain words. The others go by their names in `--params`. */
@@ -30,26 +31,35 @@ const MAIN_LABELS: Record<Method, Partial<Record<ParameterName, string>>> = {
 const MAX_FILE_BYTES = 2 ** 20;
 
 export class ParameterFields {
-  /** A field that is out of range keeps its last good value here. */
-  readonly values: Parameters = { ...defaultParameters };
+  private readonly values: Parameters = { ...defaultParameters };
   private readonly fields = new Map(PARAMETER_NAMES.map((name) => [name, this.fieldFor(name)]));
-  private method?: Method;
+  /** The method that the user asked for. `footprint` is used only while there is a DEM. */
+  private wanted: Method = 'paper';
+  private hasDem = false;
+  private arrangedFor?: Method;
 
   constructor(private readonly onChange: () => void) {
+    select('method').addEventListener('change', () =>
+      this.use(this.values, select('method').value as Method),
+    );
     button('reset').addEventListener('click', () => {
       clearErrors();
-      this.fill(defaultParameters);
+      this.use(defaultParameters, this.method);
     });
-    button('save-parameters').addEventListener('click', () =>
-      save(
-        'parameters.json',
-        new Blob([`${JSON.stringify(this.values, undefined, 2)}\n`], { type: 'application/json' }),
-      ),
-    );
-    onFiles(input('parameter-file'), ([file]) => {
-      clearErrors();
-      this.load(file);
+    button('save-parameters').addEventListener('click', () => {
+      const text = JSON.stringify({ method: this.method, ...this.values }, undefined, 2);
+      save('parameters.json', new Blob([`${text}\n`], { type: 'application/json' }));
     });
+    onFiles(input('parameter-file'), ([file]) => this.load(file));
+  }
+
+  get choice(): RunChoice {
+    return { method: this.method, parameters: this.values };
+  }
+
+  get warnings(): string[] {
+    if (this.method === this.wanted) return [];
+    return [`the ${this.wanted} method needs a DEM, so these results are those of the ${this.method} method`];
   }
 
   /** As with `--params`, what the file leaves out takes its default. A bad file changes nothing. */
@@ -57,17 +67,42 @@ export class ParameterFields {
     return attempt(async () => {
       if (file.size > MAX_FILE_BYTES)
         throw new FileError(file.name, 'a parameter file may hold at most 1 MiB');
-      this.fill(
-        parseParameters(file.name, decodeText(file.name, new Uint8Array(await file.arrayBuffer())))
-          .parameters,
-      );
+      const text = decodeText(file.name, new Uint8Array(await file.arrayBuffer()));
+      const { parameters, method } = parseParameters(file.name, text);
+      this.use(parameters, method ?? this.wanted);
     });
   }
 
-  arrangeFor(method: Method): void {
-    // To move a field takes the focus from it.
-    if (method === this.method) return;
-    this.method = method;
+  use(values: Parameters, method: Method): void {
+    Object.assign(this.values, values);
+    for (const [name, field] of this.fields) field.value = String(values[name]);
+    this.wanted = method;
+    this.arrange();
+    this.onChange();
+  }
+
+  /** A user who removes the DEM gives up the method that needs it. */
+  forgetMethod(): void {
+    this.wanted = 'paper';
+  }
+
+  offerMethods(hasDem: boolean): void {
+    this.hasDem = hasDem;
+    block('footprint').textContent = hasDem ? 'footprint' : 'footprint (needs a DEM)';
+    block('footprint').toggleAttribute('disabled', !hasDem);
+    this.arrange();
+  }
+
+  private get method(): Method {
+    return this.hasDem ? this.wanted : 'paper';
+  }
+
+  private arrange(): void {
+    const { method } = this;
+    select('method').value = method;
+    // Moving a field would take the focus from it.
+    if (method === this.arrangedFor) return;
+    this.arrangedFor = method;
     const main = MAIN_LABELS[method];
     const rowOf = (name: ParameterName): HTMLElement => {
       const { unit, reason } = PARAMETERS[name];
@@ -84,25 +119,16 @@ export class ParameterFields {
     block('other-parameters').replaceChildren(...PARAMETER_NAMES.filter((name) => !main[name]).map(rowOf));
   }
 
-  private fill(values: Parameters): void {
-    Object.assign(this.values, values);
-    for (const [name, field] of this.fields) field.value = String(values[name]);
-    this.onChange();
-  }
-
   private fieldFor(name: ParameterName): HTMLInputElement {
     const { unit, range, default: initial }: ParameterSpec = PARAMETERS[name];
     const [min, max, value] = [...range, initial].map(String);
     const field = create('input', { type: 'number', name, min, max, value, step: 'any', required: true });
-    field.addEventListener('input', () => {
-      if (!field.validity.valid) return;
-      clearErrors();
-      this.values[name] = field.valueAsNumber;
-      this.onChange();
-    });
+    // A value counts only once it is entered: on the way to 100, the field holds 1 and 10.
     field.addEventListener('change', () => {
-      if (field.validity.valid) return;
-      showError(`${name} must be from ${min} to ${max} (${unit}); ${this.values[name]} is still in use.`);
+      if (field.validity.valid) return this.use({ ...this.values, [name]: field.valueAsNumber }, this.wanted);
+      const given = field.value || 'empty';
+      field.value = String(this.values[name]);
+      showError(`${name} must be from ${min} to ${max} (${unit}), not ${given}; it stays ${field.value}.`);
     });
     return field;
   }

@@ -5,11 +5,47 @@ import type { Granule } from '../../granule/granule.js';
 import type { Scans } from '../../granule/source.js';
 import type { GranuleResult } from '../../output/result.js';
 import { runWithProfiles } from '../../pipeline/batches.js';
-import { GranuleRun } from '../../pipeline/granule-run.js';
-import { type Run, type RunOptions, resolveRun } from '../../pipeline/options.js';
+import { type Run, resolveRun } from '../../pipeline/options.js';
+import type { Engine } from '../../routine/engine.js';
+import type { Terrain } from '../../terrain/grid.js';
 import { checkParity, type Parity } from '../../validate/parity.js';
-import { type BatchCache, isAmong, type NearbyCache } from './cache.js';
-import type { Scorer } from './scorer.js';
+import { NEARBY_SCANS, type RunChoice } from '../protocol.js';
+import { BatchCache, inTurn } from './cache.js';
+import type { Opened } from './open.js';
+import { type HelperThread, Solvers } from './solvers.js';
+
+/** One granule on one terrain, with what has been read of them. It outlives changes of the method and thresholds. */
+export class Workspace {
+  readonly granule: Granule;
+  readonly solvers: Solvers;
+  private nearby?: { scans: Scans; cache: BatchCache };
+
+  constructor(
+    opened: Opened,
+    readonly engine: Engine,
+    readonly dem: Terrain | undefined,
+    helpers: HelperThread[],
+  ) {
+    this.granule = opened.granule;
+    this.solvers = new Solvers(opened, engine, dem, helpers);
+  }
+
+  /** The figures have a cache of their own, so that they need not wait for the whole granule. */
+  around(scan: number): { scans: Scans; cache: BatchCache } {
+    if (this.nearby && isAmong(this.nearby.scans, scan)) return this.nearby;
+    this.nearby?.cache.close();
+    const { granule, engine, dem } = this;
+    const first = Math.max(0, Math.min(granule.scanCount - NEARBY_SCANS, scan - NEARBY_SCANS / 2));
+    const scans: Scans = [first, Math.min(granule.scanCount, first + NEARBY_SCANS)];
+    this.nearby = { scans, cache: new BatchCache(granule, engine, dem) };
+    return this.nearby;
+  }
+
+  close(): void {
+    this.solvers.close();
+    inTurn(() => this.nearby?.cache.close());
+  }
+}
 
 /** What the figures show around one ray. */
 export interface Nearby {
@@ -19,32 +55,27 @@ export interface Nearby {
   inTrack: DrawnRay[];
 }
 
-/** The results of the scans that the window holds. */
-interface Solved extends Pick<Nearby, 'scans' | 'swath'> {
+interface SolvedNearby extends Pick<Nearby, 'scans' | 'swath'> {
   pickers: ((isWanted: RayFilter) => DrawnRay[])[];
 }
 
-/** A granule, engine and DEM, as earlier runs left them. */
-export interface Caches {
-  orbit: BatchCache;
-  window: NearbyCache;
-}
-
-/** One granule under one choice of settings. Its results are computed when first asked for. */
+/** A workspace under one method and one set of thresholds. Its results are computed when first asked for. */
 export class Analysis {
+  readonly granule: Granule;
   readonly run: Run;
-  /** Once `process` has finished. */
+  /** It is set once `process` has finished. */
   result?: GranuleResult;
   private readonly stopper = new AbortController();
-  private solved?: Solved;
+  private processing?: ReturnType<Solvers['solve']>;
+  private solved?: SolvedNearby;
 
   constructor(
-    readonly granule: Granule,
-    private readonly scorer: Scorer,
-    options: RunOptions,
-    private readonly kept: Caches,
+    private readonly workspace: Workspace,
+    private readonly choice: RunChoice,
   ) {
-    this.run = resolveRun({ ...options, signal: this.stopper.signal });
+    const { granule, engine, dem } = workspace;
+    this.granule = granule;
+    this.run = resolveRun({ ...choice, engine, dem, signal: this.stopper.signal });
   }
 
   /** Whatever is under way, or asked for later, fails with an `AbortError`. */
@@ -52,15 +83,12 @@ export class Analysis {
     this.stopper.abort();
   }
 
-  process(onProgress?: (share: number) => void): Promise<GranuleResult> {
-    return inTurn(async () => {
-      const { granule, engine, dem } = this.kept.orbit;
-      this.result ??= await new GranuleRun(granule, { ...this.run, engine, dem, onProgress }).collect(
-        this.scorer.look,
-      );
-      this.stopper.signal.throwIfAborted();
-      return this.result;
-    });
+  async process(onProgress?: (share: number) => void): ReturnType<Solvers['solve']> {
+    this.processing ??= this.workspace.solvers.solve(this.choice, this.stopper.signal, onProgress);
+    const processed = await this.processing;
+    this.stopper.signal.throwIfAborted();
+    this.result = processed.result;
+    return processed;
   }
 
   check(onProgress: (share: number) => void): Promise<Parity> {
@@ -68,19 +96,19 @@ export class Analysis {
   }
 
   async around(index: RayIndex): Promise<Nearby> {
-    // A newer analysis may have moved the window.
+    // A newer analysis may have replaced the cache that these rays are drawn from.
     this.stopper.signal.throwIfAborted();
     if (this.solved && isAmong(this.solved.scans, index.scan)) return nearbyOf(this.solved, index);
     return inTurn(async () => nearbyOf(await this.solveAround(index.scan), index));
   }
 
-  private async solveAround(scan: number): Promise<Solved> {
+  private async solveAround(scan: number): Promise<SolvedNearby> {
     this.stopper.signal.throwIfAborted();
     this.solved = undefined;
-    const { scans, kept } = this.kept.window.around(scan);
-    const { granule, engine, dem } = kept;
+    const { scans, cache } = this.workspace.around(scan);
+    const { granule, engine, dem } = cache;
     const swath = emptySwath(granule, scans);
-    const pickers: Solved['pickers'] = [];
+    const pickers: SolvedNearby['pickers'] = [];
     for await (const solved of runWithProfiles(granule, { ...this.run, engine, dem }, scans)) {
       addToSwath(swath, granule, solved);
       pickers.push(rayPicker(granule, solved));
@@ -90,18 +118,12 @@ export class Analysis {
   }
 }
 
-function nearbyOf({ scans, swath, pickers }: Solved, index: RayIndex): Nearby {
+function nearbyOf({ scans, swath, pickers }: SolvedNearby, index: RayIndex): Nearby {
   const sharing = (axis: keyof RayIndex): DrawnRay[] =>
     pickers.flatMap((pick) => pick((other) => other[axis] === index[axis]));
   return { scans, swath, inScan: sharing('scan'), inTrack: sharing('ray') };
 }
 
-let last: Promise<unknown> = Promise.resolve();
-
-/** Runs `work` after all that was handed in before: an engine and an open file serve one reader at a time. */
-export function inTurn<T>(work: () => T | Promise<T>): Promise<T> {
-  const turn = last.then(work);
-  // A failure goes to the caller, through `turn`, and must not hold up the next.
-  last = Promise.allSettled([turn]);
-  return turn;
+function isAmong([first, end]: Scans, scan: number): boolean {
+  return scan >= first && scan < end;
 }

@@ -1,11 +1,9 @@
 /** Caches what a run has read, so that a changed threshold reads and uploads nothing again. */
 import type { Granule, GranuleBlock } from '../../granule/granule.js';
-import type { Scans } from '../../granule/source.js';
 import type { Swath } from '../../granule/swath.js';
 import type { Batch } from '../../routine/batch.js';
 import type { Engine, LoadedBatch } from '../../routine/engine.js';
 import { type Terrain, type TerrainTile, tileKey } from '../../terrain/grid.js';
-import { NEARBY_SCANS } from '../protocol.js';
 
 /**
  * Wraps a granule, an engine and a DEM. A run that uses the wrappers reads and uploads only what no earlier run
@@ -15,37 +13,51 @@ export class BatchCache {
   readonly granule: Granule;
   readonly engine: Engine;
   readonly dem?: Terrain;
+  private readonly expected = new Map<string, unknown>();
   private readonly blocks = new Map<string, GranuleBlock>();
   private readonly loaded = new Map<Batch['slabs'], LoadedBatch>();
   private readonly held: Batch[] = [];
   private readonly tiles = new Map<number, Promise<TerrainTile | undefined>>();
+  private isClosed = false;
 
   constructor(granule: Granule, engine: Engine, dem?: Terrain) {
     const { backend, adapter, isSoftware, warnings, batchBytes } = engine;
     this.granule = {
       ...granule,
-      variables: keptVariables(granule.variables),
-      expect: (scans) => this.blocks.size === 0 && granule.expect(scans),
-      read: (scans) => once(this.blocks, String(scans), () => this.keptBlock(granule.read(scans))),
+      variables: cachedVariables(granule.variables),
+      expect: (scans) => {
+        if (this.isClosed) throw new DOMException('the granule was closed', 'AbortError');
+        once(this.expected, String(scans), () => granule.expect(scans));
+      },
+      read: (scans) => once(this.blocks, String(scans), () => this.cachedBlock(granule.read(scans))),
     };
     this.engine = {
       ...{ backend, adapter, isSoftware, warnings, batchBytes },
-      load: (batch) => attentive(once(this.loaded, batch.slabs, () => engine.load(batch))),
+      load: (batch) => {
+        const loaded = once(this.loaded, batch.slabs, () => engine.load(batch));
+        return { run: (task) => loaded.run(task), release() {} };
+      },
       close: () => this.close(),
     };
     this.dem = dem && {
       ...dem,
-      tile: (row, column) => once(this.tiles, tileKey(row, column), () => dem.tile(row, column)),
+      tile: (row, column) =>
+        once(this.tiles, tileKey(row, column), () => dem.tile(row, column)).catch((error: unknown) => {
+          // The next run asks again, since a server may be back by then.
+          this.tiles.delete(tileKey(row, column));
+          throw error;
+        }),
     };
   }
 
   close(): void {
+    this.isClosed = true;
     for (const loaded of this.loaded.values()) loaded.release();
     for (const batch of this.held.splice(0)) batch.release();
     for (const known of [this.loaded, this.blocks, this.tiles]) known.clear();
   }
 
-  private keptBlock(block: GranuleBlock): GranuleBlock {
+  private cachedBlock(block: GranuleBlock): GranuleBlock {
     const read = async (): Promise<Batch> => {
       const batch = await block.readBatch();
       this.held.push(batch);
@@ -57,7 +69,7 @@ export class BatchCache {
 }
 
 /** Each run asks for the archive's answers, to copy them beside its own. */
-function keptVariables(variables: Swath): Swath {
+function cachedVariables(variables: Swath): Swath {
   const values = new Map<string, Float32Array>();
   const optional: Swath['optional'] = (...which) => {
     const field = variables.optional(...which);
@@ -66,52 +78,17 @@ function keptVariables(variables: Swath): Swath {
   return Object.assign(Object.create(variables), { optional });
 }
 
-/** The page's messages are heard between batches, so that it can stop a long run. */
-function attentive(loaded: LoadedBatch): LoadedBatch {
-  return {
-    async run(task) {
-      await new Promise((resume) => setTimeout(resume));
-      return loaded.run(task);
-    },
-    release() {},
-  };
-}
-
 function once<Key, Value>(known: Map<Key, Value>, key: Key, make: () => Value): Value {
-  const value = known.get(key) ?? make();
-  known.set(key, value);
-  return value;
+  if (!known.has(key)) known.set(key, make());
+  return known.get(key) as Value;
 }
 
-/** Caches the scans around one scan, so that the figures need not wait for the whole granule. */
-export class NearbyCache {
-  private current?: { scans: Scans; kept: BatchCache };
+let lastTurn: Promise<unknown> = Promise.resolve();
 
-  constructor(
-    private readonly granule: Granule,
-    private readonly engine: Engine,
-    private readonly dem?: Terrain,
-  ) {}
-
-  /** It moves only for a scan outside it, and then lets go of the scans that it held. */
-  around(scan: number): { scans: Scans; kept: BatchCache } {
-    if (this.current && isAmong(this.current.scans, scan)) return this.current;
-    this.close();
-    const { granule, engine, dem } = this;
-    const first = Math.max(0, Math.min(granule.scanCount - NEARBY_SCANS, scan - NEARBY_SCANS / 2));
-    this.current = {
-      scans: [first, Math.min(granule.scanCount, first + NEARBY_SCANS)],
-      kept: new BatchCache(granule, engine, dem),
-    };
-    return this.current;
-  }
-
-  close(): void {
-    this.current?.kept.close();
-    this.current = undefined;
-  }
-}
-
-export function isAmong([first, end]: Scans, scan: number): boolean {
-  return scan >= first && scan < end;
+/** Runs `work` after all earlier work, since an engine and an open file serve one reader at a time. */
+export function inTurn<T>(work: () => T | Promise<T>): Promise<T> {
+  const turn = lastTurn.then(work);
+  // A failure goes to the caller, through `turn`, and must not hold up the next.
+  lastTurn = Promise.allSettled([turn]);
+  return turn;
 }

@@ -1,39 +1,55 @@
-/** The entry of the page's worker. */
+/** The entry of the workers: the session, which does all that the page asks, and its helpers. */
 import { expose } from 'comlink';
 import type { Place } from '../../draw/look.js';
 import type { Point } from '../../draw/parts/svg.js';
+import { scansShown } from '../../draw/plot.js';
 import { nearestRay, type RayIndex } from '../../draw/rays.js';
 import { messageOf, UsageError } from '../../errors.js';
 import { createWebEngine } from '../../gpu/choose.js';
 import type { SwathChoice } from '../../granule/open.js';
-import { openDem } from '../../library.js';
+import type { Bbox } from '../../granule/select/selection.js';
+import { loadLibrary } from '../../hdf5/library.js';
 import { encodeNetcdf } from '../../output/write.js';
 import { addToTally, describeTally, emptyTally } from '../../pipeline/review.js';
 import { cpuEngine, type Engine, type EngineName } from '../../routine/engine.js';
 import type { Terrain } from '../../terrain/grid.js';
 import type { Parity } from '../../validate/parity.js';
-import type { MethodChoice, OpenedGranule, Outcome, Panel, Source, View, ViewRequest } from '../protocol.js';
-import { Analysis, type Caches, inTurn } from './analysis.js';
-import { BatchCache, NearbyCache } from './cache.js';
-import { describeGranule, type Opened, openSource, whichAreDems } from './open.js';
+import type {
+  DemSource,
+  OpenedGranule,
+  Outcome,
+  Panel,
+  RunChoice,
+  Source,
+  View,
+  ViewRequest,
+} from '../protocol.js';
+import { Analysis, Workspace } from './analysis.js';
+import { inTurn } from './cache.js';
+import { describeGranule, type Opened, openDemSource, openSource, whichAreDems } from './open.js';
 import { Panels } from './panels.js';
+import { HELPER_NAME, Helper, type HelperThread, startHelpers } from './solvers.js';
 
 /** All that the page asks of its worker. A file that fails to open leaves what was open before. */
 export class Session {
   private engine: Engine = cpuEngine;
   private opened?: Opened;
   private dem?: Terrain;
-  private kept?: Caches;
+  private helpers: HelperThread[] = [];
+  private workspace?: Workspace;
   private panels?: Panels;
 
   /** Takes any adapter, even a software one, as the viewer is there to run the shader. */
   async start(): Promise<EngineName & { gpuFailure?: string }> {
+    this.helpers = startHelpers();
     let gpuFailure: string | undefined;
     try {
       this.engine = await createWebEngine({ backend: 'gpu' });
     } catch (error) {
       gpuFailure = messageOf(error);
+      this.engine = await createWebEngine({ backend: 'cpu' });
     }
+    await loadLibrary();
     const { backend, adapter, isSoftware } = this.engine;
     return { backend, adapter, isSoftware, gpuFailure };
   }
@@ -50,35 +66,36 @@ export class Session {
   }
 
   /** With no files, goes back to the granule's own terrain. Returns the DEM's description. */
-  async useDem(files: File[]): Promise<string | undefined> {
-    const dem = files.length > 0 ? ((await openDem(files)) as Terrain) : undefined;
+  async useDem(source: DemSource): Promise<string | undefined> {
+    const dem = await openDemSource(source);
     this.retire(this.dem);
     this.dem = dem;
     return dem?.description;
   }
 
   /** Call it after `open` and `useDem` too. */
-  configure(settings: MethodChoice): void {
-    const { granule, terrain = this.dem } = this.source;
-    this.kept ??= {
-      orbit: new BatchCache(granule, this.engine, terrain),
-      window: new NearbyCache(granule, this.engine, terrain),
-    };
-    const analysis = new Analysis(
-      granule,
-      this.source.scorer,
-      { ...settings, engine: this.engine, dem: terrain },
-      this.kept,
-    );
+  configure(choice: RunChoice): void {
+    const { source, engine, helpers } = this;
+    this.workspace ??= new Workspace(source, engine, source.terrain ?? this.dem, helpers);
     this.panels?.analysis.stop();
-    this.panels = new Panels(analysis);
+    this.panels = new Panels(new Analysis(this.workspace, choice));
   }
 
   async process(onProgress: (share: number) => void): Promise<Outcome> {
     const { scorer } = this.source;
-    const result = await this.current.analysis.process(onProgress);
+    const { result, powers } = await this.current.analysis.process(onProgress);
     const summary = describeTally(addToTally(emptyTally(), result));
-    return { summary, warnings: result.warnings, scores: scorer.table(result) };
+    return {
+      summary,
+      warnings: [...result.warnings, ...scorer.warnings],
+      scores: scorer.tables(result, powers),
+    };
+  }
+
+  /** Throws if the box misses the swath. */
+  async checkBox(bbox: Bbox): Promise<void> {
+    const { granule } = this.source;
+    await inTurn(() => scansShown(granule, { bbox }));
   }
 
   nearest(place: Place): Promise<RayIndex> {
@@ -103,7 +120,7 @@ export class Session {
   }
 
   async netcdf(): Promise<Blob> {
-    const bytes = await encodeNetcdf(await this.current.analysis.process());
+    const bytes = await encodeNetcdf((await this.current.analysis.process()).result);
     return new Blob([bytes], { type: 'application/x-netcdf' });
   }
 
@@ -121,9 +138,10 @@ export class Session {
   private retire(...files: ({ close(): void } | undefined)[]): void {
     this.panels?.analysis.stop();
     this.panels = undefined;
-    for (const file of [this.kept?.orbit, this.kept?.window, ...files]) inTurn(() => file?.close());
-    this.kept = undefined;
+    this.workspace?.close();
+    this.workspace = undefined;
+    for (const file of files) inTurn(() => file?.close());
   }
 }
 
-expose(new Session());
+expose(self.name === HELPER_NAME ? new Helper() : new Session());

@@ -1,14 +1,15 @@
-/** Opens granules, and tells them from DEMs among dropped files. */
+/** Opens granules and DEMs, and tells the two apart among dropped files. */
 import { FileError, MainlobeError } from '../../errors.js';
 import type { Granule } from '../../granule/granule.js';
 import { openContainer, openGranuleSource, type SwathChoice } from '../../granule/open.js';
 import { type Band, identify } from '../../granule/product.js';
+import { isGzip } from '../../hdf5/sniff.js';
 import { blobSource, MemorySink, memorySource } from '../../io/bytes.js';
 import { openDem } from '../../library.js';
 import { isBystander, isDemName, plainName, worthOpening } from '../../terrain/files/names.js';
-import type { Terrain } from '../../terrain/grid.js';
+import type { Terrain, TerrainTile } from '../../terrain/grid.js';
 import { NotADemError } from '../../terrain/raster.js';
-import type { OpenedGranule, Source } from '../protocol.js';
+import type { DemSource, OpenedGranule, Source } from '../protocol.js';
 import { Scorer } from './scorer.js';
 
 /** A granule, and the terrain that comes with it if it is generated. */
@@ -16,6 +17,8 @@ export interface Opened {
   granule: Granule;
   terrain?: Terrain;
   scorer: Scorer;
+  /** It is absent where other threads cannot cheaply open the granule too. */
+  file?: File;
 }
 
 const EXAMPLE_NAME = 'simulated-example.HDF5';
@@ -27,7 +30,9 @@ export async function openSource(source: Source, choice: SwathChoice): Promise<O
     const { terrain } = await simulate(sink);
     return withScorer(await openGranuleSource(memorySource(EXAMPLE_NAME, sink.bytes), choice), terrain);
   }
-  return withScorer(await openGranuleSource(await blobSource(source.name, source), choice));
+  const bytes = await blobSource(source.name, source);
+  const file = isGzip(bytes) ? undefined : source;
+  return { ...withScorer(await openGranuleSource(bytes, choice)), file };
 }
 
 function withScorer(granule: Granule, terrain?: Terrain): Opened {
@@ -44,11 +49,48 @@ function withScorer(granule: Granule, terrain?: Terrain): Opened {
 export function describeGranule({ granule, scorer }: Opened): OpenedGranule {
   const { name, scanCount, raysPerScan, swath, band, variables } = granule;
   const bands: Band[] = variables.bandCount === 2 ? ['ku', 'ka'] : [band];
-  const offers = {
-    hasReflectivity: granule.powerUnit === 'dBZ',
-    hasGain: scorer.answers.archiveBottom !== undefined,
+  const reason = 'This needs a Level 2A granule';
+  const withheld = {
+    units: granule.powerUnit === 'dBZ' ? {} : { dbz: reason },
+    maps: scorer.answers.archiveBottom ? {} : { gain: reason },
   };
-  return { name, scanCount, raysPerScan, swath, band, swaths: variables.siblings, bands, ...offers };
+  return { name, scanCount, raysPerScan, swath, band, swaths: variables.siblings, bands, withheld };
+}
+
+/** An empty list of files gives no DEM. */
+export async function openDemSource(source: DemSource): Promise<Terrain | undefined> {
+  if (Array.isArray(source)) return source.length > 0 ? ((await openDem(source)) as Terrain) : undefined;
+  const { description, address } = source;
+  return terrainOf(description, async (row, column) => {
+    const response = await fetch(`${address}${row}/${column}`).catch((cause: unknown) => {
+      throw new FileError(description, '`mainlobe view` has stopped; start it again, or use "Open DEM"', {
+        cause,
+      });
+    });
+    if (!response.ok) throw new MainlobeError(await response.text());
+    const values = new Int16Array(await response.arrayBuffer());
+    const [height, boxMin, boxMax] = [0, 1, 2].map((at) =>
+      values.subarray((at * values.length) / 3, ((at + 1) * values.length) / 3),
+    );
+    return values.length > 0 ? { height, boxMin, boxMax } : undefined;
+  });
+}
+
+/** A terrain whose tiles come from the server or from another thread. */
+export function terrainOf(description: string, fetchTile: Terrain['tile']): Terrain {
+  // Each tile arrives as a copy. Most of an orbit lies over the sea, whose tiles are made to share one again.
+  let sea: TerrainTile | undefined;
+  const isZero = (values: Int16Array): boolean => values.every((value) => value === 0);
+  return {
+    description,
+    async tile(row, column) {
+      const tile = await fetchTile(row, column);
+      if (!tile || !isZero(tile.boxMax) || !isZero(tile.boxMin)) return tile;
+      sea ??= tile;
+      return sea;
+    },
+    close() {},
+  };
 }
 
 const NETCDF = /\.nc4?$/;

@@ -6,8 +6,10 @@ import type { Point, Size } from '../../draw/parts/svg.js';
 import { drawProfile } from '../../draw/profile.js';
 import { type DrawnRay, longestIn, type RayIndex } from '../../draw/rays.js';
 import { drawSection } from '../../draw/section.js';
+import { MainlobeError } from '../../errors.js';
 import { PANELS, type Panel, type View, type ViewRequest } from '../protocol.js';
-import { type Analysis, inTurn, type Nearby } from './analysis.js';
+import type { Analysis, Nearby } from './analysis.js';
+import { inTurn } from './cache.js';
 
 /** `shows` tells apart the figures that one panel can have. */
 interface Plan {
@@ -36,6 +38,8 @@ export class Panels {
       this.drawn.set(panel, { key, figure });
       panels[panel] = { svg: figure.svg, place: figure.placeOf?.(index) };
     }
+    // The figures of a granule that was closed meanwhile must not reach the page.
+    run.signal?.throwIfAborted();
     return { panels, explanation: explainRay(nearby.inScan[index.ray], granule, run) };
   }
 
@@ -71,9 +75,16 @@ export class Panels {
       map: {
         shows: [isZoomed && nearby.scans, map, mapRange, look.bbox],
         draw: async (size) => {
-          const swath = isZoomed ? nearby.swath : { ...(await analysis.process()), firstScan: 0 };
-          // Its relief reads the DEM.
-          return inTurn(() => drawSwathMap(swath, { ...subject, ...look, range: mapRange, ...size }));
+          const swath = isZoomed ? nearby.swath : { ...(await analysis.process()).result, firstScan: 0 };
+          const options = { ...subject, ...look, range: mapRange, ...size };
+          try {
+            return await inTurn(() => drawSwathMap(swath, options));
+          } catch (error) {
+            // Relief needs more of the DEM than the swath did, such as tiles that the server cannot fetch.
+            if (!(error instanceof MainlobeError && run.dem)) throw error;
+            const subtitle = [subject.subtitle, `No relief: ${error.message}`].filter(Boolean).join('. ');
+            return drawSwathMap(swath, { ...options, subtitle, run: { ...run, dem: undefined } });
+          }
         },
       },
       profile: {

@@ -9,8 +9,10 @@ import {
   type BottomPowers,
   formatScore,
   formatSigned,
+  isBottomShared,
   measureBottoms,
   type Scores,
+  SHARED_BOTTOM_CAUTION,
   score,
 } from '../../validate/scores.js';
 import type { ScoreTable } from '../protocol.js';
@@ -48,52 +50,49 @@ const AGAINST_TRUTH: Row[] = [
     'The "waste" of compare: the mean distance from our bottom down to the true one, of the other rays.'],
 ];
 
+/** Reads a batch's profiles at both bottoms, while they are at hand. */
+export function measurePowers(
+  granule: Granule,
+  { block, batch, bottoms }: ReadBatch<ScanBlock> & SolvedBatch<ScanBlock>,
+): BottomPowers {
+  const { archiveBottom = [], rain } = readAnswers(granule, block.scans);
+  return measureBottoms(batch, bottoms.binClutterFreeBottom, archiveBottom, rain);
+}
+
 /** Holds what one granule is scored against. That is read once, as no setting changes it. */
 export class Scorer {
   readonly answers: Answers;
-  private readonly powers: BottomPowers;
+  readonly warnings: string[];
 
   constructor(private readonly granule: Granule) {
     this.answers = readAnswers(granule);
-    const unknown = (): Float32Array =>
-      new Float32Array(granule.scanCount * granule.raysPerScan).fill(Number.NaN);
-    this.powers = { step: unknown(), referenceStep: unknown(), referencePower: unknown() };
+    this.warnings = this.answers.archiveBottom && isBottomShared(granule) ? [SHARED_BOTTOM_CAUTION] : [];
   }
 
-  /** Every batch has to pass through this before there is a table. */
-  readonly look = ({ block, batch, bottoms }: ReadBatch<ScanBlock> & SolvedBatch<ScanBlock>): void => {
-    const { archiveBottom, rain } = this.answers;
-    const start = block.scans[0] * this.granule.raysPerScan;
-    const theirs = archiveBottom?.subarray(start) ?? [];
-    setArrays(
-      this.powers,
-      measureBottoms(batch, bottoms.binClutterFreeBottom, theirs, rain?.subarray(start)),
-      start,
-    );
-  };
+  /** `powers` are those of all the batches, in order. */
+  tables(result: GranuleResult, powers: BottomPowers[]): ScoreTable[] {
+    return [this.bottomTable(result, powers)];
+  }
 
-  table(result: GranuleResult): ScoreTable {
-    const {
-      answers,
-      granule: { binSize },
-    } = this;
-    const { archiveBottom, trueBottom, rain } = answers;
+  private bottomTable(result: GranuleResult, powers: BottomPowers[]): ScoreTable {
+    const { archiveBottom, trueBottom, rain } = this.answers;
     const reference = trueBottom ?? archiveBottom;
     if (!reference)
       return { caption: "No scores: this file lacks the archive's bottom", columns: [], rows: [] };
-    const scored = {
-      bottoms: result,
-      reference,
-      rain,
-      gain: result.heightGain,
-      ...this.powers,
-      binSize,
-    };
+    const [step, referenceStep, referencePower] = [0, 1, 2].map(() => new Float32Array(reference.length));
+    const whole = { step, referenceStep, referencePower };
+    let start = 0;
+    for (const part of powers) {
+      setArrays(whole, part, start);
+      start += part.step.length;
+    }
+    const { binSize } = this.granule;
+    const scored = { bottoms: result, reference, rain, gain: result.heightGain, binSize, ...whole };
     const groups = rain
       ? { 'In rain': score(scored, (ray) => rain[ray] > 0), Dry: score(scored, (ray) => rain[ray] === 0) }
       : { All: score(scored) };
     return {
-      caption: trueBottom ? 'Scores against the simulated truth' : 'Scores against the archive',
+      caption: trueBottom ? 'Against the truth' : 'Against the archive',
       columns: Object.keys(groups),
       rows: [RAYS, ...(trueBottom ? AGAINST_TRUTH : AGAINST_ARCHIVE)].map(([name, key, digits, meaning]) => ({
         name,
