@@ -5,6 +5,7 @@ import { Hdf5File } from '../src/hdf5/file.js';
 import { memorySource } from '../src/io/bytes.js';
 import { encodeNetcdf } from '../src/output/write.js';
 import { collectResult } from '../src/pipeline/granule-run.js';
+import { terrainFromHeights } from '../src/terrain/boxes.js';
 import { NO_COVER } from '../src/terrain/grid.js';
 import { openTerrainPaths } from '../src/terrain/open.node.js';
 import { DATA, describeWith, realData } from './support/needs.js';
@@ -47,4 +48,35 @@ describeWith([realData], 'the check of the DEM', () => {
       file.close();
     });
   }
+});
+
+describeWith([realData], 'a patch of the DEM that holds a filler', () => {
+  /** The Alps, with `filler` in the cells of tile 44 N, 6 E that `isPatch` picks by their row and column. */
+  async function resultWith(isPatch, filler) {
+    const real = await openTerrainPaths([join(DATA, 'dem/alps_30s_approx.tif')]);
+    const dem = terrainFromHeights('patched', async (row, column) =>
+      (await real.tile(row, column))?.height.map((height, cell) =>
+        row === 45 && column === 186 && isPatch(Math.floor(cell / 120), cell % 120) ? filler : height,
+      ),
+    );
+    return withGranuleFile(radarFile('ALPS'), {}, (granule) =>
+      collectResult(granule, { dem, method: 'footprint' }),
+    );
+  }
+  const clip = (_, column) => column > 66;
+  const hole = (row, column) => Math.hypot(row - 52, column - 91) < 4;
+
+  test.each([
+    ['outside a clip', 0, clip],
+    ['outside a clip', 5000, clip],
+    ['in a hole', 0, hole],
+    ['in a hole', -500, hole],
+  ])('%s, at %d m, counts as not covered and is warned of', async (_, filler, isPatch) => {
+    const [result, declared] = [await resultWith(isPatch, filler), await resultWith(isPatch, NO_COVER)];
+    expect(result.binClutterFreeBottom).toEqual(declared.binClutterFreeBottom);
+    expect(result.warnings).toEqual([
+      expect.stringContaining('does not cover'),
+      expect.stringContaining(`flat at ${filler} m`),
+    ]);
+  });
 });

@@ -8,7 +8,7 @@ import type { Swath } from './swath.js';
 const NOMINAL_ALTITUDE = 407_000;
 const [LEAST_ALTITUDE, MOST_ALTITUDE] = [250_000, 600_000];
 
-const isPlausible = (altitude: number): boolean => altitude > LEAST_ALTITUDE && altitude < MOST_ALTITUDE;
+export const isAltitude = (metres: number): boolean => metres > LEAST_ALTITUDE && metres < MOST_ALTITUDE;
 
 /** Reads where the rays lie. A ray without a place, or in a scan marked bad, gets NaN for its zenith angle. */
 export function geometryReader(
@@ -56,8 +56,8 @@ function rangeOf(beams: Beams, altitudes: Float32Array | undefined, raysPerScan:
   const range = new Float32Array(zenith.length);
   for (let scan = 0, start = 0; start < range.length; scan++, start += raysPerScan) {
     let altitude = altitudes?.[scan] ?? Number.NaN;
-    if (!isPlausible(altitude)) altitude = altitudeFromBeams(beams, start, raysPerScan);
-    if (!isPlausible(altitude)) altitude = NOMINAL_ALTITUDE;
+    if (!isAltitude(altitude)) altitude = altitudeFromBeams(beams, start, raysPerScan);
+    if (!isAltitude(altitude)) altitude = NOMINAL_ALTITUDE;
     for (let ray = start; ray < start + raysPerScan; ray++) range[ray] = slantRange(altitude, zenith[ray]);
   }
   return range;

@@ -47,7 +47,7 @@ export interface Granule extends GranuleInfo, RaySource<GranuleBlock> {
 export function granuleOf(swath: Swath, product: Product): Granule {
   const { file, band, scanCount, raysPerScan, binCount, bandCount, bandIndex } = swath;
   const profiles = new SlabReader(swath.profiles);
-  const level = product.level === '1B' ? level1B(swath) : level2A(swath, product);
+  const level = product.level === '1B' ? level1B(swath, product) : level2A(swath, product);
   const readGeometry = geometryReader(swath, level);
   const readTime = timeReader(swath);
   const { binSize, encoding, isClutterWeakened } = level;
@@ -110,11 +110,7 @@ export function granuleOf(swath: Swath, product: Product): Granule {
     scanCount,
     ...layout,
     powerUnit: level.powerUnit,
-    warnings: [
-      ...swath.warnings,
-      ...level.warnings,
-      ...(readTime ? [] : ['without the ScanTime variables the times are fill']),
-    ],
+    warnings: [...swath.warnings, ...(readTime ? [] : ['without the ScanTime variables the times are fill'])],
     variables: swath,
     expect(scans) {
       expectScans(swath, scans);

@@ -18,8 +18,6 @@ import type { Swath } from './swath.js';
 export interface LevelReader extends Pick<Layout, 'binSize' | 'encoding' | 'isClutterWeakened'> {
   /** The unit of the noise. */
   powerUnit: 'dBm' | 'dBZ';
-  /** What the file lacks that would have made the result better. */
-  warnings: string[];
   zenith: FieldReader;
   range?: FieldReader;
   /** The whole bin nearest to the ellipsoid, and how many metres beyond it the ellipsoid lies. */
@@ -30,22 +28,26 @@ export interface LevelReader extends Pick<Layout, 'binSize' | 'encoding' | 'isCl
   noise(scans: Scans): NoiseFields;
 }
 
-/** The bin of Ku and Ka MS, in metres. PR's is within 0.2 % of it. */
-const NOMINAL_BIN_SIZE = 125.16335;
+/** In metres, as Level 1B states them. Level 2A does not. */
+const [DPR_BIN_SIZE, PR_BIN_SIZE] = [125.16335, 124.99685];
+
+/** The HS swath has half as many bins, twice as long. */
+function usualBinSize({ binCount }: Swath, { name, level }: Product): number {
+  return /^..PR$/.test(name) ? PR_BIN_SIZE : (DPR_BIN_SIZE * BIN_COUNTS[level]) / binCount;
+}
 
 /** Level 1B holds received power, noise included, in 0.01 dBm. */
-export function level1B(swath: Swath): LevelReader {
+export function level1B(swath: Swath, product: Product): LevelReader {
   const noisePower = swath.required('Receiver/noisePower', 'ray', POWER_CODES);
   const highestBin = swath.required('VertLocate/binDEMHtop', 'ray', 1);
   const lowestBin = swath.required('VertLocate/binDEMHbottom', 'ray', 1);
   const meanBin = swath.required('VertLocate/binDEM', 'ray', 1);
-  const binSize = binSizeOf(swath);
+  const binSize = binSizeOf(swath, product);
   return {
     binSize,
     encoding: Encoding.receivedPower,
     isClutterWeakened: false,
     powerUnit: 'dBm',
-    warnings: [],
     zenith: swath.required('VertLocate/scLocalZenith'),
     range: swath.optional('VertLocate/scRangeEllipsoid', 'ray', 1),
     nearestEllipsoidBin: swath.required('VertLocate/binEllipsoid', 'ray', 1),
@@ -65,18 +67,16 @@ export function level1B(swath: Swath): LevelReader {
   };
 }
 
-function binSizeOf(swath: Swath): number {
+function binSizeOf(swath: Swath, product: Product): number {
   const read = swath.optional('VertLocate/rangeBinSize', 'scan', 1);
   const statedIn = (scanCount: number): number | undefined => read?.([0, scanCount]).find(Number.isFinite);
   const stated = statedIn(Math.min(1, swath.scanCount)) ?? statedIn(swath.scanCount);
-  if (stated === undefined) return NOMINAL_BIN_SIZE * (swath.name === 'HS' ? 2 : 1);
+  if (stated === undefined) return usualBinSize(swath, product);
   if (stated < 50 || stated > 500)
     swath.fail(`its range bins are ${stated} m long, not 50 to 500; download it again`);
   return stated;
 }
 
-/** In metres, as Level 1B states it. Level 2A does not. */
-const PR_BIN_SIZE = 124.99685;
 /** The mean over a footprint hides peaks and valleys: this share of the relief between means, on each side. */
 const HIDDEN_RELIEF = 0.25;
 
@@ -85,21 +85,14 @@ export function level2A(swath: Swath, product: Product): LevelReader {
   const { binCount, raysPerScan, isClutterWeakened } = swath;
   const elevation = swath.required('PRE/elevation');
   const [bin, ratio] = [swath.optional('PRE/binRealSurface'), swath.optional('PRE/snRatioAtRealSurface')];
-  const surface = bin && ratio && { bin, ratio };
-  const noiseFields = isClutterWeakened ? undefined : surface;
+  const noiseFields = bin && ratio && !isClutterWeakened ? { bin, ratio } : undefined;
   const saturation = swath.optional('PRE/flagSigmaZeroSaturation');
   const lastBins = repeating(binCount);
   return {
-    binSize: product.name === '2APR' ? PR_BIN_SIZE : (NOMINAL_BIN_SIZE * BIN_COUNTS['2A']) / binCount,
+    binSize: usualBinSize(swath, product),
     encoding: Encoding.reflectivity,
     isClutterWeakened,
     powerUnit: 'dBZ',
-    warnings:
-      isClutterWeakened || surface
-        ? []
-        : [
-            'without PRE/binRealSurface and PRE/snRatioAtRealSurface the noise is estimated, less well, from clear air',
-          ],
     zenith: swath.required('PRE/localZenithAngle'),
     nearestEllipsoidBin: ([first, end]) => lastBins((end - first) * raysPerScan),
     ellipsoidOffset: swath.required('PRE/ellipsoidBinOffset'),

@@ -15,7 +15,7 @@ const MAX_SPACING = 7500 / METRES_PER_DEGREE;
 
 /** Widens each ray's extremes to those of the 3 x 3 footprints around it, which span the paper's box. */
 export function widenToNeighbours(terrain: RayTerrain, places: Beams, raysPerScan: number): RayTerrain {
-  const gaps = new Uint8Array(terrain.height.length).fill(raysPerScan === 1 ? Gap.ray : 0);
+  const gaps = new Uint8Array(terrain.height.length);
   return widenedBy(widenedBy(terrain, gaps, places, raysPerScan, 'ray'), gaps, places, raysPerScan, 'scan');
 }
 
@@ -80,6 +80,8 @@ export function closeGapsAtBadScans(gaps: Uint8Array, qualities: Float32Array, r
 const LOWEST_HILLS = 100;
 /** From 2018 the HS swath lies on both sides of the others, which leaves a gap beside 2 of its 24 rays. */
 const WARNED_SHARE = 0.1;
+/** In rays. A narrower swath was cut, and its first and last rays have lost a neighbour. */
+const NARROWEST_SWATH = 24;
 /** In degrees. Nearer to nadir, the way that a beam leans hardly matters. */
 const LEAST_LEAN = 1;
 /** Along a scan the zenith angle changes by this many degrees a metre, from altitudes of 460 down to 330 km. */
@@ -109,7 +111,8 @@ export class NeighbourCheck {
       if (qualityFlag[ray] & QualityFlag.missingRay) continue;
       this.rays++;
       if (!this.hasDem || qualityFlag[ray] & QualityFlag.noDemCover) {
-        if (!gaps?.[ray] && scanCount > 1) continue;
+        const isOnCut = raysPerScan < NARROWEST_SWATH && (ray + 1) % raysPerScan <= 1;
+        if (!gaps?.[ray] && !isOnCut && scanCount > 1) continue;
         this.unboxed++;
         if (height[ray] > LOWEST_HILLS) this.unboxedOnHills++;
       } else if (height[ray] > LOWEST_HILLS) {
@@ -128,7 +131,7 @@ export class NeighbourCheck {
       const withDem = this.shape.raysPerScan > 1 && !this.hasDem ? 'give a DEM, or ' : '';
       warnings.push(
         `${unboxed} of ${rays} rays lack the neighbouring footprints from which their terrain is taken, as when ` +
-          `rays or scans are skipped, masked or scattered, ${differ}; ${withDem}${remedy}`,
+          `rays or scans are cut, skipped, masked or scattered, ${differ}; ${withDem}${remedy}`,
       );
     }
     if (unaimed > 0) {

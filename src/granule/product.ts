@@ -14,6 +14,9 @@ export const PROFILE_PATHS: Record<Level, string> = {
 /** The range bins of each level. The HS swath has half as many, twice as long. */
 export const BIN_COUNTS: Record<Level, number> = { '1B': 260, '2A': 176 };
 
+/** No file of a later version has been seen. */
+export const LAST_SEEN_VERSION = 7;
+
 export interface Product {
   level: Level;
   /** Such as `2AKu`. Only the level where the file has no header. */

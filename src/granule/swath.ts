@@ -100,9 +100,12 @@ const CHECKED = {
       'rangeBinSize',
     ].map((name) => `VertLocate/${name}`),
   ],
-  '2A': ['localZenithAngle', 'ellipsoidBinOffset', 'elevation', 'binRealSurface', 'snRatioAtRealSurface'].map(
-    (name) => `PRE/${name}`,
-  ),
+  '2A': [
+    'navigation/dprAlt',
+    ...['localZenithAngle', 'ellipsoidBinOffset', 'elevation', 'binRealSurface', 'snRatioAtRealSurface'].map(
+      (name) => `PRE/${name}`,
+    ),
+  ],
 };
 
 /** Fetches together what opening a swath would fetch one by one. */

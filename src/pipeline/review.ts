@@ -115,7 +115,7 @@ class DemCheck {
     { terrain, demVoids }: Omit<ScanBlock, 'readBatch'>,
     qualityFlag: Int16Array,
   ): void {
-    const { height, min, max } = terrain;
+    const { height, min, max, gaps } = terrain;
     this.voids ??= demVoids;
     for (let ray = 0; ray < used.length; ray++) {
       const isHigh = Math.abs(used[ray]) > HIGH_GROUND || height[ray] > HIGH_GROUND;
@@ -123,7 +123,9 @@ class DemCheck {
       const excess = used[ray] - height[ray];
       if (Number.isNaN(excess)) continue;
       this.compared++;
-      if (!(Math.abs(excess) > TOLERANCE + TOLERATED_RELIEF * (max[ray] - min[ray]))) continue;
+      // A ray without its neighbours does not know its relief, which in mountains is about its height.
+      const relief = Math.max(max[ray] - min[ray], gaps?.[ray] ? height[ray] : 0);
+      if (!(Math.abs(excess) > TOLERANCE + TOLERATED_RELIEF * relief)) continue;
       this.farOff++;
       this.distance += Math.abs(excess);
       this.excess += excess;

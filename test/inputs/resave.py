@@ -2,6 +2,7 @@
 
 A recipe is steps joined by '+', each a thing that users do to a granule. They are taken in the order given.
 """
+import re
 import sys
 import warnings
 
@@ -174,6 +175,47 @@ def strip_attributes(*keys):
     return lambda swath: [variable.attrs.pop(key, None) for variable in swath.data.variables.values() for key in keys]
 
 
+def without(*names):
+    return on_data(lambda data: data.drop_vars(names, errors='ignore'))
+
+
+def labelled(version):
+    def step(swath):
+        header = swath.data.attrs['FileHeader']
+        swath.data.attrs['FileHeader'] = re.sub(r'ProductVersion=\w*', f'ProductVersion={version}', header)
+    return step
+
+
+def slid(distance, updates_bin):
+    """Moves each profile down by `distance(surface)` bins, as gpm_api's extract_dataset_above_bin does."""
+    def step(swath):
+        name, profiles = ('binEchoPeak', 'echoPower') if 'echoPower' in swath.data else ('binRealSurface', 'zFactorMeasured')
+        surface = swath.data[name].isel(nfreq=0, missing_dims='ignore')
+        shift = distance(surface, swath.data.sizes['nbin']).fillna(0).astype(int)
+        source = xr.DataArray(np.arange(swath.data.sizes['nbin']), dims='nbin') - shift
+        inside = source.clip(0, swath.data.sizes['nbin'] - 1)
+        swath.change([profiles], lambda z: z.isel(nbin=inside).where(source == inside).transpose(*z.dims))
+        if updates_bin:
+            swath.change([name], lambda bins: bins + shift)
+    return step
+
+
+def scatter(data):
+    """Every third ray, along one axis."""
+    scans, rays = np.divmod(np.arange(0, data.sizes['nscan'] * data.sizes['nray'], 3), data.sizes['nray'])
+    return data.isel(nscan=xr.DataArray(scans, dims='profile'), nray=xr.DataArray(rays, dims='profile'))
+
+
+def time_as(name, units, calendar=None):
+    def step(swath):
+        time_coordinate(swath)
+        times = pd.DatetimeIndex(swath.data['time'].values).to_pydatetime()
+        values = netCDF4.date2num(times, units, calendar or 'standard').astype('f8')
+        attributes = {'units': units, **({'calendar': calendar} if calendar else {})}
+        swath.data = swath.data.drop_vars('time').assign({name: ('nscan', values, attributes)})
+    return step
+
+
 STEPS = {
     'as-it-is': lambda swath: None,
     # Values
@@ -196,7 +238,12 @@ STEPS = {
     'geometry-packed': stored_as(ANGLES[:2] + ['binRealSurface', 'binDEM'], dtype='i4', scale_factor=1e-6, add_offset=7.0, _FillValue=-2**31),
     'time-coordinate': time_coordinate,
     'leap-second': leap_second,
+    'time-renamed': time_as('scan_epoch', 'hours since 2000-1-1 06:00 +06:00'),
+    'time-proleptic': time_as('t', 'seconds since 0001-01-01', 'proleptic_gregorian'),
+    'time-without-leap-years': time_as('time', 'seconds since 2000-01-01', 'noleap'),
     'gpm-api': gpm_api,
+    **{f'called-{version}': labelled(version) for version in ['V05A', 'V07A', 'V08A']},
+    **{f'no-{name}': without(name) for name in KEPT},
     # Axes
     'bins-from-1': number_bins(1),
     'bins-from-0': number_bins(0),
@@ -216,6 +263,12 @@ STEPS = {
     'ka-slice': picking(nfreq=[1]),
     'inner-rays': picking(nray=slice(12, 37)),
     'outer-rays': picking(nray=slice(8)),
+    'nadir-rays': picking(nray=slice(23, 26)),
+    'every-other-scan': picking(nscan=slice(None, None, 2)),
+    'every-third-ray': picking(nray=slice(None, None, 3)),
+    'rays-shuffled': picking(nray=np.random.default_rng(1).permutation(49)),
+    'scans-shuffled': picking(nscan=[3, 0, 5, 2, 7, 4, 1, 6]),
+    'scattered': on_data(scatter),
     'one-scan': picking(nscan=1),
     'one-ray': picking(nray=3),
     'where': on_data(lambda data: data.where(xr.ones_like(data['ellipsoidBinOffset'], bool))),
@@ -235,6 +288,11 @@ STEPS = {
     'no-header': lambda swath: swath.data.attrs.clear(),
     'no-attributes': strip_attributes('units', 'DimensionNames'),
     # Harm
+    'slid-to-the-end': slid(lambda surface, count: count - surface, False),
+    'slid-and-renumbered': slid(lambda surface, count: count - surface, True),
+    'slid-to-one-bin': slid(lambda surface, count: count - 26 - surface, True),
+    'slid-up-by-four': slid(lambda surface, count: 0 * surface - 4, False),
+    'surface-bins-blank': lambda swath: swath.change(['binRealSurface'], lambda bins: bins * np.nan),
     'clutter-masked': lambda swath: swath.change(PROFILES, lambda z: z.where(xr.DataArray(np.arange(z.sizes['nbin']) < 120, dims='nbin'))),
     'weak-echoes-masked': lambda swath: swath.change(['zFactorMeasured'], lambda z: z.where(z > 14)),
     'coarsely-packed': stored_as(['zFactorMeasured'], dtype='i2', scale_factor=0.46, add_offset=-15000, _FillValue=32767),

@@ -12,6 +12,8 @@ import { DATA, describeWith, python, realData } from '../support/needs.js';
 import { realGranule, rewrite, simulatedGranule } from './samples.js';
 import { agreement, answerOf } from './twins.js';
 
+const SLID = /slid along the range, for .*; use the profiles as the archive has them/;
+
 /** A recipe of resave.py gives the source's answer with no warning, unless it has a refusal or what else to expect. */
 const CASES = {
   'simulated 1B': {
@@ -36,6 +38,7 @@ const CASES = {
       'dotted',
     ],
     refused: {
+      'slid-up-by-four': SLID,
       furlongs: /is in the unknown unit "furlong"; convert it to metres/,
       'watts+no-attributes': /echoPower peaks at .* which no radar gives; check its units/,
       'kilometres+no-attributes': /scRangeEllipsoid is 4\d\d.* m, which no radar gives/,
@@ -59,10 +62,18 @@ const CASES = {
       'merged+no-header',
       'one-scan',
       'one-ray',
+      'called-V08A',
     ],
+    warned: {
+      'called-V07A': /its header says V07A, but its clutter seems intact/,
+      'no-binRealSurface': /without PRE\/binRealSurface .* from clear air/,
+      'surface-bins-blank': /without PRE\/binRealSurface .* from clear air/,
+    },
     refused: {
       'bins-from-1+lowest-bins': /cut to 153 to 176 of 176, which is less than 5 km above the terrain/,
       'bins-from-1+every-other-bin': /its coordinate nbin is not a run of bin numbers/,
+      'slid-to-the-end+no-binRealSurface': SLID,
+      'slid-to-one-bin': SLID,
       'linear+no-attributes': /zFactorMeasured peaks at \d+ dBZ/,
     },
   },
@@ -79,6 +90,9 @@ const CASES = {
       'linear',
       'east-longitudes',
       'time-coordinate',
+      'time-renamed',
+      'time-proleptic',
+      'called-V08A',
       'scans-reversed+rays-reversed',
       'bands-named+bands-reversed',
       'bands-named+bands-reversed+classic',
@@ -92,10 +106,17 @@ const CASES = {
     warned: {
       'ka-only': /does not say which band it holds; its echoes are Ka's/,
       'ka-slice+inner-rays+merged+no-header': /its echoes are Ka's/,
+      'called-V05A': /its header says V05A, but its clutter seems weakened/,
+      'called-V08A+no-binRealSurface': /its version, V08A, is new to mainlobe, and its values do not settle/,
+      'no-dprAlt': /without navigation\/dprAlt/,
+      'no-dataQuality': /without scanStatus\/dataQuality/,
       'coarsely-packed': /packed in steps of 0.46 dB/,
     },
     refused: {
       'ka-only+outer-rays': /one band of DPR, but does not say which; choose the band/,
+      'slid-to-the-end': SLID,
+      'slid-and-renumbered': SLID,
+      'time-without-leap-years': /in the calendar "noleap"/,
       'bands-reversed': /the bands seem exchanged/,
       'gpm-api+lower-half': /cut to start at 89, but its noise is told from bins 17 to 72/,
       'weak-echoes-masked': /weak echoes seem to be masked/,

@@ -1,11 +1,11 @@
 import { openDem, openGranule, processGranule } from '../../src/node.js';
 
-/** The library's result for a file, by the paper's method, which needs no neighbouring rays once it has a DEM. */
-export async function answerOf(path, { dem: demPath, ...choice } = {}) {
+/** The library's result for a file. By default it is the paper's method's, which needs no neighbouring rays once it has a DEM. */
+export async function answerOf(path, { dem: demPath, method = 'paper', ...choice } = {}) {
   const granule = await openGranule(path, choice);
   const dem = demPath && (await openDem(demPath));
   try {
-    return await processGranule(granule, { dem, method: 'paper' });
+    return await processGranule(granule, { dem, method });
   } finally {
     granule.close();
     dem?.close();

@@ -6,12 +6,12 @@ import { startMainlobe } from '../support/command.js';
 import { BUCKET, catalogueItem, environmentFor, granuleName, startCatalogue, TOKEN } from './earthdata.js';
 
 const DATA = 'https://data.invalid';
-const ITEMS = [[1], [2, '08A'], [2], [3, '07B'], [3], [4], [4, '08A']].map((each) =>
+const ITEMS = [[1], [2, '08A'], [2], [3, '07B'], [3], [4, '08A'], [4, '08B']].map((each) =>
   catalogueItem(DATA, ...each),
 );
 const lines = (prefix, ...granules) =>
   granules.map((each) => `${prefix}${BUCKET}/${granuleName(...each)}\n`).join('');
-const NEWEST = [[1], [2, '08A'], [3, '07B'], [4, '08A']];
+const NEWEST = [[1], [2], [3, '07B'], [4, '08B']];
 let catalogue = null;
 afterEach(() => catalogue?.close().then(() => (catalogue = null)));
 
@@ -22,7 +22,7 @@ async function search(args, tamper, items = ITEMS) {
   return startMainlobe(['search', '--product', '2adpr', ...args], { env }).ended;
 }
 
-test('pages to the end, and lists each orbit once in its newest version', async () => {
+test('pages to the end, and lists each orbit once in the newest version that has been seen, if it has one', async () => {
   const result = await search(['--bbox', '-10,-1,-8,1', '--time', '2020-12-01/2021-03-01']);
   expect(result).toMatchObject({
     status: 0,
@@ -43,7 +43,14 @@ test('pages to the end, and lists each orbit once in its newest version', async 
 });
 
 test.each([
-  ['7', [[1], [2], [3, '07B'], [4]]],
+  ['7', [[1], [2], [3, '07B']]],
+  [
+    '8',
+    [
+      [2, '08A'],
+      [4, '08B'],
+    ],
+  ],
   ['V07B', [[3, '07B']]],
   ['06', []],
 ])('--version %s --s3', async (version, granules) => {

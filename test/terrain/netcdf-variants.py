@@ -29,6 +29,21 @@ def write(name, heights=SAMPLE, lat=LATITUDE, lon=LONGITUDE, names=("lat", "lon"
             variable[:] = heights.T if order == (1, 0) else np.ma.stack([heights] * 2) if len(order) == 3 else heights
 
 
+def write_old_gmt(name, node_offset):
+    margin = node_offset / 240
+    with netCDF4.Dataset(f"{sys.argv[2]}/{name}.nc", "w", format="NETCDF3_CLASSIC") as file:
+        file.createDimension("side", 2)
+        file.createDimension("xysize", SAMPLE.size)
+        for key, axis in [("x_range", LONGITUDE), ("y_range", LATITUDE)]:
+            file.createVariable(key, "f8", "side")[:] = [axis.min() - margin, axis.max() + margin]
+        file.createVariable("dimension", "i4", "side")[:] = SAMPLE.shape[::-1]
+        heights = file.createVariable("z", "f4", "xysize")
+        heights.node_offset = node_offset
+        heights[:] = SAMPLE.filled(np.nan).ravel()
+
+
+write_old_gmt("gmt-3-nodes", 0)
+write_old_gmt("gmt-3-cells", 1)
 write("north-first")
 write("gebco", SAMPLE[::-1], LATITUDE[::-1], title="The GEBCO Grid")
 write("etopo", SAMPLE[::-1], LATITUDE[::-1], names=("lat", "lon", "z"), datatype="f4", fill_value=-99999, zlib=True)

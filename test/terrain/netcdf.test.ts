@@ -45,6 +45,8 @@ describeWith([python, program('gdal_translate')], 'netCDF grids', () => {
       'unsigned',
       'radians',
       'among-layers',
+      'gmt-3-nodes',
+      'gmt-3-cells',
     ],
   ])('%s', async (name) => expectHeights(await readTiles(pathOf(name)), SAMPLE));
 

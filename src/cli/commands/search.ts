@@ -1,4 +1,5 @@
 import { type Command, InvalidArgumentError } from 'commander';
+import { LAST_SEEN_VERSION } from '../../granule/product.js';
 import { addSelectionOptions } from '../options.js';
 import { formatBytes } from '../progress.js';
 import { report, reportProgress } from '../report.js';
@@ -36,7 +37,11 @@ export function addSearchCommand(program: Command): void {
     .description("ask NASA's catalogue for orbits, and print their addresses for process")
     .requiredOption('--product <name>', PRODUCT_NAMES, parseProduct);
   addSelectionOptions(command, 'orbits')
-    .option('--version <version>', 'such as 07 or V07A (default: the newest of each orbit)', parseVersion)
+    .option(
+      '--version <version>',
+      'such as 07 or V07A (default: the newest up to 07, where an orbit has one)',
+      parseVersion,
+    )
     .option('--s3', 'print s3:// addresses, which work only inside the AWS region us-west-2')
     .option('--json', 'print one JSON record an orbit')
     .addHelpText('after', EXAMPLES)
@@ -46,7 +51,8 @@ export function addSearchCommand(program: Command): void {
 async function search({ product, version, s3, json, ...flags }: SearchFlags): Promise<void> {
   const { toSelection } = await import('../../granule/select/selection.js');
   const { findOrbits } = await import('../../remote/search/orbits.node.js');
-  const orbits = await findOrbits({ product, version, ...toSelection(flags) }, s3 ? 's3' : 'https');
+  const query = { product, version, lastSeenVersion: LAST_SEEN_VERSION, ...toSelection(flags) };
+  const orbits = await findOrbits(query, s3 ? 's3' : 'https');
   for (const orbit of orbits) report(json ? JSON.stringify(orbit) : orbit.address);
   const sizes = orbits.flatMap(({ bytes }) => bytes ?? []);
   const total = formatBytes(sizes.reduce((sum, bytes) => sum + bytes, 0));

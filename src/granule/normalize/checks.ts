@@ -3,11 +3,21 @@
 import { clearAirBins } from '../../routine/batch.js';
 import { POWER_CODES } from '../../routine/profile.js';
 import { METRES_PER_DEGREE } from '../../terrain/grid.js';
+import { isAltitude } from '../geometry.js';
 import type { Band } from '../product.js';
 import { RADIANS, wrapDegrees } from '../source.js';
 import { ALL_BINS, type BinAxis, spanOf } from './bins.js';
-import { median, ownTerrain, peakBinOf, peakOf, type SampledRay, shareOf, valuesAt } from './sample.js';
-import type { StoredSwath } from './stored-swath.js';
+import {
+  median,
+  ownTerrain,
+  peakBinOf,
+  peakOf,
+  type SampledRay,
+  shareOf,
+  statedPeaks,
+  valuesAt,
+} from './sample.js';
+import type { Per, StoredSwath } from './stored-swath.js';
 
 export interface Doubt {
   reason: string;
@@ -154,7 +164,41 @@ function strayBeams(stored: StoredSwath, rays: SampledRay[]): string | undefined
   return `the zenith angles do not fit the footprints: ${cause}; state the units and name the dimensions`;
 }
 
-/** What a tool may have thrown away from Level 2A that the routine needs. */
+/** Names the optional variables that would have changed some bottoms, and that are absent, or fill on all of `rays`. */
+export function lackWarnings(
+  stored: StoredSwath,
+  rays: SampledRay[],
+  band: Band,
+  isClutterWeakened: boolean,
+): string[] {
+  if (rays.length === 0) return [];
+  const blocks = [...new Set(rays.map(({ scans }) => scans))];
+  const holds = (path: string, per: Per, isValid: (value: number) => boolean): boolean => {
+    const read = stored.field(path, per, stored.bandIndexOf(band));
+    return blocks.some((scans) => read?.(scans).some(isValid));
+  };
+  const hasNoise =
+    stored.level === '1B' ||
+    isClutterWeakened ||
+    (statedPeaks(stored, rays, band).some(Number.isFinite) &&
+      holds('PRE/snRatioAtRealSurface', 'ray', Number.isFinite));
+  const hasRange =
+    (stored.level === '1B' && stored.variable('VertLocate/scRangeEllipsoid')) ||
+    holds(
+      stored.variable('navigation/dprAlt') ? 'navigation/dprAlt' : 'navigation/scAlt',
+      'scan',
+      isAltitude,
+    );
+  return [
+    !hasNoise &&
+      'without PRE/binRealSurface and PRE/snRatioAtRealSurface the noise is estimated, less well, from clear air, ' +
+        'which moves about one bottom in six',
+    !hasRange &&
+      "without navigation/dprAlt in metres the satellite's altitude is estimated, which moves a few bottoms",
+    !stored.variable('scanStatus/dataQuality') &&
+      'without scanStatus/dataQuality any scans that the archive marks as bad get bottoms like the others',
+  ].filter((warning) => warning !== false);
+}
 
 /** Half of clear air lies above the noise, and so has a value. */
 const LEAST_CLEAR_SHARE = 0.3;

@@ -4,7 +4,7 @@ import type { Band, Place, Product } from '../product.js';
 import { expectOpening, Swath } from '../swath.js';
 import { guessBand, statedBands } from './bands.js';
 import { checkCut, hasLongBins, placeBins } from './bins.js';
-import { type Doubt, doubtOf, packingWarnings, requireClearAir } from './checks.js';
+import { type Doubt, doubtOf, lackWarnings, packingWarnings, requireClearAir } from './checks.js';
 import { convertedProfiles, isPlain } from './profiles.js';
 import { type SampledRay, takeSample } from './sample.js';
 import { hintsAtSlide, slidProfiles } from './slides.js';
@@ -60,6 +60,9 @@ export function openSwath(
     ? { band: stated[bandIndex] }
     : guessBand(stored, product, { rays, isClutterWeakened, wanted });
   if (wanted && band !== wanted) return undefined;
+  if (warning) warnings.push(warning);
+  const lacksIn = (some: SampledRay[]): string[] => lackWarnings(stored, some, band, isClutterWeakened);
+  if (lacksIn(rays).length > 0) warnings.push(...lacksIn(wideRays()));
 
   const isRecent =
     product.level === '2A' ? isClutterWeakened : band === 'ku' && !/^V0[1-6]/.test(product.version);
@@ -72,7 +75,7 @@ export function openSwath(
     profiles: isConverted ? convertedProfiles(stored, bins, sample.standIn) : stored.profiles.variable,
     isClutterWeakened,
     holdsData: rays.length > 0,
-    warnings: warning ? [...warnings, warning] : warnings,
+    warnings,
   });
 }
 

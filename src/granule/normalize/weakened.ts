@@ -1,9 +1,9 @@
 /** Tells whether Level 2A stores its clutter weaker than it was received, as V07 does. */
-import type { Band, Product } from '../product.js';
+import { type Band, LAST_SEEN_VERSION, type Product } from '../product.js';
 import { clearAirOf, median, type SampledRay, shareOf, statedPeaks, valuesAt } from './sample.js';
 import type { StoredSwath } from './stored-swath.js';
 
-/** Up to V06 the clutter is intact. No file of a version after this one has been seen. */
+/** Up to V06 the clutter is intact. */
 const WEAKENED_VERSION = 7;
 /** In dBZ. In V07 no value of clear air is weaker than one count of the receiver, 4 or more. Before, a tenth are. */
 const [BELOW_ONE_COUNT, LEAST_SHARE_BELOW, LEAST_VALUES] = [3, 0.02, 100];
@@ -29,14 +29,14 @@ export function weakeningOf(
   const [bySurface, byClearAir] = [surfaceIsWeakened(stored, band, rays), clearAirIsInCounts(rays)];
   const isClear = bySurface !== undefined && bySurface === byClearAir;
   const kind = (isWeakened: boolean): string => (isWeakened ? 'weakened, as in V07' : 'intact, as up to V06');
-  if (number <= WEAKENED_VERSION) {
-    const isWeakened = number === WEAKENED_VERSION;
+  if (number <= LAST_SEEN_VERSION) {
+    const isWeakened = number >= WEAKENED_VERSION;
     if (!isClear || bySurface === isWeakened) return { isWeakened };
     const warning = `the bottoms may be wrong, since its header says ${version}, but its clutter seems ${kind(bySurface)}; correct or remove ProductVersion`;
     return { isWeakened, warning };
   }
   if (isClear) return { isWeakened: bySurface };
-  const isUnseen = number > WEAKENED_VERSION;
+  const isUnseen = number > LAST_SEEN_VERSION;
   if (!isUnseen && (swath === 'NS' || swath === 'MS')) return { isWeakened: false };
   const isWeakened = bySurface ?? byClearAir ?? true;
   // In the known versions, either sign alone tells which it is.

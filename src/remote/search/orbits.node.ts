@@ -22,6 +22,8 @@ interface Query {
   product: string;
   /** `07`, or `07A`. */
   version?: string;
+  /** A later version than this is listed only for an orbit that has no other. */
+  lastSeenVersion: number;
   bbox?: Box;
   /** In seconds since 1970. An open side is infinite. */
   time?: readonly [start: number, end: number];
@@ -40,7 +42,7 @@ interface Orbit {
 }
 
 export async function findOrbits(query: Query, store: keyof typeof LINKS): Promise<Orbit[]> {
-  const { product, version, bbox, time } = query;
+  const { product, version, lastSeenVersion, bbox, time } = query;
   const instant = (seconds: number): string =>
     Number.isFinite(seconds) ? new Date(1000 * seconds).toISOString().replace('.000', '') : '';
   const records = await listGranules({
@@ -49,16 +51,16 @@ export async function findOrbits(query: Query, store: keyof typeof LINKS): Promi
     ...(bbox && { bounding_box: padded(bbox).join() }),
     ...(time && { temporal: time.map(instant).join() }),
   });
-  const newest = new Map<string | number, Orbit>();
+  const rankOf = ({ version }: Orbit): string =>
+    `${Number.parseInt(version ?? '', 10) > lastSeenVersion ? 0 : 1}${version ?? ''}`;
+  const best = new Map<string | number, Orbit>();
   for (const orbit of records.map((record) => toOrbit(record, product, store))) {
     // A granule whose name has no letter cannot be told from the version that was asked for.
     if (version?.length === 3 && orbit.version?.length === 3 && orbit.version !== version) continue;
     const key = orbit.orbit ?? orbit.start ?? orbit.name;
-    if ((orbit.version ?? '') >= (newest.get(key)?.version ?? '')) newest.set(key, orbit);
+    if (rankOf(orbit) >= rankOf(best.get(key) ?? orbit)) best.set(key, orbit);
   }
-  const orbits = [...newest.values()].sort((one, other) =>
-    (one.start ?? '').localeCompare(other.start ?? ''),
-  );
+  const orbits = [...best.values()].sort((one, other) => (one.start ?? '').localeCompare(other.start ?? ''));
   const lacking = orbits.filter(({ address }) => address === '');
   if (lacking.length === 0) return orbits;
   throw new MainlobeError(
