@@ -38,7 +38,8 @@ export interface SimulatedRay {
   echoPower: Int16Array;
   noisePower: number;
   truth: Truth;
-  rainType: RainColumn['type'];
+  /** Absent in a dry ray. */
+  rain?: RainColumn;
 }
 
 /** Consecutive scans. */
@@ -106,7 +107,7 @@ export async function* fly(flight: Flight): AsyncGenerator<SimulatedBlock> {
         echoPower,
         noisePower: receiver.measure(window, echoPower),
         truth,
-        rainType: rain?.type ?? 'none',
+        rain,
       };
     });
     yield { firstScan, scans, rays, echoPower: echoPowers };

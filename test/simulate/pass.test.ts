@@ -215,3 +215,36 @@ test('some stratiform rain has its bright band within 2 km of the ground', async
   expect(mean(bandHeights.map((height) => height < 2000))).toBeGreaterThan(0.15);
   expect(mean(bandHeights.map((height) => height > 4000))).toBeGreaterThan(0.3);
 });
+
+test("Level 2A's stand-in retrieval agrees with the profile at its bottom, which is clean", async () => {
+  const { read } = await passOver(() => 500, { scans: 12, rain: 0.7, level: '2A' });
+  const [bottom, truth, isRain, type, measured] = [
+    'PRE/binClutterFreeBottom',
+    'Truth/binLowestClean',
+    'Truth/flagRain',
+    'Truth/typeRain',
+    'PRE/zFactorMeasured',
+  ].map(read);
+  const [rate, corrected, phase] = ['precipRate', 'zFactorFinal', 'phase'].map((name) =>
+    read(`SLV/${name}NearSurface`),
+  );
+  const rays = [...bottom.keys()];
+  expect(rays.filter((ray) => truth[ray] > 0 && bottom[ray] > truth[ray])).toEqual([]);
+  expect(new Set(rays.filter((ray) => !isRain[ray]).map((ray) => `${rate[ray]} ${phase[ray]}`))).toEqual(
+    new Set(['0 255']),
+  );
+  const light = rays.filter((ray) => rate[ray] > 0 && corrected[ray] < 28 && phase[ray] >= 200);
+  const losses = light
+    .map((ray) => corrected[ray] - measured[176 * ray + bottom[ray] - 1])
+    .sort((a, b) => a - b);
+  expect(light.length).toBeGreaterThan(30);
+  expect(Math.abs(losses[losses.length >> 1])).toBeLessThan(1);
+
+  const peaks = read('CSF/binBBPeak');
+  const banded = rays.filter((ray) => peaks[ray] > 0 && peaks[ray] < bottom[ray] - 2);
+  const excess = banded.map(
+    (ray) => measured[176 * ray + peaks[ray] - 1] - measured[176 * ray + peaks[ray] - 5],
+  );
+  expect(new Set(banded.map((ray) => type[ray]))).toEqual(new Set([1]));
+  expect(mean(excess)).toBeGreaterThan(8);
+});

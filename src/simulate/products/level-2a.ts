@@ -3,11 +3,17 @@ import { BLOCK_SCANS, type Flight, type SimulatedRay } from '../flight.js';
 import { REFERENCE_RANGE } from '../radar/instruments.js';
 import { FILL, OUTSIDE_WINDOW, V07_CLUTTER_LEFT } from '../radar/receiver.js';
 import { hash } from '../random.js';
-import { binAtHeight, commonFields, strongestBin, surfaceTypeOf, truthFields } from './shared-fields.js';
+import { retrievalFields } from './retrieval.js';
+import {
+  BINS_2A,
+  binAtHeight,
+  commonFields,
+  strongestBin,
+  surfaceTypeOf,
+  truthFields,
+} from './shared-fields.js';
 import { type Product, rayField, type SwathVariable } from './writer.js';
 
-/** The last bin is at the ellipsoid. */
-const BINS_2A = 176;
 const AT_NOISE_LEVEL = -28888;
 
 /** The signal's own share of a power that is so many 0.01 dB above noise, in dB. */
@@ -99,6 +105,7 @@ export function level2A(flight: Flight, algorithm: '2AKu' | '2APR' | '2ADPR'): P
       rayField('PRE/elevation', Float32Array, 'm', ({ box }) => Math.round(box.mean)),
       rayField('PRE/landSurfaceType', Int32Array, '', (ray) => 100 * surfaceTypeOf(ray)),
       rayField('PRE/flagPrecip', Int32Array, '', ({ truth }) => Number(truth.isRain)),
+      ...retrievalFields(flight).map((field) => (field.path.includes('zFactor') ? perBand(field) : field)),
     ],
   };
 }

@@ -3,6 +3,8 @@ import type { Flight, SimulatedRay } from '../flight.js';
 import { RAIN_TYPES } from '../scene/rain.js';
 import { rayField, type SwathVariable, scanField, timeOf } from './writer.js';
 
+/** Level 2A's last bin is at the ellipsoid. */
+export const BINS_2A = 176;
 const MILLISECONDS_PER_DAY = 86_400_000;
 
 /** Places and times, which every product has. */
@@ -76,7 +78,7 @@ export function truthFields(lowestClean: (ray: SimulatedRay) => number): SwathVa
       '1 where rain lifts a bin more than 1.1 dB above noise',
     ),
     named(
-      rayField('Truth/typeRain', Int8Array, '', ({ rainType }) => RAIN_TYPES.indexOf(rainType)),
+      rayField('Truth/typeRain', Int8Array, '', ({ rain }) => RAIN_TYPES.indexOf(rain?.type ?? 'none')),
       RAIN_TYPES.map((type, value) => `${value} ${type}`).join(', '),
     ),
   ];

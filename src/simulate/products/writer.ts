@@ -40,7 +40,7 @@ const FIELD_CHUNK_SCANS = 32;
 
 /** Units, and the fill value that the archive declares for the type. */
 function describe(type: ArrayType, units: string): Attributes {
-  const fill = new type(1).fill(type === Int8Array ? -99 : -9999.9);
+  const fill = new type(1).fill(type === Int8Array ? -99 : type === Uint8Array ? 255 : -9999.9);
   return units ? { units, _FillValue: fill } : { _FillValue: fill };
 }
 

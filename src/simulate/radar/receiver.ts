@@ -55,6 +55,8 @@ export function windowOf({ binSize }: Instrument, { range, zenith }: Beam, scan:
 export interface Truth {
   /** 1-based, or `FILL` if the clutter is nowhere as strong as rain and noise. */
   binLowestClean: number;
+  /** The same for the whole clutter against noise alone, as if the ray were dry and nothing were weakened. */
+  binAboveClutter: number;
   isRain: boolean;
 }
 
@@ -86,7 +88,8 @@ export class Receiver {
     const sensitivity = noiseReflectivity + LAND_NOISE * landShare;
     const left = this.isClutterWeakened ? V07_CLUTTER_LEFT : 0;
     const surfaceScale = fromDecibels(SURFACE_REFLECTIVITY + left - sensitivity);
-    const truth = { binLowestClean: FILL, isRain: false };
+    const wholeScale = fromDecibels(SURFACE_REFLECTIVITY - sensitivity);
+    const truth = { binLowestClean: FILL, binAboveClutter: FILL, isRain: false };
     let loss = 0;
     let transmission = 1;
     for (let bin = 0; bin < window.length; bin++) {
@@ -104,6 +107,7 @@ export class Receiver {
       clutter[bin] = surface.echo[bin] * surfaceScale * transmission;
       // The bin before index `bin` has the 1-based number `bin`.
       if (truth.binLowestClean === FILL && clutter[bin] >= rain[bin] + 1) truth.binLowestClean = bin;
+      if (truth.binAboveClutter === FILL && surface.echo[bin] * wholeScale >= 1) truth.binAboveClutter = bin;
     }
     return truth;
   }

@@ -20,6 +20,11 @@ export type Weather = (scan: number, ray: number, latitude: number, ground: numb
 /** The threshold for a share of rays is taken from at most this many scans. */
 const SAMPLED_SCANS = 2000;
 
+/** The height at which snow melts, on average, in metres. */
+export function usualMelting(latitude: number): number {
+  return 5200 * Math.cos(latitude * RADIANS) ** 1.2;
+}
+
 /** Rain areas tens of kilometres wide that cover `share` of the rays. */
 export function generateWeather(seed: number, share: number, scans: number): Weather {
   const field = (salt: number, scan: number, ray: number, width: number): number =>
@@ -34,7 +39,7 @@ export function generateWeather(seed: number, share: number, scans: number): Wea
 
   return (scan, ray, latitude, ground) => {
     if (wetness(scan, ray) <= threshold) return undefined;
-    const melting = 5200 * Math.cos(latitude * RADIANS) ** 1.2 + 400 * field(3, scan, ray, 40);
+    const melting = usualMelting(latitude) + 400 * field(3, scan, ray, 40);
     const strength = 0.5 + 0.5 * field(4, scan, ray, 2.7);
     const depth = 0.5 + 0.5 * field(5, scan, ray, 4.3);
     if (field(6, scan, ray, 1.9) > 0.5) return convective(melting, ground, strength, depth);
@@ -52,6 +57,9 @@ export function generateWeather(seed: number, share: number, scans: number): Wea
 const fadeAbove = (height: number, top: number): number =>
   height > top ? 10 * ((height - top) / 400) ** 2 : 0;
 
+/** What melting adds to the reflectivity of stratiform rain, so many metres from the band's peak, in dB. */
+const brightBand = (metres: number): number => 8 * Math.exp(-((metres / 280) ** 2));
+
 /** Even rain under a bright band, and snow that weakens upward. */
 function stratiform(melting: number, ground: number, strength: number, depth: number): RainColumn {
   const rain = 19 + 19 * strength;
@@ -61,9 +69,8 @@ function stratiform(melting: number, ground: number, strength: number, depth: nu
     type: 'stratiform',
     melting,
     reflectivityAt(height) {
-      const band = 8 * Math.exp(-(((height - melting) / 280) ** 2));
       const snow = Math.min(3, Math.max(0, height - melting) / 150) + Math.max(0, height - snowBase) / 350;
-      return rain + band - snow - fadeAbove(height, top);
+      return rain + brightBand(height - melting) - snow - fadeAbove(height, top);
     },
   };
 }
@@ -97,4 +104,12 @@ export function attenuationOf(column: RainColumn, height: number, reflectivity: 
   const liquid = 3.2e-4 * Math.exp(0.077 * Math.LN10 * reflectivity);
   if (height < column.melting + 250) return liquid;
   return liquid * (column.type === 'convective' ? 0.4 : 0.1);
+}
+
+/** In mm/h, by power laws that are fitted to the archive's retrievals. The bright band is no heavier rain. */
+export function rateOf(column: RainColumn, height: number): number {
+  const reflectivity = column.reflectivityAt(height);
+  if (column.type === 'convective') return 0.036 * 10 ** (0.0661 * reflectivity);
+  const band = column.type === 'stratiform' ? brightBand(height - column.melting) : 0;
+  return 0.0214 * 10 ** (0.069 * (reflectivity - band));
 }
