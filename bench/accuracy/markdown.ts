@@ -1,7 +1,7 @@
 import { readFileSync, writeFileSync } from 'node:fs';
 
 /** With its columns aligned, as the formatter wants them. */
-function markdownTable(table: string[][]): string {
+export function markdownTable(table: string[][]): string {
   const [headings, ...rows] = table;
   const widths = headings.map((_, column) => Math.max(3, ...table.map((cells) => cells[column].length)));
   return [headings, widths.map((width) => '-'.repeat(width)), ...rows]

@@ -4,9 +4,10 @@ import { availableParallelism, cpus, tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { Command, Option } from 'commander';
 import { withQuietDrivers } from '../../src/cli/quiet-drivers.js';
-import { report, reportTable } from '../../src/cli/report.js';
+import { report } from '../../src/cli/report.js';
 import { GpuError } from '../../src/errors.js';
 import { openTerrainPaths } from '../../src/terrain/open.node.js';
+import { markdownTable, replaceTable } from '../accuracy/markdown.js';
 import {
   commandContestant,
   commandTable,
@@ -26,6 +27,7 @@ import { viewerTable } from './viewer.js';
 const TABLES = ['command', 'dpr', 'memory', 'remote', 'viewer', 'cpu', 'layouts', 'host', 'kernels'] as const;
 type Table = (typeof TABLES)[number];
 
+const PAGE = 'docs/performance.md';
 const ORBIT_SCANS = 7934;
 const [SHORT_SCANS, SHORT_COUNT] = [60, 100];
 
@@ -41,29 +43,41 @@ const flags = new Command('npm run bench --')
   .option('--folder <path>', 'where the generated orbits are kept', 'build/orbits')
   .option('--data <path>', 'the real test data', '../shared/data')
   .option('--dist <path>', 'the build to measure, such as that of an earlier release', setup.dist)
+  .option('--write', `also put the tables into ${PAGE}`)
   .parse()
-  .opts<{ only: Table[]; rounds: number; scans?: number; folder: string; data: string; dist: string }>();
+  .opts<{
+    only: Table[];
+    rounds: number;
+    scans?: number;
+    folder: string;
+    data: string;
+    dist: string;
+    write?: boolean;
+  }>();
 const { folder, data, scans } = flags;
 Object.assign(setup, { rounds: flags.rounds, dist: flags.dist });
 
-function print(table: string[][]): void {
-  report('');
-  reportTable(table);
+/** `name` marks the table's place in the page. A table of one cell says why there are no figures. */
+function print(name: string, table: string[][]): void {
+  report(`\n${table.length > 1 ? markdownTable(table) : table[0][0]}`);
+  if (flags.write && table.length > 1) replaceTable(PAGE, name, table);
 }
 
 async function benchmark(scratch: string): Promise<void> {
   const real = brisbaneOrbit(folder, data, scans ?? ORBIT_SCANS, 'archive');
   const orbit = real ?? (await simulatedOrbit(folder, { product: '2AKu', scans }));
   const dpr = (): Promise<Orbit> => simulatedOrbit(folder, { product: '2ADPR', scans });
-  report(`${availableParallelism()} cores of ${cpus()[0]?.model}, Node ${process.version}`);
-  report(
-    `The 2A Ku orbit is ${real ? "made of Brisbane's scans" : 'simulated, for lack of the real data or h5py'}.`,
-  );
-  report(`Ratios are the median and the range of ${setup.rounds} paired runs.`);
+  print('machine', [
+    ['Measured on', ''],
+    ['Cores', `${availableParallelism()} of ${cpus()[0]?.model}`],
+    ['Node', process.version],
+    ['The 2A Ku orbit', real ? "Brisbane's scans, repeated" : 'simulated, for lack of the real data or h5py'],
+    ['Paired runs', String(setup.rounds)],
+  ]);
 
   const tables: Record<Table, () => Promise<void>> = {
-    command: async () => print(await commandTable(orbit, scratch)),
-    dpr: async () => print(await dprTable(await dpr(), scratch)),
+    command: async () => print('command', await commandTable(orbit, scratch)),
+    dpr: async () => print('dpr', await dprTable(await dpr(), scratch)),
     async memory() {
       const short = await orbitFile(folder, { product: '2AKu', scans: SHORT_SCANS });
       const runs = {
@@ -72,24 +86,25 @@ async function benchmark(scratch: string): Promise<void> {
         'DPR orbit, DEM and footprint': footprintFlags(await dpr()),
         [`${SHORT_COUNT} short granules`]: [repeated(scratch, short, SHORT_COUNT)],
       };
-      print(await memoryTable(runs, scratch));
+      print('memory', await memoryTable(runs, scratch));
     },
-    remote: async () => print(await remoteTable({ DPR: (await dpr()).path }, scratch)),
-    viewer: async () => print(await viewerTable(orbit.path, commandContestant(scratch, [orbit.path]))),
-    cpu: async () => print(await cpuTable(orbit, scratch)),
+    remote: async () => print('remote', await remoteTable({ DPR: (await dpr()).path }, scratch)),
+    viewer: async () =>
+      print('viewer', await viewerTable(orbit.path, commandContestant(scratch, [orbit.path]))),
+    cpu: async () => print('cpu', await cpuTable(orbit, scratch)),
     async layouts() {
       const [split, newest] = (['split', 'newest'] as const).map(
         (layout) => brisbaneOrbit(folder, data, scans ?? ORBIT_SCANS, layout)?.path,
       );
-      if (!split || !newest) return print([['The layouts need the real data and h5py']]);
+      if (!split || !newest) return print('layouts', [['The layouts need the real data and h5py']]);
       const layouts = { "The archive's": orbit.path, 'Split bins': split, 'The newest index': newest };
-      print(await layoutTable(layouts, scratch));
+      print('layouts', await layoutTable(layouts, scratch));
     },
-    host: async () => print(await hostTable(orbit, scratch)),
+    host: async () => print('host', await hostTable(orbit, scratch)),
     async kernels() {
       const [engines, dem] = [await openEngines(), await openTerrainPaths([orbit.dem])];
-      print(await kernelTable(engines, orbit.path, { method: 'paper' }));
-      print(await kernelTable(engines, orbit.path, { method: 'footprint', dem }));
+      print('kernels-paper', await kernelTable(engines, orbit.path, { method: 'paper' }));
+      print('kernels-footprint', await kernelTable(engines, orbit.path, { method: 'footprint', dem }));
       for (const each of [dem, ...engines]) each.close();
     },
   };
@@ -97,7 +112,7 @@ async function benchmark(scratch: string): Promise<void> {
     await tables[table]().catch((error) => {
       // The built library has a class of its own by this name.
       if (error?.name !== GpuError.name) throw error;
-      print([[`No table "${table}": ${error.message}`]]);
+      print(table, [[`No table "${table}": ${error.message}`]]);
     });
   }
 }
