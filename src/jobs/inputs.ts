@@ -3,11 +3,20 @@ import { type Dirent, existsSync, readdirSync, realpathSync, statSync } from 'no
 import { basename, dirname, join, resolve } from 'node:path';
 import { FileError } from '../errors.js';
 import type { SwathChoice } from '../granule/open.js';
-import { isAddress } from '../io/address.js';
+import {
+  fileNameOf,
+  isAddress,
+  isChosenByQuery,
+  lastingQuery,
+  publicName,
+  withoutQuery,
+} from '../io/address.js';
 import { onFile, readTextFile } from '../io/files.node.js';
+import { digest } from '../io/identity.node.js';
 import { contentLines } from '../io/text.js';
 import { OUTPUT_SUFFIX, outputName } from '../output/name.js';
-import { digest, isSameInput } from './resume.js';
+import { pathOf, refuseZarr, ZARR_FILES } from '../remote/open.node.js';
+import { identityOf, isMadeFrom, isMadeFromPathOf, isSameInput } from './resume.js';
 
 const GLOB_CHARACTERS = /[*?[{]/;
 
@@ -27,7 +36,8 @@ export async function listInputs(
   const walk = new Walk(excluded, sought);
   for (const name of names) {
     const isList = name.startsWith('@') && name.length > 1 && !existsSync(name);
-    for (const entry of isList ? (walk.attempt(() => readList(name.slice(1))) ?? []) : [name]) {
+    for (const given of isList ? (walk.attempt(() => readList(name.slice(1), walk)) ?? []) : [name]) {
+      const entry = pathOf(given);
       // A path that exists is never a pattern. A missing one is kept, and fails later as a missing granule.
       if (isAddress(entry)) walk.files.push(entry);
       else if (isFolder(entry))
@@ -49,14 +59,29 @@ export function withoutRepeats(paths: string[]): string[] {
   return [...firstNames.values()];
 }
 
-function readList(path: string): string[] {
+function readList(path: string, walk: Walk): string[] {
   const entries = contentLines(readTextFile(path))
     .filter((line) => !line.startsWith('#') || existsSync(line))
     // Spreadsheets and Windows's "Copy as path" put quotes around a path.
     .map((line) => line.replace(/^"(.+)"$/, '$1'));
   if (entries.length === 0)
     throw new FileError(path, 'the list is empty; write one path or address on each line');
-  return entries;
+  const wanted = entries.filter((entry) => !isBystander(entry, walk));
+  if (wanted.length === 0) throw new FileError(path, `the list names no ${walk.sought.noun}; check it`);
+  return wanted;
+}
+
+/** Whether a list's entry is a file that a search of its folder would pass over, such as the guides atop NASA's lists. */
+function isBystander(entry: string, walk: Walk): boolean {
+  if (!isAddress(entry)) {
+    if (walk.isExcluded(entry)) return true;
+    // A list in a list is not followed, and must not vanish unnoticed.
+    const isMore = entry.startsWith('@') || (GLOB_CHARACTERS.test(entry) && !existsSync(entry));
+    return !walk.sought.isMatch(basename(entry)) && !isMore && !isFolder(entry);
+  }
+  // The name of a script, as in `get.py?id=7`, says nothing of the file that it sends.
+  const isUnnamed = isChosenByQuery(entry) && publicName(entry) === withoutQuery(entry);
+  return !isUnnamed && !walk.sought.isMatch(fileNameOf(entry));
 }
 
 async function search(walk: Walk, name: string, ifEmpty: string, find: () => unknown): Promise<void> {
@@ -87,13 +112,15 @@ async function expand(walk: Walk, pattern: string): Promise<void> {
 
 /** Granules are told by their content and may have any name, so this lists what they plainly are not. */
 const OTHER_ENDINGS = [
+  'docx?|pptx?|xlsx?|odt|rtf|ps|cmr|dmr|dds|das|jsonl',
   'txt|md|rst|pdf|html?|xml|json|ya?ml|csv|tsv|lst|list|met|dmrpp|log|out|err|sh|sbatch|py|ipynb|js',
   'md5|sha\\d*|(md5|sha\\d*|ck)sums?|png|jpe?g|gif|svg|kml',
   'partial|part|crdownload|aria2|tmp',
   'grd|vrt|dt[0-2]|asc|bsq|bip|flt|msk|wld|tiff?w|adf',
   '(tiff?|hgts?|dem|bil|hdr|prj|stx|dmw|blw|tfw|sch|src|num|ovr)(\\.zip|\\.gz)?',
 ];
-const OTHER_NAMES = 'readme.*|licen[cs]e|makefile|(md5|sha\\d*|check)sums?|thumbs\\.db|desktop\\.ini';
+const OTHER_NAMES =
+  'readme.*|licen[cs]e|makefile|s3credentials.*|\\._.*|\\.ds_store|(md5|sha\\d*|check)sums?|thumbs\\.db|desktop\\.ini';
 const NOT_A_GRANULE = new RegExp(`\\.(${OTHER_ENDINGS.join('|')})$|^(${OTHER_NAMES})$|~$`, 'i');
 
 /** What a search of folders and globs looks for. */
@@ -122,13 +149,17 @@ class Walk {
 
   constructor(
     excluded: readonly string[],
-    private readonly sought: Sought,
+    readonly sought: Sought,
   ) {
     this.excluded = new Set(excluded.map((path) => resolve(path)));
   }
 
   enter(folder: string): void {
     const entries = this.attempt(() => onFile(folder, 'read', () => this.unseenEntries(folder))) ?? [];
+    if (entries.some(({ name }) => ZARR_FILES.includes(name))) {
+      if (this.sought === GRANULES) this.attempt(() => refuseZarr(folder));
+      return;
+    }
     entries.sort((one, other) => (one.name < other.name ? -1 : 1));
     for (const entry of entries) this.consider(join(folder, entry.name), entry);
   }
@@ -136,7 +167,7 @@ class Walk {
   /** Takes a path that a search found. With its folder's `entry`, a plain file costs no system call. */
   consider(path: string, entry?: Dirent): void {
     const name = entry?.name ?? basename(path);
-    if (name.startsWith('.') || (this.excluded.size > 0 && this.excluded.has(resolve(path)))) return;
+    if (name.startsWith('.') || this.isExcluded(path)) return;
     // A dangling link stays, to be reported as a missing granule.
     const kind = entry && !entry.isSymbolicLink() ? entry : existsSync(path) ? statSync(path) : undefined;
     if (kind?.isDirectory()) {
@@ -145,6 +176,10 @@ class Walk {
       this.files.push(path);
       this.findings++;
     }
+  }
+
+  isExcluded(path: string): boolean {
+    return this.excluded.size > 0 && this.excluded.has(resolve(path));
   }
 
   /** Keeps a failure to read as a problem, so that the other inputs are still found. */
@@ -177,18 +212,67 @@ export interface Shard {
   count: number;
 }
 
+/** In hex digits: enough that no two of an archive's million addresses share a mark. */
+const MARK_DIGITS = 12;
+
 /**
- * This shard's inputs, by the name of their output. More than one under a name is a collision.
- * The hash is of the name without folder and extension, so inputs that collide meet in one shard.
+ * This shard's inputs, by the name of their output in `folder`. The first under a name writes it, and any others
+ * collide with it. The hash is of the name without folder and extension, so inputs that collide meet in one shard.
  */
-export function planOutputs(files: string[], choice: SwathChoice, shard?: Shard): Map<string, string[]> {
+export function planOutputs(
+  files: string[],
+  folder: string,
+  choice: SwathChoice,
+  shard?: Shard,
+): Map<string, string[]> {
+  const markOf = (address: string): string => identityOf(address).slice(0, MARK_DIGITS);
   const plan = new Map<string, string[]>();
   for (const file of files) {
-    if (shard && Number.parseInt(digest(outputName(file), 12), 16) % shard.count !== shard.index) continue;
-    const name = outputName(file, choice);
+    const mark = isChosenByQuery(file) ? markOf(file) : undefined;
+    const hash = shard && Number.parseInt(digest(outputName(file, {}, mark), 12), 16);
+    if (shard && Number(hash) % shard.count !== shard.index) continue;
+    const name = outputName(file, choice, mark);
     const rivals = plan.get(name);
     if (!rivals) plan.set(name, [file]);
     else if (!rivals.some((rival) => isSameInput(rival, file))) rivals.push(file);
   }
-  return plan;
+  const markedName = (address: string): string => outputName(address, choice, markOf(address));
+  const settled = new Map<string, string[]>();
+  for (const [name, inputs] of plan) {
+    const hasOwnOutput = (input: string): boolean =>
+      isAddress(input) && !isChosenByQuery(input) && existsSync(join(folder, markedName(input)));
+    const { staying, yielding } = settle(inputs, join(folder, name), hasOwnOutput);
+    if (staying.length > 0) settled.set(name, staying);
+    for (const address of yielding) settled.set(markedName(address), [address]);
+  }
+  return settled;
+}
+
+/**
+ * Decides which of the inputs that want one output gets it, and puts that first. An address that differs from the
+ * owner in its query is another granule, and yields to take a marked name. It keeps that name in later runs.
+ */
+function settle(
+  inputs: string[],
+  output: string,
+  hasOwnOutput: (input: string) => boolean,
+): { staying: string[]; yielding: string[] } {
+  const [first] = inputs;
+  if (inputs.length === 1 && (!isAddress(first) || isChosenByQuery(first)))
+    return { staying: inputs, yielding: [] };
+  const made = inputs.map((input) => isMadeFrom(output, input));
+  const isTaken = made.some((verdict) => verdict !== undefined);
+  const maker = inputs[made.indexOf(true)] as string | undefined;
+  const hasQuery = (input: string): boolean => lastingQuery(input) !== '';
+  const yields = (input: string): boolean =>
+    isAddress(input) &&
+    input !== maker &&
+    (hasOwnOutput(input) || (isTaken && (hasQuery(input) || isMadeFromPathOf(output, input))));
+  const left = inputs.filter((input) => !yields(input));
+  const isThere = (input: string): boolean => isAddress(input) || existsSync(input);
+  const owner =
+    maker ?? left.find((input) => isThere(input) && !hasQuery(input)) ?? left.find(isThere) ?? left[0];
+  const rivals = left.filter((input) => input !== owner && !hasQuery(input));
+  const staying = left.length > 0 ? [owner, ...rivals] : [];
+  return { staying, yielding: inputs.filter((input) => !staying.includes(input)) };
 }

@@ -48,7 +48,7 @@ export type Finished = Done | { status: 'skipped' } | { status: 'failed'; error:
 
 export interface Fault {
   /** A `crash` means that the worker died or hung. It survives the other kinds, but is replaced all the same. */
-  kind: 'usage' | 'disk' | 'file' | 'access' | 'gpu' | 'crash' | 'other';
+  kind: 'usage' | 'disk' | 'dem' | 'file' | 'access' | 'gpu' | 'crash' | 'other';
   message: string;
 }
 

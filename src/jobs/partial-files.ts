@@ -3,7 +3,7 @@ import { existsSync, readdirSync, readlinkSync, rmSync, statSync, writeFileSync 
 import { hostname } from 'node:os';
 import { join } from 'node:path';
 import { makeFolder, onFile, systemCode } from '../io/files.node.js';
-import { digest } from './resume.js';
+import { digest } from '../io/identity.node.js';
 
 const PARTIAL = /^\.mainlobe-(?<output>[0-9a-f]{16})-(?<machine>[0-9a-f]{8})-(?<pid>\d+)\.partial$/;
 const ABANDONED_MS = 24 * 3600 * 1000;

@@ -2,20 +2,23 @@
  * How a run resumes. Each output holds a key made of the run's settings and its input's identity. A later run
  * skips an output that is whole and holds the right key, and writes any other again, unless it is someone else's.
  */
-import { createHash } from 'node:crypto';
-import { existsSync, statSync } from 'node:fs';
-import { basename } from 'node:path';
-import { FileError } from '../errors.js';
-import { isAddress, isSigned, publicName } from '../io/address.js';
+import { existsSync, type Stats, statSync } from 'node:fs';
+import { FileError, MainlobeError } from '../errors.js';
+import { isAddress, lastingAddress, publicName, withoutQuery } from '../io/address.js';
 import { type ByteSource, readBytes } from '../io/bytes.js';
 import { fileSource, isSameFile, onFile } from '../io/files.node.js';
+import { contentStamp, digest, placeStamp } from '../io/identity.node.js';
+import type { NamedTerrain } from '../terrain/open.node.js';
 import { VERSION } from '../version.js';
-import type { Job, Ready, WorkerSettings } from './messages.js';
+import type { Job, WorkerSettings } from './messages.js';
 
 /** The root attribute in which an output holds its key. */
 export const KEY_ATTRIBUTE = 'resume_key';
-/** In hex digits. A key's first half stands for the run's settings, and its second for the input. */
-const HALF_KEY = 16;
+/** In hex digits. A key has three parts: the run's settings, the input's identity, and where the input lay. */
+const PART = 16;
+/** A granule up to this size is hashed whole. A larger one is sampled, since hashing it would outlast its run. */
+const WHOLE_BYTES = 8 * 2 ** 20;
+const SAMPLED_BLOCKS = 64;
 
 const HDF5_SIGNATURE = Buffer.from('\x89HDF\r\n\x1a\n', 'latin1');
 /** The byte at which a superblock states the file's length, by the superblock's version. */
@@ -23,23 +26,55 @@ const LENGTH_OFFSETS = [40, 44, 28, 28];
 const SUPERBLOCK_BYTES = 52;
 const searchWindow = Buffer.alloc(16_384);
 
-/** Makes each input's key, from all that decides its results. Backends agree, so they are no part of it. */
-export function keyMaker(settings: WorkerSettings, { demFingerprint }: Ready): (input: string) => string {
+/** The keys of one run. They need no HDF5 library, so a run skips thousands of granules a second. */
+export class Keys {
+  private readonly settings: string;
+
+  constructor(settings: WorkerSettings, demFingerprint?: string) {
+    this.settings = settingsPart(settings, demFingerprint);
+  }
+
+  /** Throws a `FileError` if the input cannot be read. */
+  of(input: string): string {
+    const place = placePart(input);
+    return this.settings + identityOf(input) + place;
+  }
+
+  /** Whether the output is whole, and this run would write it as it is. An input is read only if it has been touched. */
+  isFinished(output: string, input: string): boolean {
+    const isCurrent = (file: ByteSource): boolean => {
+      const position = findText(file, this.settings);
+      if (position < 0) return false;
+      const key = Buffer.from(readBytes(file, position, 3 * PART)).toString('latin1');
+      return key.endsWith(placePart(input)) || identityIn(key) === identityOf(input);
+    };
+    return inOutput(output, isCurrent) === true;
+  }
+}
+
+/** All that decides the results, apart from the input. Backends agree, so they are no part of it. */
+function settingsPart(settings: WorkerSettings, demFingerprint?: string): string {
   const { method, parameters, choice, bbox, time } = settings;
-  const run = JSON.stringify([VERSION, method, parameters, choice, demFingerprint, bbox, time]);
-  const firstHalf = digest(run, HALF_KEY);
-  return (input) => firstHalf + digest(stampOf(input), HALF_KEY);
+  return digest(JSON.stringify([VERSION, method, parameters, choice, demFingerprint, bbox, time]), PART);
 }
 
-export function digest(text: string, digits: number): string {
-  return createHash('sha256').update(text).digest('hex').slice(0, digits);
+/** A file keeps it when it is moved, and an address when it is signed again. An address holds one file for good. */
+export function identityOf(input: string): string {
+  if (isAddress(input)) return digest(lastingAddress(input), PART);
+  const stats = statsOf(input);
+  return digest(contentStamp(input, stats, stats.size > WHOLE_BYTES ? SAMPLED_BLOCKS : undefined), PART);
 }
 
-/** A file's stamp changes when it is rewritten. An address is taken to hold the same file for good. */
-function stampOf(input: string): string {
-  if (isAddress(input)) return lastingAddress(input);
-  const { size, mtimeMs } = onFile(input, 'read', () => statSync(input));
-  return JSON.stringify([basename(input), size, Math.floor(mtimeMs)]);
+function identityIn(key: string): string {
+  return key.slice(PART, 2 * PART);
+}
+
+function placePart(input: string): string {
+  return isAddress(input) ? identityOf(input) : digest(placeStamp(input, statsOf(input)), PART);
+}
+
+function statsOf(input: string): Stats {
+  return onFile(input, 'read', () => statSync(input));
 }
 
 export function isSameInput(one: string, other: string): boolean {
@@ -48,24 +83,28 @@ export function isSameInput(one: string, other: string): boolean {
     : isSameFile(one, other);
 }
 
-/** A signature changes from day to day, but any other query may say which file is meant. */
-function lastingAddress(address: string): string {
-  const url = URL.canParse(address) ? new URL(address) : undefined;
-  return publicName(address) + (url && !isSigned(url) ? url.search : '');
+/** Whether a whole output was made from `input`, with any settings. Nothing if there is no such output. */
+export function isMadeFrom(output: string, input: string): boolean | undefined {
+  return inOutput(output, (file) => findText(file, identityOf(input)) >= 0);
 }
 
-/** Whether the output is whole and holds `key`. It needs no HDF5 library, so a run skips thousands a second. */
-export function isFinished(output: string, key: string): boolean {
-  if (!existsSync(output)) return false;
+/** Whether an output was made from an address that differs from this one in its query at most. */
+export function isMadeFromPathOf(output: string, address: string): boolean {
+  return inOutput(output, (file) => findText(file, withoutQuery(address)) >= 0) === true;
+}
+
+/** Gives nothing if the output is missing or cut short, or if a file cannot be read. */
+function inOutput<T>(output: string, look: (file: ByteSource) => T): T | undefined {
+  if (!existsSync(output)) return undefined;
   try {
     const file = fileSource(output);
     try {
-      return hasStatedLength(file) && holdsText(file, key);
+      return hasStatedLength(file) ? look(file) : undefined;
     } finally {
       file.close();
     }
   } catch (error) {
-    if (error instanceof FileError) return false;
+    if (error instanceof FileError) return undefined;
     throw error;
   }
 }
@@ -77,13 +116,30 @@ function hasStatedLength(file: ByteSource): boolean {
   return offset !== undefined && head.readBigUInt64LE(offset) <= file.size;
 }
 
-/** Searches backward: our root attributes lie at the file's end, unless another tool has rearranged it. */
-function holdsText(file: ByteSource, text: string): boolean {
-  for (let end = file.size; ; end -= searchWindow.length - text.length) {
+/** The text's position, or -1. It searches backward: our root attributes lie at the file's end, unless another tool has rearranged it. */
+function findText(file: ByteSource, text: string): number {
+  for (let end = file.size; ; end -= searchWindow.length - Math.min(text.length, searchWindow.length / 2)) {
     const start = Math.max(0, end - searchWindow.length);
-    if (searchWindow.subarray(0, file.readInto(searchWindow, start)).includes(text)) return true;
-    if (start === 0) return false;
+    const found = searchWindow.subarray(0, file.readInto(searchWindow, start)).lastIndexOf(text);
+    if (found >= 0) return start + found;
+    if (start === 0) return -1;
   }
+}
+
+/** The run's keys stand for a DEM that is no longer there, so the run must stop. */
+export class DemChanged extends MainlobeError {
+  constructor(name: string) {
+    super(`the DEM ${name} has changed during the run`);
+  }
+}
+
+/** Throws unless the worker's DEM is the one that the job's key stands for, and nothing has changed it since. */
+export function checkDem({ key }: Job, settings: WorkerSettings, dem?: NamedTerrain): void {
+  if (!dem) return;
+  const changed = dem.changedFile();
+  if (changed !== undefined) throw new DemChanged(changed);
+  if (!key.startsWith(settingsPart(settings, dem.fingerprint())))
+    throw new DemChanged(`${settings.dem?.map(publicName).join(', ')}`);
 }
 
 /** The output's name belongs to a file that this input must not replace. */
@@ -105,7 +161,7 @@ export async function checkReplacement(
 ): Promise<{ hasOtherSettings: boolean; warnings: string[] }> {
   const origin = existsSync(output) ? await readOrigin(output) : undefined;
   if (!origin || origin.key === key) return { hasOtherSettings: false, warnings: [] };
-  const claim = rivalClaim(origin, publicName(input));
+  const claim = rivalClaim(origin, input);
   if (claim && !settings.overwrite) {
     throw new OutputTaken(
       publicName(input),
@@ -114,15 +170,19 @@ export async function checkReplacement(
   }
   const doubt = claim ?? forgottenOption(origin, settings);
   return {
-    hasOtherSettings: origin.isOurs && !String(origin.key).startsWith(key.slice(0, HALF_KEY)),
+    hasOtherSettings: origin.isOurs && !String(origin.key).startsWith(key.slice(0, PART)),
     warnings: doubt ? [`the output that it replaces ${doubt}`] : [],
   };
 }
 
-function rivalClaim({ isOurs, source }: Origin, input: string): string | undefined {
+function rivalClaim({ isOurs, source, key }: Origin, input: string): string | undefined {
   if (!isOurs) return 'was not written by mainlobe';
+  if (typeof source !== 'string') return undefined;
+  // An output does not hold an address's query, so only its key tells two queries apart.
   const isRival =
-    typeof source === 'string' && (isAddress(source) || existsSync(source)) && !isSameFile(source, input);
+    isAddress(source) && isAddress(input) && typeof key === 'string'
+      ? identityIn(key) !== identityOf(input)
+      : (isAddress(source) || existsSync(source)) && !isSameFile(source, publicName(input));
   return isRival ? `was made from another input, ${source}` : undefined;
 }
 

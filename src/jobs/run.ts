@@ -1,5 +1,4 @@
 /** Runs many granules on a pool of workers, skips the finished ones, and reports each outcome. */
-import { existsSync } from 'node:fs';
 import { join } from 'node:path';
 import { setImmediate as letEventsIn } from 'node:timers/promises';
 import { FileError, MainlobeError } from '../errors.js';
@@ -7,7 +6,7 @@ import { isAddress, publicName } from '../io/address.js';
 import type { EngineState, Fault, Finished, Ready, WorkerSettings } from './messages.js';
 import { partialPathOf, removePartial } from './partial-files.js';
 import { type Pool, usableCores } from './pool.js';
-import { isFinished, keyMaker } from './resume.js';
+import { Keys } from './resume.js';
 
 /** Only this many granules start before a login is known to work. Many wrong passwords at once lock an account. */
 const LANES_BEFORE_LOGIN = 4;
@@ -30,7 +29,7 @@ export interface JobRun {
 /** Works through the plan, `jobs` granules at a time. Those that a stop or a refusal cuts off have no outcome. */
 export async function runPlan(plan: Map<string, string[]>, run: JobRun): Promise<void> {
   const { pool, settings, folder, stop } = run;
-  const keyOf = keyMaker(settings, run.ready);
+  const keys = new Keys(settings, run.ready.demFingerprint);
   const laneCount = Math.min(run.jobs, plan.size);
   const hasSpareCore = laneCount < usableCores();
   const faults = new Faults(run.ready.engine);
@@ -43,27 +42,17 @@ export async function runPlan(plan: Map<string, string[]>, run: JobRun): Promise
   /** An input's key, or why it cannot be read. */
   function keyOrError(input: string): string | FileError {
     try {
-      return keyOf(input);
+      return keys.of(input);
     } catch (error) {
       if (error instanceof FileError) return error;
       throw error;
     }
   }
 
-  /** Of inputs that collide, the one that made the output keeps it. */
-  function chooseOwner(inputs: string[], output: string): string {
-    const isOwner = (input: string): boolean => {
-      const key = keyOrError(input);
-      return typeof key === 'string' && isFinished(output, key);
-    };
-    const mayExist = (input: string): boolean => isAddress(input) || existsSync(input);
-    return inputs.length === 1 ? inputs[0] : (inputs.find(isOwner) ?? inputs.find(mayExist) ?? inputs[0]);
-  }
-
   async function runOrSkip(input: string, output: string, name: string): Promise<Finished | undefined> {
+    if (!settings.overwrite && keys.isFinished(output, input)) return { status: 'skipped' };
     const key = keyOrError(input);
     if (key instanceof FileError) return { status: 'failed', error: key.message };
-    if (!settings.overwrite && isFinished(output, key)) return { status: 'skipped' };
     if (faults.isRefused(input)) return undefined;
     const job = { input, output, key, partialPath: partialPathOf(folder, name), hasSpareCore };
     partials.add(job.partialPath);
@@ -74,6 +63,7 @@ export async function runPlan(plan: Map<string, string[]>, run: JobRun): Promise
     partials.delete(job.partialPath);
     if ('value' in answer) return answer.value;
     removePartial(job.partialPath);
+    if (answer.fault.kind === 'dem') stop.abort(new MainlobeError(answer.fault.message));
     if (stop.signal.aborted) return undefined;
     if (answer.fault.kind === 'disk') stop.abort(new MainlobeError('the output folder takes no more'));
     const error = faults.describe(input, answer.fault);
@@ -82,11 +72,10 @@ export async function runPlan(plan: Map<string, string[]>, run: JobRun): Promise
 
   const queue = plan.entries();
   async function lane(): Promise<void> {
-    for (const [name, inputs] of queue) {
+    for (const [name, [owner, ...rivals]] of queue) {
       if (stop.signal.aborted) return;
       const output = join(folder, name);
-      const owner = chooseOwner(inputs, output);
-      for (const input of inputs.filter((other) => other !== owner)) {
+      for (const input of rivals) {
         const key = keyOrError(input);
         const collision = `${publicName(input)}: ${publicName(owner)} has the same output, ${output}; rename one, or write to two folders`;
         const error = key instanceof FileError ? key.message : collision;

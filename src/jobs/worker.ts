@@ -13,7 +13,7 @@ import { processToFile } from '../pipeline/process-file.node.js';
 import { fetchedBytes, watchFetching } from '../remote/open.node.js';
 import type { EngineName } from '../routine/engine.js';
 import type { EngineState, Fault, Finished, Job, Ready, WorkerMessage, WorkerSettings } from './messages.js';
-import { checkReplacement, KEY_ATTRIBUTE, OutputTaken } from './resume.js';
+import { checkDem, checkReplacement, DemChanged, KEY_ATTRIBUTE, OutputTaken } from './resume.js';
 
 const SHARE_INTERVAL_MS = 100;
 const DISK_CODES = ['ENOSPC', 'EDQUOT', 'EFBIG', 'EROFS'];
@@ -47,6 +47,7 @@ async function serve(settings: WorkerSettings): Promise<void> {
 
   async function run(job: Job): Promise<Finished> {
     const { input, output, partialPath, key, hasSpareCore } = job;
+    checkDem(job, settings, options.dem);
     const replaced = await checkReplacement(job, settings);
     const { record, tally, warnings, isMiss } = await processToFile(input, output, {
       ...options,
@@ -58,7 +59,11 @@ async function serve(settings: WorkerSettings): Promise<void> {
       partialPath,
       attributes: { [KEY_ATTRIBUTE]: key, ...demAttribute },
       // Another run may have taken the name meanwhile.
-      beforeRename: () => checkReplacement(job, settings),
+      beforeRename: () => checkReplacement(job, settings).then(() => checkDem(job, settings, options.dem)),
+    }).catch((error) => {
+      // A DEM that is half replaced fails in any way, and must not be called corrupt.
+      checkDem(job, settings, options.dem);
+      throw error;
     });
     return {
       status: 'done',
@@ -106,6 +111,7 @@ function sendFault(error: unknown, input?: string): void {
 
 function kindOf(error: unknown): Fault['kind'] {
   if (DISK_CODES.includes(systemCode(error) ?? '')) return 'disk';
+  if (error instanceof DemChanged) return 'dem';
   if (error instanceof UsageError) return 'usage';
   if (error instanceof FileError) return 'file';
   if (error instanceof AccessError) return 'access';

@@ -50,6 +50,7 @@ test('links are followed, a loop ends, and a dangling link stays to be reported'
     [
       ...planOutputs(
         matched.map((name) => join(folder, name)),
+        scratch,
         {},
       ).values(),
     ].map(({ length }) => length),
@@ -95,15 +96,57 @@ test('what gives nothing is a problem, and the rest is still listed', async () =
   ]);
 });
 
+test('a list passes over what a folder does, by path and by address', async () => {
+  const folder = folderOf('guided', 'a.h5', 'a.h5.xml', 'notes.txt/b.h5');
+  const granules = ['https://host/c.HDF5?format=.pdf', 'https://host/get.py?id=7', '@more.txt'];
+  const documents = [
+    'https://host/doc/README.GPM.pdf',
+    'https://host/ATBD.PDF?download=1#page=2',
+    'https://host/get.cgi?FILENAME=%2Fdata%2Fc.HDF5.xml',
+    's3://bucket/c.HDF5.dmrpp',
+    `${folder}/a.h5.xml`,
+  ];
+  const list = join(scratch, 'guided.txt');
+  fs.writeFileSync(
+    list,
+    [...documents, ...granules, `file://${folder}/a.h5`, `${folder}/notes.txt`].join('\n'),
+  );
+  expect(await listInputs([`@${list}`])).toMatchObject({
+    files: [...granules, `${folder}/a.h5`, `${folder}/notes.txt/b.h5`],
+    problems: [],
+  });
+  fs.writeFileSync(list, documents.join('\n'));
+  expect((await listInputs([`@${list}`])).problems).toMatchObject([
+    { reason: 'the list names no granule; check it' },
+  ]);
+});
+
+test.each([
+  ['v2', '.zgroup', '.zarray'],
+  ['v3', 'zarr.json', 'zarr.json'],
+])('a Zarr store of %s is one problem, however it is reached', async (name, group, array) => {
+  const arrays = ['x', 'y'].flatMap((part) => [`store/${part}/${array}`, `store/${part}/0.0`]);
+  const folder = folderOf(name, 'a.h5', `store/${group}`, ...arrays);
+  for (const input of ['', 'store', 'store/*']) {
+    const { files, problems } = await listInputs([join(folder, input)]);
+    expect(files).toEqual(input ? [] : [`${folder}/a.h5`]);
+    expect(problems.map(({ message }) => message)).toEqual([
+      expect.stringContaining(`${folder}/store: this is a Zarr store`),
+    ]);
+  }
+});
+
 test('shards split 200,000 names evenly, by the name alone', () => {
   const files = Array.from({ length: 200_000 }, (_, orbit) => `gpm/${orbit % 365}/2A.${orbit}.HDF5`);
-  const shards = [0, 1, 2, 3].map((index) => [...planOutputs(files, {}, { index, count: 4 }).keys()]);
+  const shards = [0, 1, 2, 3].map((index) => [
+    ...planOutputs(files, scratch, {}, { index, count: 4 }).keys(),
+  ]);
   expect(new Set(shards.flat()).size).toBe(files.length);
   expect(shards.flat().length).toBe(files.length);
   for (const { length } of shards) expect(Math.abs(length - 50_000)).toBeLessThan(1000);
   // The first 12 hex digits of the SHA-256 of "orbit.cfb.nc", modulo 1000, by sha256sum.
   const rivals = ['a/orbit.h5', 'b/orbit.HDF5'];
-  expect([...planOutputs(rivals, { swath: 'HS' }, { index: 888, count: 1000 })]).toEqual([
+  expect([...planOutputs(rivals, scratch, { swath: 'HS' }, { index: 888, count: 1000 })]).toEqual([
     ['orbit.HS.cfb.nc', rivals],
   ]);
 });

@@ -1,7 +1,6 @@
 import * as fs from 'node:fs';
 import { join } from 'node:path';
 import { beforeAll, expect, test } from 'vitest';
-import { isFinished } from '../../src/jobs/resume.js';
 import { scratchFolder } from '../support/command.js';
 import {
   outputsIn,
@@ -27,8 +26,6 @@ test('a second run redoes only changed inputs and damaged outputs, also after a 
   const out = join(folder, 'out');
   expect(processRun([folder, `${folder}/./g0.h5`, '-o', out]).records).toHaveLength(5);
   const variables = await variablesIn(out);
-  const key = await withOutput(join(out, 'g0.cfb.nc'), (file) => file.attribute('resume_key'));
-  expect(isFinished(join(out, 'g0.cfb.nc'), key)).toBe(true);
 
   fs.utimesSync(join(folder, 'g1.h5'), 1e9, 1e9);
   fs.truncateSync(join(out, 'g2.cfb.nc'), fs.statSync(join(out, 'g2.cfb.nc')).size - 1);

@@ -29,7 +29,7 @@ export async function processInputs(inputs: string[], flags: ProcessFlags, pool:
   if (dem?.some((name) => isAddress(name) || name.toLowerCase() === 'etopo')) await pool.goOnline();
   const [ready, { files, problems }] = await Promise.all([pool.start(settings), listInputs(inputs, dem)]);
   if (files.some(isAddress)) await pool.goOnline();
-  const plan = planOutputs(files, ready.choice, flags.shard);
+  const plan = planOutputs(files, folder, ready.choice, flags.shard);
   if (files.length > 0) prepareFolder(folder, plan.keys());
 
   const total = [...plan.values()].reduce((sum, rivals) => sum + rivals.length, problems.length);
