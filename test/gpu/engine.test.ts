@@ -5,9 +5,11 @@ import { GpuError } from '../../src/errors.js';
 import { createNodeEngine, openAdapter } from '../../src/gpu/engine.node.js';
 import { GpuEngine } from '../../src/gpu/gpu-engine.js';
 import { knownRays } from '../../src/gpu/known-rays.js';
+import { sourceOf } from '../../src/granule/source.js';
 import { cutBatch } from '../../src/routine/batch.js';
 import { runOnce } from '../../src/routine/engine.js';
 import { runReference } from '../../src/routine/reference.js';
+import { checkParity } from '../../src/validate/parity.js';
 import { ROOT } from '../support/command.js';
 import { openEngines } from '../support/engines.js';
 
@@ -87,6 +89,22 @@ onAdapters('the GPU engine', [], (shared, kind) => {
       await expect(running).rejects.toThrow(GpuError);
     }),
   );
+
+  test('dispatches enough rays at once to fill a real GPU, when asked as hardware is', () =>
+    onOwnDevice(async (_, device) => {
+      const engine = new GpuEngine(device, undefined, { leastRays: 2 ** 16 });
+      const loads = vi.spyOn(engine, 'load');
+      const [rays, binCount] = [70_000, 176];
+      // The ground's echo moves from ray to ray, so that an answer in the wrong place would show.
+      const power = Float32Array.from({ length: rays * binCount }, (_, index) => {
+        const ground = 165 + (Math.floor(index / binCount) % 11);
+        return Math.max(0, 50 - 8 * Math.abs((index % binCount) - ground));
+      });
+      const geometry = { binCount, binSize: 125, raysPerScan: 50, ellipsoidBin: 171, zenith: 3, range: 4e5 };
+      const { differenceCount } = await checkParity(sourceOf({ power, noise: 0, ...geometry }), { engine });
+      expect(differenceCount).toBe(0);
+      expect(loads.mock.calls[0][0].rayCount).toBeGreaterThanOrEqual(2 ** 16);
+    }));
 
   test("closing leaves the caller's device alive", () =>
     onOwnDevice(async (engine, device) => {

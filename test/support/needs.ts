@@ -1,6 +1,6 @@
 import { spawnSync } from 'node:child_process';
 import { existsSync } from 'node:fs';
-import { resolve } from 'node:path';
+import { delimiter, resolve } from 'node:path';
 import { describe, expect, test } from 'vitest';
 
 export const DATA = resolve(import.meta.dirname, '../../../shared/data');
@@ -8,7 +8,15 @@ export const DATA = resolve(import.meta.dirname, '../../../shared/data');
 /** A Python with h5py, netCDF4 and xarray. Debian's packages serve its own interpreter only. */
 export const PYTHON = '/usr/bin/python3';
 
-const succeeds = (command, ...args) => spawnSync(command, args).status === 0;
+/** `.ci/run` puts the programs that Debian lacks, or has too old, in build/tools. */
+export const toolEnv = {
+  PATH: [resolve(import.meta.dirname, '../../build/tools/bin'), process.env.PATH, '/usr/sbin'].join(
+    delimiter,
+  ),
+};
+
+const succeeds = (command, ...args) =>
+  spawnSync(command, args, { env: { ...process.env, ...toolEnv } }).status === 0;
 
 /** The quick tests leave out all that lies outside the clone, even where it is there. */
 export const isQuick = process.env.MAINLOBE_QUICK_TESTS === 'true';

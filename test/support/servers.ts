@@ -4,12 +4,11 @@ import { once } from 'node:events';
 import * as fs from 'node:fs';
 import { createServer } from 'node:http';
 import { connect } from 'node:net';
-import { delimiter, join } from 'node:path';
+import { join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
-import { ROOT, run } from './command.js';
+import { run } from './command.js';
+import { toolEnv } from './needs.js';
 
-/** `.ci/run` puts rclone in build/, since Debian's is too old to serve S3. */
-const toolEnv = { PATH: [join(ROOT, 'build/rclone/bin'), process.env.PATH, '/usr/sbin'].join(delimiter) };
 export const nginx = { name: 'nginx', isPresent: () => run('nginx', ['-v'], { env: toolEnv }).status === 0 };
 export const rclone = {
   name: 'rclone 1.65 or later',

@@ -30,7 +30,11 @@ async function verify(inputs: string[], flags: VerifyFlags): Promise<void> {
   const { checkParity, describeDifference } = await import('../../validate/parity.js');
   const { Review } = await import('../../pipeline/review.js');
   await withRoutine(flags, async (options, choice) => {
-    const engine = await createNodeEngine({ backend: flags.backend, adapter: flags.adapter });
+    const engine = await createNodeEngine({
+      backend: flags.backend,
+      adapter: flags.adapter,
+      method: options.method,
+    });
     const compared = [...new Set([engine, cpuEngine])].map(describeEngine).join(' and ');
     reportProgress(`backend: ${compared}, against the CPU reference`);
     for (const warning of cpuEngine.warnings) reportWarning(warning);
