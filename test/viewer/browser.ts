@@ -1,7 +1,7 @@
 import { execFileSync, spawn } from 'node:child_process';
 import { once } from 'node:events';
 import { join } from 'node:path';
-import { chromium, firefox } from 'playwright-core';
+import { chromium } from 'playwright-core';
 import { afterAll, expect, onTestFinished } from 'vitest';
 import { CLI } from '../support/command.js';
 
@@ -15,9 +15,9 @@ export async function startViewer(...args) {
   return String(line).trim();
 }
 
-const pathOf = (program) => String(execFileSync('which', [program])).trim();
+export const pathOf = (program) => String(execFileSync('which', [program])).trim();
 
-/** Playwright turns Chromium's background networking off. Firefox gets no names to look up, and no proxy. */
+/** Playwright turns the browser's background networking off. */
 const LAUNCHERS = {
   gpu: () => chromium.launch({ executablePath: pathOf('chromium'), args: ['--enable-unsafe-webgpu'] }),
   cpu: () =>
@@ -25,26 +25,13 @@ const LAUNCHERS = {
       executablePath: pathOf('chromium'),
       args: ['--disable-gpu', '--disable-features=WebGPUService'],
     }),
-  firefox: () =>
-    firefox.launch({
-      channel: 'moz-firefox',
-      executablePath: pathOf('firefox-esr'),
-      firefoxUserPrefs: {
-        'dom.webgpu.enabled': true,
-        'gfx.webgpu.ignore-blocklist': true,
-        'network.dns.disabled': true,
-        'network.proxy.type': 0,
-        'network.captive-portal-service.enabled': false,
-        'network.connectivity-service.enabled': false,
-      },
-    }),
 };
 /** The tests of a file share their browsers. */
 const browsers = {};
 afterAll(() => Promise.all(Object.values(browsers).map(async (browser) => (await browser).close())));
 
 /**
- * A page in a real browser: Chromium without WebGPU or with it, or Firefox. The test fails if the page throws, or asks
+ * A page in real Chromium, with WebGPU if `browser` is `gpu`. The test fails if the page throws, or asks
  * for anything outside `address`.
  */
 export async function openPage(address, { browser = 'cpu', viewport = { width: 1366, height: 768 } } = {}) {
