@@ -99,19 +99,19 @@ export async function kernelTable(
       batch.release();
     }
   });
-  const millions = (seconds: number): string => shown(rays / seconds / 1e6, 2);
+  const thousands = (seconds: number): string => shown(rays / seconds / 1000, 0);
   return [
     [
       `Kernel, ${options.method}`,
       'Time to one core',
-      'Million rays/s',
+      'Thousand rays/s',
       'The same by timestamps, without copies',
     ],
     ...engines.map(({ adapter, backend, isSoftware }, index) => [
       backend === 'cpu' ? adapter : `${adapter} (${isSoftware ? 'software' : 'hardware'})`,
       shown(totals[index].whole / totals[0].whole, 2),
-      millions(totals[index].whole),
-      millions(totals[index].passes),
+      thousands(totals[index].whole),
+      thousands(totals[index].passes),
     ]),
   ];
 }
