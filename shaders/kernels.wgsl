@@ -1,4 +1,4 @@
-// The buffers, and the three kernels, each of which runs one invocation for each ray. reference.ts is their twin.
+// The buffers, and the four kernels, each of which runs one invocation for each ray. reference.ts is their twin.
 // Names in capitals, `Shape` and `KernelSettings` are declared from their TypeScript definitions by declarations.ts.
 
 @group(0) @binding(0) var<uniform> shape: Shape;
@@ -51,6 +51,16 @@ fn footprintKernel(@builtin(global_invocation_id) id: vec3u) {
   paperMethod();
   footprintMethod();
   storeAnswer();
+}
+
+// This one follows either method, in a batch with extras. No other reads the archive's retrieval.
+@compute @workgroup_size(WORKGROUP)
+fn precipitationKernel(@builtin(global_invocation_id) id: vec3u) {
+  if i32(id.x) >= shape.rayCount {
+    return;
+  }
+  loadProfile(i32(id.x));
+  storePrecipitation();
 }
 
 // A ray's value of a `FIELD`, as `toFixed` gives it.

@@ -13,7 +13,7 @@ export type { GranuleResult } from './output/result.js';
 export { encodeNetcdf } from './output/write.js';
 export type { Profiles } from './pipeline/profiles.js';
 export type { EngineInfo as Engine } from './routine/engine.js';
-export { ClutterCase, QualityFlag } from './routine/flags.js';
+export { BinFlag, ClutterCase, QualityFlag, RateFlag } from './routine/flags.js';
 export { defaultParameters, type Parameters } from './routine/parameters.js';
 
 /** Chooses where the kernel runs, among the adapters of `navigator.gpu` and the CPU. Close it when done. */

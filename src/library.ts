@@ -5,6 +5,7 @@ import { openGranuleSource, type SwathChoice } from './granule/open.js';
 import { type ByteSource, blobSource, memorySource } from './io/bytes.js';
 import type { Bottoms } from './output/bottoms.js';
 import type { GranuleResult } from './output/result.js';
+import type { ExtraResults } from './pipeline/extras.js';
 import { collectResult } from './pipeline/granule-run.js';
 import type { RunOptions } from './pipeline/options.js';
 import { findBottoms, type Profiles } from './pipeline/profiles.js';
@@ -20,7 +21,10 @@ export interface OpenGranule extends GranuleInfo {
 export type Dem = Pick<Terrain, 'description' | 'close'>;
 
 export interface Options
-  extends Pick<RunOptions, 'method' | 'parameters' | 'bbox' | 'time' | 'signal' | 'onProgress'> {
+  extends Pick<
+    RunOptions,
+    'method' | 'parameters' | 'bbox' | 'time' | 'precipitation' | 'profiles' | 'signal' | 'onProgress'
+  > {
   /** From `createEngine`. The CPU by default. */
   engine?: EngineInfo;
   /** From `openDem`. */
@@ -31,7 +35,8 @@ export interface Options
 export type NamedFile = File | { name: string; bytes: Uint8Array };
 
 export function toRunOptions(options: Options): RunOptions {
-  const { engine, dem, method, parameters, bbox, time, signal, onProgress } = options;
+  const { engine, dem, method, parameters, bbox, time, precipitation, profiles, signal, onProgress } =
+    options;
   return {
     engine: engine as Engine | undefined,
     dem: dem as Terrain | undefined,
@@ -39,6 +44,8 @@ export function toRunOptions(options: Options): RunOptions {
     parameters,
     bbox,
     time,
+    precipitation,
+    profiles,
     signal,
     onProgress,
   };
@@ -49,7 +56,10 @@ export async function sourceOf(file: NamedFile): Promise<ByteSource> {
 }
 
 /** Finds the clutter-free bottom of profiles in memory, from any radar. */
-export function findClutterFreeBottom(profiles: Profiles, options: Options = {}): Promise<Bottoms> {
+export function findClutterFreeBottom(
+  profiles: Profiles,
+  options: Options = {},
+): Promise<Bottoms & ExtraResults> {
   return findBottoms(profiles, toRunOptions(options));
 }
 

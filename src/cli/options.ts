@@ -27,6 +27,12 @@ export function addSelectionOptions(command: Command, things = 'scans'): Command
     );
 }
 
+export function addExtraOptions(command: Command): Command {
+  return command
+    .option('--precipitation', 'also flag precipitation, and give its rate and phase at the bottom')
+    .option('--profiles', 'also give the profiles, with a flag for each bin');
+}
+
 export function adapterOption(): Option {
   return new Option('--adapter <which>', 'a number or a name, as `mainlobe doctor` lists them').argParser(
     (text) => (/^\d+$/.test(text) ? Number(text) : text),

@@ -2,7 +2,8 @@ import { SLOTS, Slot } from '../routine/answer.js';
 import { type Batch, cutBatch, type Layout } from '../routine/batch.js';
 import { cpuEngine, type Engine, type LoadedBatch, runOnce } from '../routine/engine.js';
 import type { Method } from '../routine/parameters.js';
-import { Reference, resultsFor, runReference, type Task } from '../routine/reference.js';
+import { RainSlot } from '../routine/precipitation/extras.js';
+import { extraSlotsOf, Reference, resultsFor, runReference, type Task } from '../routine/reference.js';
 import { adapterError, fallBackWarning } from './adapter.js';
 import type { GpuEngine } from './gpu-engine.js';
 import { knownRays } from './known-rays.js';
@@ -18,7 +19,7 @@ const PROOF_SECONDS = 90;
 export class CheckedEngine implements Engine {
   readonly warnings: string[] = [];
   private current: Engine;
-  private readonly proofs = new Map<Method, Promise<void>>();
+  private readonly proofs = new Map<string, Promise<void>>();
   private batchCount = 0;
 
   constructor(
@@ -49,9 +50,10 @@ export class CheckedEngine implements Engine {
   }
 
   /** Each method's shader is compiled and tried only once it is wanted. */
-  prove(method: Method): Promise<void> {
-    const proof = this.proofs.get(method) ?? this.inTime(this.tryKnownRays(method));
-    this.proofs.set(method, proof);
+  prove(method: Method, hasExtras = false): Promise<void> {
+    const key = `${method} ${hasExtras}`;
+    const proof = this.proofs.get(key) ?? this.inTime(this.tryKnownRays(method, hasExtras));
+    this.proofs.set(key, proof);
     return proof;
   }
 
@@ -66,11 +68,11 @@ export class CheckedEngine implements Engine {
     return {
       release: () => loaded.release(),
       run: async (task, reusable) => {
-        await this.prove(task.responses ? 'footprint' : 'paper');
+        await this.prove(task.responses ? 'footprint' : 'paper', batch.extras !== undefined);
         const results = await loaded.run(task, reusable);
-        if (hasSkippedRay(results))
+        if (hasSkippedRay(results, batch))
           throw adapterError(this.unchecked.adapter, 'it left rays without an answer');
-        if (!spotsAgree(results.subarray(first * SLOTS), sample, task, share))
+        if (!spotsAgree(cutResults(results, batch, first, count), sample, task, share))
           throw this.differing("the granule's rays");
         return results;
       },
@@ -91,8 +93,8 @@ export class CheckedEngine implements Engine {
     this.current.close();
   }
 
-  private async tryKnownRays(method: Method): Promise<void> {
-    for (const { batch, task } of knownRays(method)) {
+  private async tryKnownRays(method: Method, hasExtras: boolean): Promise<void> {
+    for (const { batch, task } of knownRays(method, hasExtras)) {
       const expected = runReference(batch, task);
       const results = await runOnce(this.unchecked, batch, task);
       if (expected.some((value, at) => value !== results[at])) throw this.differing('known rays');
@@ -116,22 +118,34 @@ export class CheckedEngine implements Engine {
   }
 }
 
+/** The results of `count` rays from `first`, as a batch of only those has them. */
+function cutResults(results: Int16Array, batch: Batch, first: number, count: number): Int16Array {
+  const more = extraSlotsOf(batch);
+  const cut = resultsFor({ ...batch, rayCount: count });
+  cut.set(results.subarray(first * SLOTS, (first + count) * SLOTS));
+  cut.set(results.subarray(batch.rayCount * SLOTS + first * more).subarray(0, count * more), count * SLOTS);
+  return cut;
+}
+
 /** Compares rays from all over `sample`, starting `share` of the way to the second of them. */
 function spotsAgree(results: Int16Array, sample: Batch, task: Task, share: number): boolean {
   const reference = new Reference(sample, task);
-  const expected = resultsFor(sample);
+  // The rays that are passed over then agree.
+  const expected = results.slice();
   const step = Math.ceil(sample.rayCount / CHECKED_RAYS);
   for (let ray = Math.floor(share * step); ray < sample.rayCount; ray += step) {
+    expected.fill(0, ray * SLOTS, (ray + 1) * SLOTS);
     reference.solve(ray);
-    reference.answer.storeAnswer(expected, reference.ray);
-    for (let at = ray * SLOTS; at < (ray + 1) * SLOTS; at++) if (results[at] !== expected[at]) return false;
+    reference.store(expected);
   }
-  return true;
+  return expected.every((value, at) => value === results[at]);
 }
 
-/** Every ray has a case, or else a flag that says why not. */
-function hasSkippedRay(results: Int16Array): boolean {
-  for (let at = 0; at < results.length; at += SLOTS)
+/** Every ray has a case, or else a flag that says why not. Its extras say that they are stored. */
+function hasSkippedRay(results: Int16Array, batch: Batch): boolean {
+  const [end, more] = [batch.rayCount * SLOTS, extraSlotsOf(batch)];
+  for (let at = 0; at < end; at += SLOTS)
     if ((results[at + Slot.clutterCase] | results[at + Slot.flags]) === 0) return true;
+  for (let at = end; at < results.length; at += more) if (results[at + RainSlot.isStored] === 0) return true;
   return false;
 }

@@ -1,6 +1,6 @@
 import { messageOf } from '../errors.js';
 import { SLOTS } from '../routine/answer.js';
-import { type Batch, type Layout, profileBytes, RayField, type RayFields, Shape } from '../routine/batch.js';
+import { type Batch, fieldArrays, type Layout, profileBytes, Shape } from '../routine/batch.js';
 import {
   JOINED_TABLES,
   settingsUniform,
@@ -9,6 +9,7 @@ import {
   WORKGROUP,
 } from '../routine/declarations.js';
 import type { Engine, LoadedBatch } from '../routine/engine.js';
+import { Extra, extraSlots } from '../routine/precipitation/extras.js';
 import { resultsFor, type Task } from '../routine/reference.js';
 import { adapterError, describeAdapter } from './adapter.js';
 import { Atlas, BufferPool, type Tenant, Usage } from './buffers.js';
@@ -25,7 +26,7 @@ const ERROR_FILTERS: GPUErrorFilter[] = ['validation', 'out-of-memory', 'interna
 // biome-ignore format: one line
 const BINDINGS = ['shape', 'settings', 'fields', 'profiles', 'powers', 'results', 'tables', 'directory', 'grids', 'responses'] as const;
 type Bound = Partial<Record<(typeof BINDINGS)[number], GPUBuffer>>;
-type KernelName = 'powerKernel' | 'paperKernel' | 'footprintKernel';
+type KernelName = 'powerKernel' | 'paperKernel' | 'footprintKernel' | 'precipitationKernel';
 
 /** 512 workgroups, which give each part of a data-centre GPU several. */
 const RAYS_TO_FILL_A_GPU = 2 ** 16;
@@ -71,20 +72,23 @@ export class GpuEngine implements Engine {
   /** The rays that a batch should hold at least, as far as the device's largest buffer allows. */
   leastRays(layout: Layout): number {
     const wanted = this.options.leastRays ?? (this.isSoftware ? 0 : RAYS_TO_FILL_A_GPU);
-    // A ray's powers take a word for each bin, and one for the noise.
-    const rayBytes = Math.max(profileBytes(layout), (layout.binCount + 1) * Int32Array.BYTES_PER_ELEMENT);
+    // A ray's results with its flagged profile take a word for each bin, and more than its powers do.
+    const rayBytes = Math.max(
+      profileBytes(layout),
+      2 * (SLOTS + extraSlots(Extra.profiles, layout.binCount)),
+    );
     const fitting = Math.floor(this.maxBufferBytes / rayBytes) - SPARE_SCANS * layout.raysPerScan;
     return Math.max(0, Math.min(wanted, fitting));
   }
 
-  /** Uploads the batch at once, and starts on its power. Only that and the fields stay on the device. */
+  /** Uploads the batch at once, and starts on its power. Only extras need the profiles to stay on the device. */
   load(batch: Batch): LoadedBatch {
-    const { rayCount } = batch;
-    const tenant = { isLoaded: true };
+    const { rayCount, extras } = batch;
+    const tenant = { isLoaded: true, rayCount };
     const uploading = this.watched(() => this.upload(batch));
     batch.release();
     const loading = Promise.all([uploading, this.pipeline('powerKernel')]).then(([uploaded, pipeline]) =>
-      this.watched(() => this.convert(pipeline, uploaded, rayCount)),
+      this.watched(() => this.convert(pipeline, uploaded, batch)),
     );
     // `run` reports a failure. The buffers are given back only after the last dispatch that needs them.
     let dispatched: Promise<unknown> = Promise.allSettled([loading]);
@@ -92,13 +96,12 @@ export class GpuEngine implements Engine {
     return {
       run: (task, reusable) => {
         const kernel = task.responses ? 'footprintKernel' : 'paperKernel';
-        const compiling = this.pipeline(kernel);
+        const kernels: KernelName[] = extras ? [kernel, 'precipitationKernel'] : [kernel];
+        const compiling = Promise.all(kernels.map((name) => this.pipeline(name)));
         // If both fail, the loading has the first cause.
         const searching = Promise.allSettled([compiling]).then(async () => {
-          const [kept, pipeline] = [await loading, await compiling];
-          return this.watched(() =>
-            this.search(pipeline, kept, task, tenant, resultsFor({ rayCount }, reusable)),
-          );
+          const [kept, pipelines] = [await loading, await compiling];
+          return this.watched(() => this.search(pipelines, kept, task, tenant, resultsFor(batch, reusable)));
         });
         dispatched = Promise.allSettled([dispatched, searching]).then(() => {});
         return searching;
@@ -128,10 +131,9 @@ export class GpuEngine implements Engine {
   private upload(batch: Batch): Bound & { profiles: GPUBuffer } {
     const { buffers } = this;
     const shape = new Shape(batch);
-    const fields = Object.keys(RayField).map((name) => batch.fields[name as keyof RayFields]);
     return {
       shape: buffers.upload('shape', [shapeUniform(shape)], Usage.uniform),
-      fields: buffers.upload('fields', fields),
+      fields: buffers.upload('fields', fieldArrays(batch)),
       powers: buffers.take('powers', (shape.windowBins + 1) * shape.rayCount * Int32Array.BYTES_PER_ELEMENT),
       profiles: buffers.upload('profiles', batch.slabs),
     };
@@ -141,25 +143,26 @@ export class GpuEngine implements Engine {
   private convert(
     pipeline: GPUComputePipeline,
     uploaded: Bound & { profiles: GPUBuffer },
-    rayCount: number,
+    { rayCount, extras }: Batch,
   ): Bound {
     const { profiles, ...kept } = uploaded;
     const encoder = this.device.createCommandEncoder({ label: 'mainlobe power' });
     this.dispatch(encoder, pipeline, uploaded, rayCount);
     this.device.queue.submit([encoder.finish()]);
+    if (extras) return uploaded;
     this.buffers.give(profiles);
     return kept;
   }
 
   private search(
-    pipeline: GPUComputePipeline,
-    kept: Bound,
+    [method, precipitation]: GPUComputePipeline[],
+    { profiles, ...kept }: Bound,
     task: Task,
-    tenant: Tenant,
+    tenant: Tenant & { rayCount: number },
     results: Int16Array,
   ): Promise<Int16Array> {
     const { buffers, device } = this;
-    const [rayCount, bytes] = [results.length / SLOTS, results.byteLength];
+    const [rayCount, bytes] = [tenant.rayCount, results.byteLength];
     this.atlas ??= new Atlas(buffers, this.maxBufferBytes);
     const { buffer: grids, directory } = this.atlas.hold(task.grids, tenant);
     const passing = {
@@ -172,7 +175,9 @@ export class GpuEngine implements Engine {
     const encoder = device.createCommandEncoder({ label: 'mainlobe search' });
     // A ray that the device skips then shows, in place of holding an earlier batch's answer.
     encoder.clearBuffer(passing.results);
-    this.dispatch(encoder, pipeline, { ...kept, ...passing, grids }, rayCount);
+    this.dispatch(encoder, method, { ...kept, ...passing, grids }, rayCount);
+    const forExtras = { shape: kept.shape, fields: kept.fields, profiles, results: passing.results };
+    if (precipitation) this.dispatch(encoder, precipitation, forExtras, rayCount);
     encoder.copyBufferToBuffer(passing.results, 0, staging, 0, bytes);
     device.queue.submit([encoder.finish()]);
     buffers.give(...Object.values(passing));

@@ -3,6 +3,7 @@ import { type Batch, Encoding, type Layout } from '../routine/batch.js';
 import { buildResponses } from '../routine/footprint/receive.js';
 import { CELLS_PER_DEGREE, type Grids, tileKeyAt, UNCOVERED } from '../routine/grids.js';
 import { defaultParameters, type Method, toKernelSettings } from '../routine/parameters.js';
+import { Extra, type Extras } from '../routine/precipitation/extras.js';
 import { AT_NOISE_LEVEL } from '../routine/profile.js';
 import type { Task } from '../routine/reference.js';
 
@@ -24,7 +25,7 @@ const FORMS: Pick<Layout, 'encoding' | 'bandCount' | 'bandIndex' | 'isClutterWea
 ];
 
 /** A batch in each form that a file can have. */
-export function knownRays(method: Method): { batch: Batch; task: Task }[] {
+export function knownRays(method: Method, hasExtras = false): { batch: Batch; task: Task }[] {
   const grids = terrain();
   const responses = method === 'footprint' ? buildResponses(defaultParameters, BIN_SIZE) : undefined;
   return FORMS.map((form) => {
@@ -34,7 +35,7 @@ export function knownRays(method: Method): { batch: Batch; task: Task }[] {
       (_, at) => signalAt(Math.floor(at / form.bandCount)) / (at % form.bandCount === form.bandIndex ? 1 : 7),
     );
     return {
-      batch: batchOf(layout, signals),
+      batch: { ...batchOf(layout, signals), extras: hasExtras ? extras() : undefined },
       task: { settings: toKernelSettings(defaultParameters, layout), grids, responses },
     };
   });
@@ -47,9 +48,26 @@ function signalAt(index: number): number {
   return clutter + (bin > 100 ? (ray % 3) * (ray % 11) : 0) + 0.2 * Math.sin(index * index);
 }
 
+function each(value: (ray: number) => number): Float32Array {
+  return new Float32Array(RAYS).map((_, ray) => value(ray));
+}
+
+/** A retrieval above and below our bottoms, in snow, melting snow and rain. Every fourth ray has none. */
+function extras(): Extras {
+  const retrieval = {
+    archiveBottom: each((ray) => 150 + (ray % 19)),
+    archivePhase: each((ray) => [90, 125, 175, 210, 255][ray % 5]),
+    archiveReflectivity: each((ray) => 20 + (ray % 13)),
+    archiveRate: each((ray) => (ray % 4 === 0 ? Number.NaN : (ray % 11) - 3)),
+    zeroBin: each((ray) => 140 + (ray % 29)),
+    meltTop: each((ray) => (ray % 2) * (139 + (ray % 29))),
+    meltPeak: each((ray) => 142 + (ray % 29)),
+    meltBottom: each((ray) => 145 + (ray % 29)),
+  };
+  return { wanted: Extra.precipitation | Extra.rates | Extra.profiles, retrieval };
+}
+
 function batchOf(layout: Layout, signals: Float32Array): Batch {
-  const each = (value: (ray: number) => number): Float32Array =>
-    new Float32Array(RAYS).map((_, ray) => value(ray));
   const inDecibels = (signal: number): number => 10 * Math.log10(1 + signal) - 110;
   const stored = {
     [Encoding.decibels]: () => signals.map(inDecibels),

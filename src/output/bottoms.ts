@@ -66,13 +66,14 @@ export function emptyBottoms(rayCount: number): Bottoms {
 
 /** Turns a kernel's integers into physical units, in the arrays of `reusable` if they have the right length. */
 export function toBottoms(
-  results: Int16Array,
+  all: Int16Array,
   settings: KernelSettings,
   geometry: RayGeometry,
   binSize: number,
   reusable?: Bottoms,
 ): Bottoms {
-  const rayCount = results.length / SLOTS;
+  const rayCount = geometry.zenith.length;
+  const results = all.subarray(0, rayCount * SLOTS);
   const bottoms = reusable?.qualityFlag.length === rayCount ? reusable : emptyBottoms(rayCount);
   unpackIntegers(results, bottoms);
   unpackDecibels(results, bottoms, 10 / (settings.slopeBaseline * binSize));

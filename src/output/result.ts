@@ -1,5 +1,7 @@
 /** The results of a granule in memory, and the record of the run that made them. */
 import type { GranuleInfo } from '../granule/granule.js';
+import type { Scans } from '../granule/source.js';
+import type { NumericArray } from '../hdf5/variable.js';
 import type { Method, Parameters } from '../routine/parameters.js';
 import type { Bottoms } from './bottoms.js';
 
@@ -88,6 +90,16 @@ export interface GranuleResult extends ResultPart {
   record: RunRecord;
   /** Reasons to doubt the result, such as a DEM that does not fit the granule. Show them to the user. */
   warnings: string[];
+}
+
+/** Copies the arrays of some scans into their namesakes in `whole`, which are made on first use. */
+export function setScans(whole: object, part: object, [first, end]: Scans, scanCount: number): void {
+  const arrays = whole as Record<string, NumericArray>;
+  for (const [name, values] of Object.entries(part)) {
+    const perScan = values.length / (end - first || 1);
+    arrays[name] ??= new values.constructor(scanCount * perScan);
+    arrays[name].set(values, first * perScan);
+  }
 }
 
 /** The scans in the result. */

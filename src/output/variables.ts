@@ -1,7 +1,7 @@
 /** The output's variables: their names, storage and attributes. */
 import type { Level } from '../granule/product.js';
 import type { Attributes } from '../hdf5/netcdf-writer.js';
-import { ClutterCase, QualityFlag } from '../routine/flags.js';
+import { BinFlag, ClutterCase, QualityFlag, RateFlag } from '../routine/flags.js';
 import type { GranuleRays, RunRecord } from './result.js';
 
 /** Raised, with a migration in the reader, only if a stored variable changes its meaning. */
@@ -15,6 +15,8 @@ export interface OutputVariable {
   step?: number;
   offset?: number;
   hasFill: boolean;
+  /** Whether it has a value for each bin of a ray. */
+  hasBins?: boolean;
   attributes: Attributes;
   /** An output has it if the results do, unless this says otherwise. */
   isIn?: (record: RunRecord) => boolean;
@@ -55,6 +57,88 @@ function place(name: string, field: 'latitude' | 'longitude', units: string): Ou
   };
   return { name, field, storage: 'float32', hasFill: true, attributes };
 }
+
+function float(field: keyof GranuleRays, units: string, meaning: string, comment?: string): OutputVariable {
+  const attributes = { long_name: meaning, units, ...(comment && { comment }) };
+  return { name: field, field, storage: 'float32', hasFill: true, attributes };
+}
+
+function coded(field: keyof GranuleRays, meaning: string, codes: Attributes): OutputVariable {
+  return {
+    name: field,
+    field,
+    storage: 'int16',
+    hasFill: true,
+    attributes: { long_name: meaning, ...codes },
+  };
+}
+
+const meaningsOf = (flags: object): string => Object.keys(flags).map(snakeCase).join(' ');
+
+const PHASE_CODES = {
+  units: '1',
+  comment:
+    'under 100 is solid, at 100 plus the temperature in Celsius; 100 to 199 is melting, with the bright band at its peak at 150; from 200 is liquid, at 200 plus the temperature',
+};
+
+const PRECIPITATION: OutputVariable[] = [
+  coded('flagPrecip', 'precipitation in the clean bins, as mainlobe finds it', {
+    flag_values: Int16Array.of(0, 1),
+    flag_meanings: 'no_precipitation precipitation',
+  }),
+  bin('binEchoTop', 'highest bin of the precipitation'),
+  packed('heightEchoTop', 1, 'm', 'height of binEchoTop above the ellipsoid'),
+  float('latitudeClutterFreeBottom', 'degrees_north', 'latitude of the bottom bin itself'),
+  float('longitudeClutterFreeBottom', 'degrees_east', 'longitude of the bottom bin itself'),
+  float('heightZeroDeg', 'm', 'height of the freezing level above the ellipsoid, from the input'),
+  coded('phaseNearSurface', "phase at the bottom, in the archive's code", PHASE_CODES),
+  float('zFactorNearSurface', 'dBZ', 'reflectivity at the bottom, corrected for attenuation'),
+  float(
+    'precipRateNearSurface',
+    'mm h-1',
+    'precipitation rate at the bottom',
+    "it agrees with the archive's algorithm, and has not been checked against gauges",
+  ),
+  {
+    ...coded('flagPrecipRate', 'where the rate comes from, and from bridged on, why to doubt it', {
+      flag_masks: Int16Array.from(Object.values(RateFlag)),
+      flag_meanings: meaningsOf(RateFlag),
+    }),
+    hasFill: false,
+  },
+  coded('phaseNearSurfaceArchive', "the archive's phase at its own bottom", PHASE_CODES),
+  float('zFactorNearSurfaceArchive', 'dBZ', "the archive's corrected reflectivity at its own bottom"),
+  float('precipRateNearSurfaceArchive', 'mm h-1', "the archive's precipitation rate at its own bottom"),
+];
+
+const PROFILES: OutputVariable[] = [
+  {
+    ...float(
+      'zFactorMeasured',
+      'dBZ',
+      'measured reflectivity, with the noise subtracted',
+      '-28888 means at noise level, as in the archive; average 10**(zFactorMeasured/10), in which that is 0',
+    ),
+    hasBins: true,
+  },
+  { ...float('echoPower', 'dBm', 'received power, noise included'), hasBins: true },
+  {
+    ...coded('flagBin', 'whether a bin is usable, and if not, why', {
+      flag_values: Int8Array.from(Object.values(BinFlag)),
+      flag_meanings: meaningsOf(BinFlag),
+    }),
+    storage: 'int8',
+    hasFill: false,
+    hasBins: true,
+  },
+  float(
+    'heightFirstBin',
+    'm',
+    'height of bin 1 above the ellipsoid',
+    'a bin lies at heightFirstBin - (nbin - 1) * heightPerBin',
+  ),
+  float('heightPerBin', 'm', 'height that the beam loses from one bin to the next'),
+];
 
 /** Every variable of scans by rays. */
 export const OUTPUT_VARIABLES: readonly OutputVariable[] = [
@@ -101,7 +185,7 @@ export const OUTPUT_VARIABLES: readonly OutputVariable[] = [
     attributes: {
       long_name: 'why a ray is missing or doubtful',
       flag_masks: Int16Array.from(Object.values(QualityFlag)),
-      flag_meanings: Object.keys(QualityFlag).map(snakeCase).join(' '),
+      flag_meanings: meaningsOf(QualityFlag),
     },
   },
   packed('powerAtBottom', 0.01, 'dB', 'power above noise in the bottom bin'),
@@ -148,4 +232,6 @@ export const OUTPUT_VARIABLES: readonly OutputVariable[] = [
   // Without the offset, the noise would lie beyond the fill.
   { ...packed('noise', 0.01, 'dBm', 'power of the noise'), offset: -100, isIn: isLevel('1B') },
   packed('zenithAngle', 0.01, 'degree', 'angle between the beam and the vertical'),
+  ...PRECIPITATION,
+  ...PROFILES,
 ];

@@ -1,4 +1,5 @@
 /** Writes the netCDF output, a part at a time. */
+import { numbersIn } from '../hdf5/chunks.js';
 import {
   type Attributes,
   type BlockWriter,
@@ -31,6 +32,7 @@ const TIME_ATTRIBUTES: Attributes = {
   _FillValue: Float64Array.of(FLOAT_FILL),
 };
 const INDEX_ATTRIBUTES: Attributes = { long_name: 'number of the scan in the input, from 0', units: '1' };
+const BIN_ATTRIBUTES: Attributes = { long_name: "range bin, 1-based, in the input's numbering", units: '1' };
 
 /** Writes the netCDF-4 product from `parts`: at least one, which together hold all the scans in order. */
 export function writeOutput(
@@ -64,25 +66,26 @@ type Columns = [field: keyof ResultPart, column: Column][];
 
 /** Defines a variable for each array that `part` has. */
 function defineColumns(writer: NetcdfWriter, record: RunRecord, part: ResultPart): Columns {
-  const [scanCount, { raysPerScan }] = [scanCountOf(record), record.granule];
+  const [scanCount, { raysPerScan, binCount }] = [scanCountOf(record), record.granule];
   writer.dimension('nscan', scanCount);
   writer.dimension('nray', raysPerScan);
-  const chunks = [scansPerChunk(scanCount), raysPerScan];
+  if (part.flagBin) writer.coordinate('nbin', Int16Array.from(numbersIn([1, binCount + 1])), BIN_ATTRIBUTES);
   const columns: Columns = [];
   for (const [field, storage, attributes] of [
     ['time', 'float64', TIME_ATTRIBUTES],
     ['scanIndex', 'int32', INDEX_ATTRIBUTES],
   ] as const) {
     if (!part[field]) continue;
-    const layout = { dimensions: ['nscan'], chunks: [chunks[0]], attributes };
+    const layout = { dimensions: ['nscan'], chunks: chunksOf([scanCount]), attributes };
     const write = writer.variable(field, new ARRAY_TYPES[storage](0), layout);
     columns.push([field, new Column({ storage }, [scanCount], write)]);
   }
   for (const variable of OUTPUT_VARIABLES) {
     const { name, field, storage, isIn } = variable;
     if (!part[field] || isIn?.(record) === false) continue;
-    const write = writer.variable(name, new ARRAY_TYPES[storage](0), layoutOf(variable, chunks));
-    columns.push([field, new Column(variable, [scanCount, raysPerScan], write)]);
+    const shape = [scanCount, raysPerScan, ...(variable.hasBins ? [binCount] : [])];
+    const write = writer.variable(name, new ARRAY_TYPES[storage](0), layoutOf(variable, chunksOf(shape)));
+    columns.push([field, new Column(variable, shape, write)]);
   }
   return columns;
 }
@@ -96,6 +99,8 @@ function rootAttributes({
   parameters,
   dem,
   selection,
+  precipitation,
+  profiles,
 }: RunRecord): Attributes {
   return {
     Conventions: 'CF-1.8',
@@ -115,19 +120,22 @@ function rootAttributes({
     swath: granule.swath,
     band: granule.band,
     bin_size: granule.binSize,
+    ...(precipitation && { precipitation: 'true' }),
+    ...(profiles && { profiles: 'true' }),
     ...(selection?.bbox && { selection_bbox: selection.bbox }),
     ...(selection?.time && { selection_time: selection.time }),
   };
 }
 
 function layoutOf(
-  { name, storage, step = 1, offset, hasFill, attributes }: OutputVariable,
+  { name, storage, step = 1, offset, hasFill, hasBins, attributes }: OutputVariable,
   chunks: number[],
 ): VariableLayout {
   const isCoordinate = name === 'Latitude' || name === 'Longitude';
   return {
-    dimensions: ['nscan', 'nray'],
+    dimensions: ['nscan', 'nray', ...(hasBins ? ['nbin'] : [])],
     chunks,
+    deflate: hasBins ? 1 : undefined,
     attributes: {
       ...attributes,
       ...(hasFill && {
@@ -142,10 +150,13 @@ function layoutOf(
 
 /** Half an orbit. Each call into the HDF5 library is slow, so scans are written many at a time, as one chunk. */
 const MOST_CHUNK_SCANS = 4800;
+/** As in the archive. Profiles are deflated, so a reader pays for a whole chunk. */
+const MOST_PROFILE_SCANS = 30;
 
 /** Chunks are made even, because the last takes its full room in the file however few scans it holds. */
-function scansPerChunk(scanCount: number): number {
-  return Math.ceil(scanCount / Math.ceil(scanCount / MOST_CHUNK_SCANS)) || 1;
+function chunksOf([scanCount, ...others]: readonly number[]): number[] {
+  const most = others.length > 1 ? MOST_PROFILE_SCANS : MOST_CHUNK_SCANS;
+  return [Math.ceil(scanCount / Math.ceil(scanCount / most)) || 1, ...others];
 }
 
 const ARRAY_TYPES = {
@@ -170,8 +181,8 @@ export class Column {
     private readonly shape: readonly number[],
     private readonly write: BlockWriter,
   ) {
-    this.perScan = shape[1] ?? 1;
-    this.block = new ARRAY_TYPES[variable.storage](scansPerChunk(shape[0]) * this.perScan);
+    this.perScan = (shape[1] ?? 1) * (shape[2] ?? 1);
+    this.block = new ARRAY_TYPES[variable.storage](chunksOf(shape)[0] * this.perScan);
   }
 
   append(values: NumericArray): void {

@@ -33,6 +33,8 @@ export interface ReadBatch<S extends ScanBlock> {
 export interface SolvedBatch<S extends ScanBlock> {
   block: S;
   bottoms: Bottoms;
+  /** The kernels' own integers, which hold the extras. */
+  results: Int16Array;
 }
 
 /** Reads `scans` of a source in batches of the engine's size. No result depends on where they are cut. */
@@ -80,7 +82,7 @@ export async function* runBatches<S extends ScanBlock>(
     const [{ block, task, results }] = running.splice(0, 1);
     reusable = await results;
     bottoms = toBottoms(reusable, task.settings, block, source.binSize, bottoms);
-    return { block, bottoms };
+    return { block, bottoms, results: reusable };
   }
   try {
     for await (const { block, batch, task } of readBatches(source, run, scans)) {
@@ -104,7 +106,7 @@ export async function* runWithProfiles<S extends ScanBlock>(
 ): AsyncGenerator<ReadBatch<S> & SolvedBatch<S>> {
   for await (const { block, batch, task } of readBatches(source, run, scans)) {
     const results = await runOnce(run.engine, { ...batch, release() {} }, task);
-    yield { block, batch, task, bottoms: toBottoms(results, task.settings, block, source.binSize) };
+    yield { block, batch, task, results, bottoms: toBottoms(results, task.settings, block, source.binSize) };
     batch.release();
   }
 }

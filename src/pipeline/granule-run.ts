@@ -4,13 +4,19 @@ import type { Granule, GranuleBlock } from '../granule/granule.js';
 import type { FieldReader } from '../granule/normalize/field.js';
 import { selectScans } from '../granule/select/scans.js';
 import { selectionText } from '../granule/select/selection.js';
-import type { Scans } from '../granule/source.js';
+import type { RayGeometry, Scans } from '../granule/source.js';
 import { numbersIn } from '../hdf5/chunks.js';
-import type { NumericArray } from '../hdf5/variable.js';
 import { type Bottoms, emptyBottoms, heightGain } from '../output/bottoms.js';
-import { type GranuleResult, type ResultPart, type RunRecord, scanCountOf } from '../output/result.js';
+import {
+  type GranuleResult,
+  type ResultPart,
+  type RunRecord,
+  scanCountOf,
+  setScans,
+} from '../output/result.js';
 import { FILL } from '../routine/flags.js';
 import { type ReadBatch, runBatches, runWithProfiles, type SolvedBatch, withFallback } from './batches.js';
+import { ExtrasRun } from './extras.js';
 import { type Run, type RunOptions, resolveRun } from './options.js';
 import { Review } from './review.js';
 
@@ -23,6 +29,7 @@ export class GranuleRun {
   /** It is complete once all the parts have been taken. */
   readonly review: Review;
   private readonly selected: Scans[];
+  private readonly extras: ExtrasRun<GranuleBlock>;
   /** These are copied beside the results, and never reach the routine. */
   private readonly archiveBottom?: FieldReader;
   private readonly archiveRain?: FieldReader;
@@ -31,12 +38,13 @@ export class GranuleRun {
     private readonly granule: Granule,
     private readonly run: Run,
   ) {
-    const { engine, method, parameters, dem, selection } = run;
+    const { engine, method, parameters, dem, selection, precipitation, profiles } = run;
     const { name, level, product, version, swath, band, scanCount, raysPerScan, binCount, binSize } = granule;
     this.selected = selectScans(granule.variables, selection);
     this.archiveBottom = granule.variables.optional('PRE/binClutterFreeBottom', 'ray', 0);
     this.archiveRain = granule.variables.optional('PRE/flagPrecip', 'ray', 0);
-    this.review = new Review(granule, run);
+    this.extras = new ExtrasRun(granule, run);
+    this.review = new Review({ ...granule, warnings: [...granule.warnings, ...this.extras.warnings] }, run);
     const shape = { scanCount, raysPerScan, binCount, binSize };
     const kept = this.selected.reduce((sum, [first, end]) => sum + end - first, 0);
     this.record = {
@@ -46,6 +54,8 @@ export class GranuleRun {
       isSoftware: engine.isSoftware,
       method,
       parameters,
+      ...(precipitation && { precipitation }),
+      ...(profiles && { profiles }),
       dem: dem?.description,
       ...(selection && { selection: { ...selectionText(selection), scanCount: kept } }),
     };
@@ -54,14 +64,14 @@ export class GranuleRun {
   /** The results in order, a batch at a time, so that memory does not grow with the granule. There is always one. */
   async *parts(inspect?: Inspector, selected: Scans[] = this.selected): AsyncGenerator<ResultPart> {
     const total = scanCountOf(this.record);
-    if (total === 0) yield this.partOf(NO_SCANS, emptyBottoms(0));
+    if (total === 0) yield this.partOf(NO_SCANS, emptyBottoms(0), new Int16Array(0));
     let done = 0;
     for (const scans of selected) {
       const [before, length] = [done, scans[1] - scans[0]];
       const onProgress = (share: number): void => this.run.onProgress?.((before + share * length) / total);
       for await (const batch of this.batches({ ...this.run, onProgress }, scans, inspect)) {
         this.review.add(batch);
-        yield this.partOf(batch.block, batch.bottoms);
+        yield this.partOf(batch.block, batch.bottoms, batch.results);
       }
       done += length;
     }
@@ -74,18 +84,14 @@ export class GranuleRun {
 
   /** Joins all the parts, in order. Those from the viewer's other threads must have been added to `review`. */
   async join(parts: AsyncIterable<ResultPart> | Iterable<ResultPart>): Promise<GranuleResult> {
-    const { granule, record, review } = this;
-    const whole: Record<string, NumericArray> = {};
+    const { record, review } = this;
+    const whole = {} as ResultPart;
     let scan = 0;
     for await (const part of parts) {
-      for (const [name, values] of Object.entries(part)) {
-        const perScan = name === 'time' || name === 'scanIndex' ? 1 : granule.raysPerScan;
-        whole[name] ??= new values.constructor(scanCountOf(record) * perScan);
-        whole[name].set(values, scan * perScan);
-      }
+      setScans(whole, part, [scan, scan + part.time.length], scanCountOf(record));
       scan += part.time.length;
     }
-    return { ...(whole as unknown as ResultPart), record, warnings: review.warnings };
+    return { ...whole, record, warnings: review.warnings };
   }
 
   private async *batches(
@@ -93,14 +99,14 @@ export class GranuleRun {
     scans: Scans,
     inspect?: Inspector,
   ): AsyncGenerator<SolvedBatch<GranuleBlock>> {
-    if (!inspect) return yield* runBatches(this.granule, run, scans);
-    for await (const batch of runWithProfiles(this.granule, run, scans)) {
+    if (!inspect) return yield* runBatches(this.extras.source, run, scans);
+    for await (const batch of runWithProfiles(this.extras.source, run, scans)) {
       inspect(batch);
       yield batch;
     }
   }
 
-  private partOf(block: Places, bottoms: Bottoms): ResultPart {
+  private partOf(block: Places, bottoms: Bottoms, results: Int16Array): ResultPart {
     const { scans, latitude, longitude, zenith, time } = block;
     const [bottom, rain] = [this.archiveBottom?.(scans), this.archiveRain?.(scans)];
     return {
@@ -111,6 +117,7 @@ export class GranuleRun {
         heightGain: heightGain(bottoms.binClutterFreeBottom, bottom, zenith, this.granule.binSize),
       }),
       ...(rain && { flagPrecipArchive: toIntegers(rain) }),
+      ...this.extras.unpack(block, bottoms, results),
       zenithAngle: zenith,
       latitude,
       longitude,
@@ -120,16 +127,15 @@ export class GranuleRun {
   }
 }
 
-type Places = Pick<
-  GranuleBlock,
-  'scans' | 'latitude' | 'longitude' | 'zenith' | 'nearestEllipsoidBin' | 'time'
->;
+type Places = Pick<GranuleBlock, keyof RayGeometry | 'scans' | 'nearestEllipsoidBin' | 'time'>;
 
 const NO_SCANS: Places = {
   scans: [0, 0],
   latitude: new Float32Array(0),
   longitude: new Float32Array(0),
   zenith: new Float32Array(0),
+  range: new Float32Array(0),
+  ellipsoidBin: new Float32Array(0),
   nearestEllipsoidBin: new Float32Array(0),
   time: new Float64Array(0),
 };

@@ -19,6 +19,8 @@ export interface RoutineFlags {
   adapter?: string | number;
   bbox?: string;
   time?: string;
+  precipitation?: boolean;
+  profiles?: boolean;
 }
 
 /** The flags, checked and in their usual spelling. They are plain data, so they can be sent to a worker. */
@@ -28,7 +30,7 @@ export interface RunSettings extends Omit<RoutineFlags, 'swath' | 'band' | 'para
 }
 
 export function checkFlags(flags: RoutineFlags): RunSettings {
-  const { dem, method, backend, adapter } = flags;
+  const { dem, method, backend, adapter, precipitation, profiles } = flags;
   checkMethod(method, dem !== undefined);
   const choice = checkChoice(flags);
   const selection = selectionText(toSelection(flags));
@@ -37,6 +39,8 @@ export function checkFlags(flags: RoutineFlags): RunSettings {
     method,
     backend,
     adapter,
+    precipitation,
+    profiles,
     choice,
     ...selection,
     parameters: readParameterFile(flags.params, method),

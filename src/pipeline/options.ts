@@ -12,6 +12,10 @@ export interface RunOptions extends SelectionOptions {
   method?: Method;
   dem?: Terrain;
   parameters?: Partial<Parameters>;
+  /** Adds our own flag of precipitation, and its rate and phase at our bottom. */
+  precipitation?: boolean;
+  /** Adds the profiles, with a flag for each bin. */
+  profiles?: boolean;
   signal?: AbortSignal;
   /** It is called after each batch, with the share of scans done. */
   onProgress?: (share: number) => void;

@@ -1,4 +1,5 @@
 /** What every kernel takes: whole scans as the file stores them, with each ray's place and angle. */
+import { type Extras, extraSlots, RetrievalField } from './precipitation/extras.js';
 
 /** How a profile's values are stored. */
 export const Encoding = {
@@ -58,6 +59,8 @@ export interface Batch {
   readonly fields: RayFields;
   /** In the order of the scans. */
   readonly slabs: readonly Slab[];
+  /** Asks for more than the bottoms. */
+  readonly extras?: Extras;
   /** Lets the reader reuse the slabs' memory. */
   release(): void;
 }
@@ -66,8 +69,15 @@ export function profileBytes({ binCount, bandCount, encoding }: Layout): number 
   return binCount * bandCount * (encoding === Encoding.receivedPower ? 2 : 4);
 }
 
+/** The arrays of the shader's `fields`, in order. */
+export function fieldArrays({ fields, extras, rayCount }: Batch): Float32Array[] {
+  const inOrder = (order: object, arrays: Record<string, Float32Array>): Float32Array[] =>
+    Object.keys(order).map((name) => arrays[name].subarray(0, rayCount));
+  return [...inOrder(RayField, fields), ...(extras ? inOrder(RetrievalField, extras.retrieval) : [])];
+}
+
 /** A copy of the rays from `first` up to `end`, which must be whole scans. */
-export function cutBatch({ layout, fields, slabs }: Batch, first: number, end: number): Batch {
+export function cutBatch({ layout, fields, slabs, extras }: Batch, first: number, end: number): Batch {
   const perRay = layout.binCount * layout.bandCount;
   const parts: Slab[] = [];
   let start = 0;
@@ -75,8 +85,16 @@ export function cutBatch({ layout, fields, slabs }: Batch, first: number, end: n
     parts.push(slab.slice(Math.max(0, first * perRay - start), Math.max(0, end * perRay - start)));
     start += slab.length;
   }
-  const cuts = Object.entries(fields).map(([name, values]) => [name, values.slice(first, end)]);
-  return { layout, rayCount: end - first, fields: Object.fromEntries(cuts), slabs: parts, release() {} };
+  const cut = <T extends Record<string, Float32Array>>(arrays: T): T =>
+    Object.fromEntries(Object.entries(arrays).map(([name, values]) => [name, values.slice(first, end)])) as T;
+  return {
+    layout,
+    rayCount: end - first,
+    fields: cut(fields),
+    slabs: parts,
+    extras: extras && { ...extras, retrieval: cut(extras.retrieval) },
+    release() {},
+  };
 }
 
 /**
@@ -112,6 +130,9 @@ export class Shape {
   readonly binsBelow: number = 0;
   /** Bins in a metre, times 2^24. */
   readonly perMetre: number = 0;
+  /** `Extra` bits, and the slots that they add for each ray. */
+  readonly extras: number = 0;
+  readonly extraSlots: number = 0;
 
   constructor(batch?: Batch) {
     if (!batch) return;
@@ -127,5 +148,7 @@ export class Shape {
     this.windowBins = Math.min(binCount, Math.round((WINDOW_BELOW + WINDOW_ABOVE) / binSize));
     this.binsBelow = Math.round(WINDOW_BELOW / binSize);
     this.perMetre = Math.round(2 ** 24 / binSize);
+    this.extras = batch.extras?.wanted ?? 0;
+    this.extraSlots = extraSlots(this.extras, binCount);
   }
 }

@@ -2,7 +2,7 @@
 import { SLOTS, Slot } from './answer.js';
 import { Encoding, RayField, Shape } from './batch.js';
 import { GAUSSIAN_FALL } from './bounds.js';
-import { ClutterCase, QualityFlag, Step } from './flags.js';
+import { BinFlag, ClutterCase, QualityFlag, RateFlag, Step } from './flags.js';
 import { Aim } from './footprint/aim.js';
 import { MAX_RATIO } from './footprint/method.js';
 import { CHORDS, DISC_RADIUS, DISC_SIGMAS, GAIN_STEPS, GAINS, SPAN } from './footprint/model.js';
@@ -22,6 +22,13 @@ import { FINE, LIMIT, NOT_A_NUMBER, ONE, PLACES, WHOLE } from './integers.js';
 import { Noise } from './noise.js';
 import { type KernelSettings, PARAMETER_NAMES } from './parameters.js';
 import { MAX_FINE, MAX_HEIGHT, MAX_RANGE, MAX_ZENITH } from './place.js';
+import { Hole, Sidelobe } from './precipitation/clean-bins.js';
+import { Detect } from './precipitation/detect.js';
+import { Extra, NOISE_CODE, RAIN_SLOTS, RainSlot, RetrievalField } from './precipitation/extras.js';
+import { Phase } from './precipitation/phase.js';
+import { Carry } from './precipitation/rate.js';
+import { LOSSES, Relation } from './precipitation/relations.js';
+import { Doubt } from './precipitation/store.js';
 import { AT_NOISE_LEVEL, MISSING, POWER_CODES, REFLECTIVITY_CODES } from './profile.js';
 import { SATURATION } from './ray.js';
 import { COSINES, FAINTEST, MAX_POWER, MIN_POWER, RIGHT_ANGLE, SECANTS, WITH_NOISE } from './tables.js';
@@ -36,6 +43,7 @@ const TABLES = {
   chords: CHORDS,
   gains: GAINS,
   decibels: DECIBELS,
+  losses: LOSSES,
 };
 
 /** All the tables end to end, and where each starts. */
@@ -78,6 +86,7 @@ export function shaderDeclarations(): string {
     ...{ CELLS_PER_DEGREE, GRID_ROWS, GRID_COLUMNS, NO_COVER, GEOID_STEP, GEOID_NODES },
     ...{ MAX_ZENITH, MAX_RANGE, MAX_HEIGHT, MAX_FINE },
     ...{ DISC_RADIUS, DISC_SIGMAS, GAIN_STEPS, SPAN, LOWEST_GROUND, MAX_RATIO },
+    ...{ FIELDS: Object.keys(RayField).length, RAIN_SLOTS, NOISE_CODE },
     ...prefixed('ENCODING', Encoding),
     ...prefixed('FIELD', RayField),
     ...prefixed('SLOT', Slot),
@@ -89,6 +98,18 @@ export function shaderDeclarations(): string {
     ...prefixed('AIM', Aim),
     ...prefixed('RESPONSE', Response),
     ...prefixed('ENTRY', Entry),
+    ...prefixed('EXTRA', Extra),
+    ...prefixed('RETRIEVAL', RetrievalField),
+    ...prefixed('RAIN_SLOT', RainSlot),
+    ...prefixed('BIN', BinFlag),
+    ...prefixed('RATE', RateFlag),
+    ...prefixed('SIDELOBE', Sidelobe),
+    ...prefixed('HOLE', Hole),
+    ...prefixed('DETECT', Detect),
+    ...prefixed('PHASE', Phase),
+    ...prefixed('RELATION', Relation),
+    ...prefixed('CARRY', Carry),
+    ...prefixed('DOUBT', Doubt),
     ...prefixed('TABLE', JOINED_TABLES.starts),
   };
   const struct = (name: string, members: string[]): string =>

@@ -5,6 +5,10 @@ import { Model } from './footprint/model.js';
 import type { Grids } from './grids.js';
 import { paperMethod } from './paper.js';
 import type { KernelSettings } from './parameters.js';
+import { CleanBins } from './precipitation/clean-bins.js';
+import { extraSlots } from './precipitation/extras.js';
+import { Fall } from './precipitation/rate.js';
+import { storePrecipitation } from './precipitation/store.js';
 import { Profile } from './profile.js';
 import { Ray } from './ray.js';
 
@@ -23,11 +27,13 @@ export class Reference {
   readonly answer: Answer = new Answer();
   readonly model?: Model;
   private readonly grids?: Grids;
+  private readonly fall?: Fall;
 
   constructor(batch: Batch, { settings, grids, responses }: Task) {
     this.ray = new Ray(new Profile(batch), settings);
     this.grids = grids;
     this.model = grids && responses && new Model(grids, responses);
+    this.fall = batch.extras && new Fall(new CleanBins(this.ray.profile), batch.extras.retrieval);
   }
 
   solve(index: number): void {
@@ -36,20 +42,34 @@ export class Reference {
     paperMethod(ray, answer);
     if (model) footprintMethod(ray, answer, model);
   }
+
+  /** Stores the ray that was solved last, and then finds its extras. */
+  store(results: Int16Array): void {
+    this.answer.storeAnswer(results, this.ray);
+    if (this.fall) storePrecipitation(results, this.fall);
+  }
+}
+
+type Sized = Pick<Batch, 'rayCount' | 'layout' | 'extras'>;
+
+/** The results are `SLOTS` values for each ray. Behind those of all rays come this many more for each. */
+export function extraSlotsOf({ layout, extras }: Sized): number {
+  return extraSlots(extras?.wanted ?? 0, layout.binCount);
 }
 
 /** Room for the results of a batch. It takes over the memory of `reusable` if that has the right length. */
-export function resultsFor({ rayCount }: Pick<Batch, 'rayCount'>, reusable?: Int16Array): Int16Array {
-  return reusable?.length === rayCount * SLOTS ? reusable : new Int16Array(rayCount * SLOTS);
+export function resultsFor(batch: Sized, reusable?: Int16Array): Int16Array {
+  const length = batch.rayCount * (SLOTS + extraSlotsOf(batch));
+  return reusable?.length === length ? reusable : new Int16Array(length);
 }
 
-/** `SLOTS` values for each ray, the same as the shader gives. */
+/** The same results as the shader gives. */
 export function runReference(batch: Batch, task: Task, reusable?: Int16Array): Int16Array {
   const results = resultsFor(batch, reusable).fill(0);
   const reference = new Reference(batch, task);
   for (let index = 0; index < batch.rayCount; index++) {
     reference.solve(index);
-    reference.answer.storeAnswer(results, reference.ray);
+    reference.store(results);
   }
   return results;
 }

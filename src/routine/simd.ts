@@ -6,10 +6,10 @@ import KERNEL from '../../build/wasm/kernel.base64?raw';
 import { messageOf } from '../errors.js';
 import { compileWasm, WASM_PAGE_BYTES } from '../wasm.js';
 import { SLOTS } from './answer.js';
-import { type Batch, profileBytes, RayField, type RayFields, Shape } from './batch.js';
+import { type Batch, fieldArrays, profileBytes, Shape } from './batch.js';
 import { JOINED_TABLES, settingsUniform, shapeUniform } from './declarations.js';
 import { directoryOf, Entry, GRID_BYTES, type Grids } from './grids.js';
-import { resultsFor, runReference, type Task } from './reference.js';
+import { extraSlotsOf, resultsFor, runReference, type Task } from './reference.js';
 
 type Buffers = 'fields' | 'profiles' | 'powers' | 'results' | 'tables' | 'directory' | 'grids' | 'responses';
 
@@ -35,7 +35,6 @@ const PIECE_BYTES = 2 ** 17;
 const STATIC_BYTES = 4 * WASM_PAGE_BYTES;
 /** A vector load may overhang an array by this much. */
 const OVERHANG = 64;
-const FIELD_NAMES = Object.keys(RayField) as (keyof RayFields)[];
 
 const aligned = (bytes: number): number => 16 * Math.ceil(bytes / 16);
 
@@ -69,14 +68,13 @@ class Kernel {
 
   run(batch: Batch, task: Task, results: Int16Array): Int16Array {
     const { exports } = this;
-    const { rayCount, fields } = batch;
     const shape = new Shape(batch);
     this.write(exports.shape.value, shapeUniform(shape));
     if (task.settings !== this.settings) this.write(exports.settings.value, settingsUniform(task.settings));
     this.settings = task.settings;
     let free = this.bind('directory', this.workStart, this.holdGrids(task.grids));
     if (task.responses) free = this.bind('responses', free, task.responses);
-    free = this.bind('fields', free, ...FIELD_NAMES.map((name) => fields[name].subarray(0, rayCount)));
+    free = this.bind('fields', free, ...fieldArrays(batch));
     exports.powers.value = free;
     exports.results.value = free + aligned(4 * shape.windowBins + OVERHANG);
     this.solveSlabs(batch, exports.results.value + aligned(results.byteLength), task.responses !== undefined);
@@ -138,9 +136,10 @@ function gridBytes(grids: Grids | undefined): number {
   return (3 * (grids?.size ?? 0) + 1) * GRID_BYTES;
 }
 
-function workBytes({ layout, rayCount }: Batch, { grids, responses }: Task): number {
+function workBytes(batch: Batch, { grids, responses }: Task): number {
+  const { layout, rayCount } = batch;
   const directory = 4 * Entry.words * ((grids?.size ?? 0) + 2);
-  const perRay = 4 * FIELD_NAMES.length + 2 * SLOTS;
+  const perRay = 4 * fieldArrays(batch).length + 2 * (SLOTS + extraSlotsOf(batch));
   const profiles = 4 * layout.binCount + PIECE_BYTES + profileBytes(layout);
   return directory + (responses?.byteLength ?? 0) + rayCount * perRay + profiles + 4 * OVERHANG;
 }
@@ -183,7 +182,7 @@ export function profileRoom(bytes: number): Uint8Array {
   return kernelWith({ room: bytes })?.room.subarray(0, bytes) ?? new Uint8Array(bytes);
 }
 
-/** `SLOTS` values for each ray, the same as the reference gives, in the memory of `reusable` where that fits. */
+/** The same results as the reference gives, in the memory of `reusable` where that fits. */
 export function runOnCpu(batch: Batch, task: Task, reusable?: Int16Array): Int16Array {
   const fitting = kernelWith({ work: workBytes(batch, task), grids: gridBytes(task.grids) });
   return fitting

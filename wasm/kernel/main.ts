@@ -10,6 +10,7 @@ export function solve(first: i32, end: i32, isFootprint: bool): void {
     clearPrivateStructs();
     if (isFootprint) footprintKernel(index);
     else paperKernel(index);
+    if (shape.extras != 0) precipitationKernel(index);
   }
 }
 

@@ -3,6 +3,7 @@ import type { Shard } from '../../jobs/inputs.js';
 import type { Pool } from '../../jobs/pool.js';
 import {
   adapterOption,
+  addExtraOptions,
   addRoutineOptions,
   addSelectionOptions,
   backendOption,
@@ -19,6 +20,7 @@ Examples:
   mainlobe process 2A.GPM.Ku.HDF5 -o out
   mainlobe process gpm/2014 'trmm/**/1B.*' @more.txt -o out --dem terrain.nc
   mainlobe process @winter.txt --bbox 5,44,8,47 --dem etopo --method footprint -o out
+  mainlobe process @winter.txt --bbox 5,44,8,47 --precipitation --profiles -o out
   mainlobe process gpm -o out --shard 0/4 --json > shard-0.jsonl
 
 Run the same command again to resume: outputs that are up to date are skipped.`;
@@ -32,7 +34,7 @@ export function addProcessCommand(program: Command, pool: Pool): void {
       'Level 1B or 2A files, their https:// or s3:// addresses, folders, globs, or @list files with one a line',
     )
     .requiredOption('-o, --output <folder>', 'where to write', parseFolder);
-  addSelectionOptions(addRoutineOptions(command))
+  addExtraOptions(addSelectionOptions(addRoutineOptions(command)))
     .addOption(backendOption())
     .addOption(adapterOption())
     .option(

@@ -1,0 +1,54 @@
+// Runs the steps that follow a ray's bottom, and stores their results behind all the bottoms. Twin of store.ts.
+
+// What `storeAnswer` left for the profile in hand.
+fn slotOf(slot: i32) -> i32 {
+  return halfOf(results[profile.index * (SLOTS / 2) + (slot >> 1)], slot & 1);
+}
+
+fn storePrecipitation() {
+  let isMissing = slotOf(SLOT_CLUTTER_CASE) == CASE_NONE;
+  let isReflectivity = shape.encoding == ENCODING_REFLECTIVITY;
+  clean.bottom = slotOf(SLOT_BOTTOM);
+  clean.noise = slotOf(SLOT_NOISE);
+  clean.spotLast = MISSING;
+  if isReflectivity && !isMissing && clean.noise < NOISE_NOMINAL - DOUBT_NOISE {
+    clean.noise = max(clean.noise, noiseFromClearAir());
+  }
+
+  var top = 0;
+  fall.phase = MISSING;
+  if !isMissing && (shape.extras & EXTRA_PRECIPITATION) != 0 {
+    top = findEchoTop();
+    if isReflectivity {
+      retrieve(top, (shape.extras & EXTRA_RATES) != 0);
+    }
+  }
+  let above = slotOf(SLOT_POWER_ABOVE);
+  let isRising = above != MISSING && slotOf(SLOT_POWER) - above > DOUBT_RISE;
+  if fall.flags != 0 && (isRising || (slotOf(SLOT_FLAGS) & FLAG_SURFACE_LOST) != 0) {
+    fall.flags |= RATE_DOUBTFUL_BOTTOM;
+  }
+
+  let start = (shape.rayCount * SLOTS + profile.index * shape.extraSlots) >> 1;
+  results[start + RAIN_SLOT_ECHO_TOP / 2] = joinHalves(top, fall.phase);
+  results[start + RAIN_SLOT_REFLECTIVITY / 2] = joinHalves(clamp(fall.dBZ, -32767, 32767), fall.rate);
+  results[start + RAIN_SLOT_RATE_FLAGS / 2] = joinHalves(fall.flags, 1);
+  if (shape.extras & EXTRA_PROFILES) != 0 {
+    storeBins(start + RAIN_SLOTS / 2, isMissing);
+  }
+}
+
+// Each bin's value and `BIN` flag, from the word `start`.
+fn storeBins(start: i32, isMissing: bool) {
+  startWalk();
+  for (var bin = 1; bin <= shape.binCount; bin++) {
+    let measured = stored(bin);
+    var value = select(clamp(measured, NOISE_CODE + 1, 32767), NOISE_CODE, measured == AT_NOISE_LEVEL);
+    value = select(value, MISSING, powerAboveNoise(measured, 0) == MISSING);
+    var flag = select(BIN_MAINLOBE_CLUTTER, BIN_MISSING, isMissing || value == MISSING);
+    if bin <= clean.bottom {
+      flag = walkTo(bin, clean.bottom);
+    }
+    results[start + bin - 1] = joinHalves(value, flag);
+  }
+}

@@ -1,0 +1,70 @@
+/** Runs the steps that follow a ray's bottom, and stores their results behind all the bottoms. Twin of `store.wgsl`. */
+import { SLOTS, Slot } from '../answer.js';
+import { Encoding } from '../batch.js';
+import { BinFlag, ClutterCase, QualityFlag, RateFlag } from '../flags.js';
+import { clamp, max } from '../integers.js';
+import { Noise, noiseFromClearAir } from '../noise.js';
+import { AT_NOISE_LEVEL, MISSING, powerAboveNoise } from '../profile.js';
+import { type CleanBins, startWalk, walkTo } from './clean-bins.js';
+import { findEchoTop } from './detect.js';
+import { Extra, NOISE_CODE, RAIN_SLOTS, RainSlot } from './extras.js';
+import { type Fall, retrieve } from './rate.js';
+
+/** In 0.01 dB. */
+export const Doubt = {
+  /** Clutter rises by more over the slope's baseline, and rain seldom does. */
+  rise: 600,
+  /** A noise this far under the nominal one comes from a spoilt surface echo, unless clear air agrees. */
+  noise: 300,
+} as const;
+
+/** Reads the bottom of the profile in hand from `results`. */
+export function storePrecipitation(results: Int16Array, fall: Fall): void {
+  const { clean } = fall;
+  const { profile } = clean;
+  const { shape, index } = profile;
+  const slotOf = (slot: number): number => results[index * SLOTS + slot];
+  const isMissing = slotOf(Slot.clutterCase) === ClutterCase.none;
+  const isReflectivity = shape.encoding === Encoding.reflectivity;
+  clean.bottom = slotOf(Slot.bottom);
+  clean.noise = slotOf(Slot.noise);
+  clean.spotLast = MISSING;
+  if (isReflectivity && !isMissing && clean.noise < Noise.nominal - Doubt.noise)
+    clean.noise = max(clean.noise, noiseFromClearAir(profile));
+
+  let top = 0;
+  fall.phase = MISSING;
+  fall.dBZ = fall.rate = fall.flags = fall.bias = 0;
+  if (!isMissing && shape.extras & Extra.precipitation) {
+    top = findEchoTop(clean);
+    if (isReflectivity) retrieve(fall, top, (shape.extras & Extra.rates) !== 0);
+  }
+  const above = slotOf(Slot.powerAbove);
+  const isRising = above !== MISSING && slotOf(Slot.power) - above > Doubt.rise;
+  if (fall.flags !== 0 && (isRising || slotOf(Slot.flags) & QualityFlag.surfaceLost))
+    fall.flags |= RateFlag.doubtfulBottom;
+
+  const start = shape.rayCount * SLOTS + index * shape.extraSlots;
+  results[start + RainSlot.echoTop] = top;
+  results[start + RainSlot.phase] = fall.phase;
+  results[start + RainSlot.reflectivity] = clamp(fall.dBZ, -32767, 32767);
+  results[start + RainSlot.rate] = fall.rate;
+  results[start + RainSlot.rateFlags] = fall.flags;
+  results[start + RainSlot.isStored] = 1;
+  if (shape.extras & Extra.profiles) storeBins(results, start + RAIN_SLOTS, clean, isMissing);
+}
+
+/** Each bin's value and `BinFlag`, from `start`. */
+function storeBins(results: Int16Array, start: number, clean: CleanBins, isMissing: boolean): void {
+  const { profile } = clean;
+  startWalk(clean);
+  for (let bin = 1; bin <= profile.shape.binCount; bin++) {
+    const measured = profile.stored(bin);
+    let value = measured === AT_NOISE_LEVEL ? NOISE_CODE : clamp(measured, NOISE_CODE + 1, 32767);
+    if (powerAboveNoise(measured, 0, profile.shape.encoding) === MISSING) value = MISSING;
+    let flag: number = isMissing || value === MISSING ? BinFlag.missing : BinFlag.mainlobeClutter;
+    if (bin <= clean.bottom) flag = walkTo(clean, bin, clean.bottom);
+    results[start + 2 * bin - 2] = value;
+    results[start + 2 * bin - 1] = flag;
+  }
+}
