@@ -55,7 +55,11 @@ export class Keys {
 /** All that decides the results, apart from the input. Backends agree, so they are no part of it. */
 function settingsPart(settings: WorkerSettings, demFingerprint?: string): string {
   const { method, parameters, choice, bbox, time } = settings;
-  return digest(JSON.stringify([VERSION, method, parameters, choice, demFingerprint, bbox, time]), PART);
+  const extras = EXTRAS.filter((name) => settings[name]);
+  return digest(
+    JSON.stringify([VERSION, method, parameters, choice, demFingerprint, bbox, time, ...extras]),
+    PART,
+  );
 }
 
 /** A file keeps it when it is moved, and an address when it is signed again. An address holds one file for good. */
@@ -145,6 +149,8 @@ export function checkDem({ key }: Job, settings: WorkerSettings, dem?: NamedTerr
 /** The output's name belongs to a file that this input must not replace. */
 export class OutputTaken extends FileError {}
 
+const EXTRAS = ['precipitation', 'profiles'] as const;
+
 /** What an existing output says of how it was made. */
 interface Origin {
   isOurs: boolean;
@@ -152,6 +158,8 @@ interface Origin {
   source?: string | number;
   method?: string | number;
   dem?: string | number;
+  /** The options that added variables. */
+  extras: (typeof EXTRAS)[number][];
 }
 
 /** Says what the job would replace. Throws if that is someone else's file, unless `overwrite` allows it. */
@@ -187,10 +195,12 @@ function rivalClaim({ isOurs, source, key }: Origin, input: string): string | un
 }
 
 /** A run that is resumed without one of its options redoes every output with the default. */
-function forgottenOption(origin: Origin, { method, dem }: WorkerSettings): string | undefined {
+function forgottenOption(origin: Origin, settings: WorkerSettings): string | undefined {
+  const { method, dem } = settings;
   const options = [
     ...(origin.dem !== 'none' && !dem ? ['--dem'] : []),
     ...(origin.method === 'footprint' && method === 'paper' ? ['--method footprint'] : []),
+    ...origin.extras.filter((name) => !settings[name]).map((name) => `--${name}`),
   ];
   return options.length > 0 ? `was made with ${options.join(' and ')}` : undefined;
 }
@@ -208,6 +218,7 @@ async function readOrigin(output: string): Promise<Origin | undefined> {
         source: file.attribute('source_path'),
         method: file.attribute('method'),
         dem: file.attribute('dem'),
+        extras: EXTRAS.filter((name) => file.attribute(name) !== undefined),
       };
     } finally {
       file.close();

@@ -2,7 +2,7 @@ import { type Command, Option } from 'commander';
 import { AccessError, messageOf } from '../../errors.js';
 import { publicName } from '../../io/address.js';
 import type { RoutineFlags } from '../../pipeline/options.node.js';
-import { adapterOption, addRoutineOptions } from '../options.js';
+import { adapterOption, addExtraOptions, addRoutineOptions } from '../options.js';
 import { withQuietDrivers } from '../quiet-drivers.js';
 import { describeEngine, report, reportError, reportProgress, reportWarning } from '../report.js';
 
@@ -13,7 +13,7 @@ export function addVerifyCommand(program: Command): void {
     .command('verify')
     .description('run the shader, the SIMD kernel and the reference, and name every difference')
     .argument('<granule...>', 'Level 1B or 2A files');
-  addRoutineOptions(command)
+  addExtraOptions(addRoutineOptions(command))
     .addOption(
       new Option('--backend <name>', 'cpu leaves out the shader').choices(['gpu', 'cpu']).default('gpu'),
     )

@@ -1,5 +1,6 @@
 /** Runs `mainlobe process`: lists the inputs, hands them to the workers, and prints what becomes of them. */
 import { messageOf } from '../../errors.js';
+import { NO_RATES } from '../../granule/retrieval.js';
 import { isAddress } from '../../io/address.js';
 import { listInputs, planOutputs, type Shard } from '../../jobs/inputs.js';
 import type { Done, EngineState, WorkerSettings } from '../../jobs/messages.js';
@@ -142,7 +143,10 @@ class RunReport {
     if (replacesOtherSettings && this.replaced++ === 0 && this.total > 1) {
       reportWarning(`this run is replacing outputs ${OTHER_SETTINGS}, such as ${output}`);
     }
-    for (const warning of warnings) reportWarning(`${input}: ${warning}`);
+    for (const warning of warnings) {
+      if (!this.said.has(warning)) reportWarning(`${input}: ${warning}`);
+      if (warning === NO_RATES) this.said.add(warning);
+    }
     if (!this.flags.json) report(`${output}: ${isMiss ? MISS : describeTally(counts)}`);
   }
 
