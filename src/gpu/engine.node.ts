@@ -10,8 +10,22 @@ import { chooseEngine, type EngineOptions, type FoundDevice } from './choose.js'
 const ADAPTER_KINDS = ['hardware', 'llvmpipe', 'swiftshader'] as const;
 export type AdapterKind = (typeof ADAPTER_KINDS)[number];
 
+/** What Dawn's binary needs to load, and to find a GPU, on systems other than Linux. */
+const SYSTEMS: Partial<Record<NodeJS.Platform, { need: string; remedy: string; driver: string }>> = {
+  darwin: {
+    need: 'is built for macOS 26',
+    remedy: 'update macOS',
+    driver: 'this Mac offers no Metal device, as may be so in a virtual machine',
+  },
+  win32: {
+    need: 'needs the Microsoft Visual C++ Redistributable',
+    remedy: 'install that',
+    driver: "install your GPU's Direct3D 12 driver",
+  },
+};
+
 export const HOW_TO_GET: Record<AdapterKind, string> = {
-  hardware: "install your GPU's Vulkan driver",
+  hardware: SYSTEMS[process.platform]?.driver ?? "install your GPU's Vulkan driver",
   llvmpipe: 'apt install libegl1 libegl-mesa0 libgles2 libgl1-mesa-dri',
   swiftshader: 'apt install chromium-common libvulkan1',
 };
@@ -47,9 +61,10 @@ export function createNodeEngine(options: EngineOptions = {}): Promise<Engine> {
   );
 }
 
-/** The kinds to try: all, or the one that `MAINLOBE_ADAPTER` names. */
+/** The kinds to try: the one that `MAINLOBE_ADAPTER` names, or else all that this system can have. */
 export function allowedKinds(): readonly AdapterKind[] {
   const named = process.env.MAINLOBE_ADAPTER?.toLowerCase();
+  if (!named && SYSTEMS[process.platform]) return ['hardware'];
   const kinds = ADAPTER_KINDS.filter((kind) => !named || kind === named);
   if (kinds.length > 0) return kinds;
   throw new UsageError(`MAINLOBE_ADAPTER must be one of ${ADAPTER_KINDS.join(', ')}, not ${named}`);
@@ -131,7 +146,13 @@ async function adapterNames(kind: AdapterKind): Promise<string[]> {
 
 /** Why Dawn's binary does not load, and what to do. */
 export function explainLoadFailure(cause: unknown): string {
-  const reason = messageOf(cause).split('\n')[0];
+  // macOS puts the binary's long path before the reason, and Windows after it.
+  const reason = messageOf(cause)
+    .split(/\.?[\r\n]/)[0]
+    .replace(/^dlopen\(.*?, \w+\): /, '');
+  const system = SYSTEMS[process.platform];
+  if (system && !/^Cannot find (module|package)/.test(reason))
+    return `the webgpu package does not load here (${reason}), and ${system.need}; ${system.remedy}, or use --backend cpu`;
   const lacking = /(GLIBC(?:XX)?)_([\d.]+)' not found/.exec(reason);
   if (!lacking) return `the webgpu package does not load here (${reason}); use --backend cpu`;
   const library = lacking[1] === 'GLIBC' ? 'glibc' : 'libstdc++';

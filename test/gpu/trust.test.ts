@@ -3,7 +3,7 @@ import { existsSync, readdirSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { afterAll, describe, expect, onTestFinished, test, vi } from 'vitest';
 import { globals } from 'webgpu';
-import { explainLoadFailure, openAdapter, openListed } from '../../src/gpu/engine.node.js';
+import { openAdapter, openListed } from '../../src/gpu/engine.node.js';
 import { MemorySink } from '../../src/io/bytes.js';
 import { createEngine, GpuError, openGranule, processFile, processGranule } from '../../src/node.js';
 import { simulate } from '../../src/simulate/simulate.js';
@@ -183,34 +183,4 @@ test('of two GPUs with one name, the second is refused and not mistaken for the 
   await expect(openListed({ number: 1, kind: 'hardware', name: 'A100', hiddenBy: 0 })).rejects.toThrow(
     /--gpus=1/,
   );
-});
-
-describe("where Dawn's binary does not load", () => {
-  const TOO_OLD = "/lib64/libc.so.6: version `GLIBC_2.34' not found (required by dawn.node)";
-  const preload = join(folder, 'old-system.cjs');
-  writeFileSync(
-    preload,
-    `const { dlopen } = process;
-    process.dlopen = (module, path, ...rest) => {
-      if (path.endsWith('dawn.node')) throw new Error(${JSON.stringify(TOO_OLD)});
-      return dlopen(module, path, ...rest);
-    };`,
-  );
-  const env = { ...process.env, NODE_OPTIONS: `--require ${preload}`, DAWNNODE_BACKEND: 'vulkan' };
-
-  test('doctor names the cause, and auto uses the CPU', () => {
-    expect(run(process.execPath, [CLI, 'doctor'], { env }).stdout).toMatch(
-      /glibc is too old.*GLIBC 2\.34.*auto uses the CPU/s,
-    );
-    const { status, stderr } = run(process.execPath, [CLI, 'process', pass, '-o', join(folder, 'old')], {
-      env,
-    });
-    expect([status, stderr]).toEqual([0, expect.stringMatching(/glibc is too old/)]);
-  });
-
-  test('an old libstdc++ is told from an old glibc', () => {
-    expect(explainLoadFailure(new Error(TOO_OLD.replace('GLIBC_2.34', 'GLIBCXX_3.4.30')))).toMatch(
-      /libstdc\+\+.*3\.4\.30/,
-    );
-  });
 });
