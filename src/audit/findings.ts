@@ -21,24 +21,36 @@ export interface Findings {
   rays: SuspectRay[];
 }
 
+/** Bad parameters can raise millions of cells. */
+const SORTED_AT_ONCE = 50_000;
+
 /** The `top` worst of each. Only rays in raised cells are listed: clean outputs have stray suspects too. */
 export function rank(grid: AuditGrid, top: number): Findings {
-  const raised = grid.visited
-    .filter((cell) => grid.scoreOf(cell) >= RAISED_SCORE)
-    .map((cell) => ({ cell, score: grid.scoreOf(cell), worstRay: grid.worstRayOf(cell) }))
-    .sort((one, other) => other.score - one.score || one.cell - other.cell);
-  const rays = [...grid.worstRays, ...raised.map(({ worstRay }) => worstRay)];
-  const distinct = new Map(rays.map((each) => [`${each.output} ${each.scan} ${each.ray}`, each]));
-  return {
-    raisedCount: raised.length,
-    cells: raised.slice(0, top).map((each) => ({ ...each, reason: reasonFor(grid, each.cell) })),
-    rays: [...distinct.values()].sort(bySeverity).slice(0, top),
+  let raisedCount = 0;
+  let cells: Omit<RaisedCell, 'reason'>[] = [];
+  let rays = [...grid.worstRays];
+  const keepWorst = (): void => {
+    cells = cells.sort((one, other) => other.score - one.score || one.cell - other.cell).slice(0, top);
+    const distinct = new Map(rays.map((each) => [`${each.output} ${each.scan} ${each.ray}`, each]));
+    rays = [...distinct.values()].sort(bySeverity).slice(0, top);
   };
+  for (const cell of grid.visited) {
+    const score = grid.scoreOf(cell);
+    if (score < RAISED_SCORE) continue;
+    const worstRay = grid.worstRayOf(cell);
+    cells.push({ cell, score, worstRay });
+    rays.push(worstRay);
+    if (++raisedCount % SORTED_AT_ONCE === 0) keepWorst();
+  }
+  keepWorst();
+  return { raisedCount, cells: cells.map((each) => ({ ...each, reason: reasonFor(grid, each.cell) })), rays };
 }
 
 function reasonFor(grid: AuditGrid, cell: number): string {
   const { share, overpass, persistence } = grid.scoresOf(cell);
-  const { rays, steep, lone, overpasses, strongOverpasses } = grid.totalsOf(cell);
+  const [rays, steep, lone, overpasses, strongOverpasses] = (
+    ['rays', 'steep', 'lone', 'overpasses', 'strongOverpasses'] as const
+  ).map((name) => grid.totalOf(name, cell));
   if (persistence > Math.max(share, overpass)) {
     return `strong echo in ${strongOverpasses} of ${overpasses} overpasses, far more than in the cells around`;
   }

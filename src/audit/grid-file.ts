@@ -1,36 +1,36 @@
 /** The quantities of an audit's grid, and the netCDF file that holds them. */
 import { type Attributes, writeNetcdf } from '../hdf5/netcdf-writer.js';
+import type { Range } from '../hdf5/variable.js';
 import type { ByteSink } from '../io/bytes.js';
 import { VERSION } from '../version.js';
 import { ECHO_POWER, LONE_EXCESS, RAISED_SCORE, STEEP_SLOPE } from './clutter-signs.js';
+import type { Audit } from './gather.node.js';
 import type { AuditGrid, TotalName } from './grid.js';
+import type { PrecipitationField } from './read-output.js';
 
-interface Quantity {
+/** A total, or the ratio of two, in each cell. */
+export interface Quantity {
   units: string;
   meaning: string;
-  isCount?: boolean;
-  /** One value for each of `grid.visited`, NaN where it has none. */
-  of(grid: AuditGrid): Float64Array;
+  total: TotalName | 'score';
+  over?: TotalName;
+  factor?: number;
 }
 
-const count = (total: TotalName, meaning: string): Quantity => ({
-  units: '1',
-  meaning,
-  isCount: true,
-  of: ({ totals, visited }) => totals[total].slice(0, visited.length),
-});
+const count = (total: TotalName, meaning: string): Quantity => ({ units: '1', meaning, total });
 
-const mean = (sum: TotalName, over: TotalName, units: string, meaning: string): Quantity => ({
+const mean = (total: TotalName, over: TotalName, units: string, meaning: string): Quantity => ({
   units,
   meaning,
-  of: ({ totals, visited }) =>
-    totals[sum].subarray(0, visited.length).map((value, at) => value / totals[over][at]),
+  total,
+  over,
 });
 
 const share = (total: TotalName, meaning: string): Quantity =>
   mean(total, 'rays', '1', `share of rays ${meaning}`);
 
-const TABLE = {
+/** What every audit holds, by variable. */
+export const QUANTITIES = {
   rays: count('rays', 'rays with a clutter-free bottom'),
   overpasses: count('overpasses', 'overpasses with a ray in the cell'),
   depthBlindZone: mean('depth', 'rays', 'm', 'mean height of the clutter-free bottom above the surface peak'),
@@ -57,14 +57,65 @@ const TABLE = {
   score: {
     units: '1',
     meaning: `evidence of left-over clutter; a cell is reported from ${RAISED_SCORE}`,
-    of: (grid) => Float64Array.from(grid.visited, (cell) => grid.scoreOf(cell)),
+    total: 'score',
   },
 } satisfies Record<string, Quantity>;
 
-export type QuantityName = keyof typeof TABLE;
+/** Those that the outputs allow, by variable. The archive's end in `Archive`. */
+export function precipitationQuantities({
+  precipitation,
+  period,
+}: Pick<Audit, 'precipitation' | 'period'>): Record<string, Quantity> {
+  const quantities: Record<string, Quantity> = {};
+  const has = (field: PrecipitationField): boolean => precipitation.includes(field);
+  if (has('flagPrecip'))
+    quantities.raysPrecip = count(
+      'precipRays',
+      'rays behind the grids of precipitation, on both sides alike',
+    );
+  for (const side of ['', 'Archive'] as const) {
+    const where = side ? "at the archive's bottom" : 'at our bottom';
+    const perRay = (total: TotalName, units: string, meaning: string): Quantity =>
+      mean(total, 'precipRays', units, meaning);
+    if (has(`flagPrecip${side}`))
+      quantities[`precipOccurrence${side}`] = perRay(
+        `flagged${side}`,
+        '1',
+        `share of rays with flagPrecip${side}`,
+      );
+    if (!has(`precipRateNearSurface${side}`)) continue;
+    quantities[`precipRateMean${side}`] = perRay(
+      `rate${side}`,
+      'mm h-1',
+      `mean rate ${where}, dry rays included`,
+    );
+    quantities[`precipRateConditional${side}`] = mean(
+      `rate${side}`,
+      `raining${side}`,
+      'mm h-1',
+      `mean rate ${where}, of the rays with a rate above 0`,
+    );
+    if (!period) continue;
+    quantities[`precipAccumulation${side}`] = {
+      ...perRay(`rate${side}`, 'mm', `mean rate ${where}, times the hours of the period`),
+      factor: (period[1] - period[0]) / 3600,
+    };
+  }
+  return quantities;
+}
 
-/** What the netCDF file holds of each cell, by variable. */
-export const QUANTITIES: Record<QuantityName, Quantity> = TABLE;
+/** Gives the quantity in a row of the grid, or NaN where it has none. */
+export function valuesOf(grid: AuditGrid, { total, over, factor = 1 }: Quantity): (row: number) => number {
+  const { totals, visited } = grid;
+  if (total === 'score') return (row) => grid.scoreOf(visited[row]);
+  const [values, divisors] = [totals[total].values, over && totals[over].values];
+  return (row) => (factor * values[row]) / (divisors ? divisors[row] : 1);
+}
+
+/** The quantity over all the grid's rays. */
+export function overallOf({ totals }: AuditGrid, { total, over, factor = 1 }: Quantity): number {
+  return total === 'score' ? Number.NaN : (factor * totals[total].sum) / (over ? totals[over].sum : 1);
+}
 
 const FILL = -9999;
 const CHUNK = 360;
@@ -72,8 +123,9 @@ const CHUNK = 360;
 const FINEST_GLOBE = 0.1;
 
 /** The whole globe, so that any two audits of one step line up, or of the finest grids the part that has rays. */
-export function writeGrid(sink: ByteSink, grid: AuditGrid, attributes: Attributes): Promise<void> {
-  const { cells, visited } = grid;
+export function writeGrid(sink: ByteSink, audit: Audit, attributes: Attributes): Promise<void> {
+  const { grid } = audit;
+  const { cells } = grid;
   const { south, west, height, width } = windowOf(grid);
   return writeNetcdf(sink, (writer) => {
     writer.attributes({
@@ -92,20 +144,41 @@ export function writeGrid(sink: ByteSink, grid: AuditGrid, attributes: Attribute
       Float64Array.from({ length: width }, (_, column) => cells.longitudeOf(west + column)),
       { standard_name: 'longitude', units: 'degrees_east' },
     );
-    for (const [name, { meaning, units, isCount, of }] of Object.entries(QUANTITIES)) {
-      const stored = isCount ? new Uint32Array(height * width) : new Float32Array(height * width).fill(FILL);
-      of(grid).forEach((value, at) => {
-        const [row, column] = [Math.floor(visited[at] / cells.columns), visited[at] % cells.columns];
-        if (!Number.isNaN(value)) stored[(row - south) * width + column - west] = value;
-      });
-      writer.variable(name, stored, {
+    const quantities: Record<string, Quantity> = { ...QUANTITIES, ...precipitationQuantities(audit) };
+    for (const [name, quantity] of Object.entries(quantities)) {
+      const { meaning, units, total, over } = quantity;
+      const isCount = !over && total !== 'score';
+      const Type = isCount ? Uint32Array : Float32Array;
+      const write = writer.variable(name, new Type(0), {
         dimensions: ['lat', 'lon'],
         chunks: [CHUNK, CHUNK],
         deflate: 1,
         attributes: { long_name: meaning, units, ...(!isCount && { _FillValue: Float32Array.of(FILL) }) },
       });
+      const valueIn = valuesOf(grid, quantity);
+      const chunk = new Type(CHUNK * CHUNK);
+      for (const rows of chunksOf(height)) {
+        for (const columns of chunksOf(width)) {
+          let at = 0;
+          for (let row = south + rows[0]; row < south + rows[1]; row++) {
+            for (let column = west + columns[0]; column < west + columns[1]; column++) {
+              const place = grid.rowOf(row * cells.columns + column);
+              const value = place < 0 ? Number.NaN : valueIn(place);
+              chunk[at++] = Number.isNaN(value) ? (isCount ? 0 : FILL) : value;
+            }
+          }
+          write([rows, columns], chunk.subarray(0, at));
+        }
+      }
     }
   });
+}
+
+function chunksOf(length: number): Range[] {
+  return Array.from({ length: Math.ceil(length / CHUNK) }, (_, at) => [
+    at * CHUNK,
+    Math.min(length, (at + 1) * CHUNK),
+  ]);
 }
 
 /** The rows and columns to write, from the south-west. */

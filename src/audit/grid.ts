@@ -9,7 +9,8 @@ import {
   suspectScore,
   type Visits,
 } from './clutter-signs.js';
-import { type Overpass, SUMS, type SuspectRay } from './overpass.js';
+import { Column } from './column.js';
+import { COUNTS, type Overpass, SUMS, type SuspectRay } from './overpass.js';
 
 /** In degrees. The finest holds about one ray of an overpass. */
 const [LEAST_STEP, MOST_STEP] = [0.05, 30];
@@ -50,11 +51,14 @@ export class Cells {
   neighboursOf(cell: number): number[] {
     const { columns } = this;
     const column = cell % columns;
-    return [-columns, 0, columns]
-      .flatMap((north) =>
-        [-1, 0, 1].map((east) => cell - column + north + ((column + east + columns) % columns)),
-      )
-      .filter((other) => other !== cell && other >= 0 && other < this.count);
+    const neighbours: number[] = [];
+    for (let start = cell - column - columns; start <= cell + columns; start += columns) {
+      for (let east = -1; east <= 1 && start >= 0 && start < this.count; east++) {
+        const other = start + ((column + east + columns) % columns);
+        if (other !== cell) neighbours.push(other);
+      }
+    }
+    return neighbours;
   }
 
   private centre(index: number, origin: number): number {
@@ -62,91 +66,128 @@ export class Cells {
   }
 }
 
-const TOTALS = [...SUMS, 'overpasses', 'strongOverpasses', 'worstOverpassScore'] as const;
-const RAY_FIELDS = ['output', 'scan', 'ray', 'power', 'slope', 'excess'] as const;
+const ADDED = [...COUNTS, ...SUMS];
+const VISITS = ['overpasses', 'strongOverpasses'] as const;
+const RAY_NUMBERS = ['output', 'scan', 'ray'] as const;
+const RAY_MEASURES = ['power', 'slope', 'excess'] as const;
 
-export type TotalName = (typeof TOTALS)[number];
+export type TotalName = (typeof ADDED | typeof VISITS)[number];
 
-/** An array for each name. Their pages take no memory until they are written. */
-function columnsOf<Name extends string>(names: readonly Name[], length: number): Record<Name, Float64Array> {
-  return Object.fromEntries(names.map((name) => [name, new Float64Array(length)])) as Record<
-    Name,
-    Float64Array
-  >;
+/** A ray's measures are kept as counts of hundredths from -300, and NaN as 0. */
+const pack = (value: number): number => Math.max(1, Math.round(100 * value) + 30_000) || 0;
+const unpack = (count: number): number => (count === 0 ? Number.NaN : (count - 30_000) / 100);
+
+function byName<Name extends string, Value>(
+  names: readonly Name[],
+  valueFor: (name: Name) => Value,
+): Record<Name, Value> {
+  return Object.fromEntries(names.map((name) => [name, valueFor(name)])) as Record<Name, Value>;
 }
 
-function rowOf<Name extends string>(columns: Record<Name, Float64Array>, row: number): Record<Name, number> {
-  const record = {} as Record<Name, number>;
-  for (const name in columns) record[name] = columns[name][row];
-  return record;
-}
-
-/** The totals of any number of outputs, in memory that depends only on the cells that they visit. */
+/** The totals of any number of outputs, in 60 to 80 bytes for each cell that they visit. */
 export class AuditGrid {
-  /** The cells that hold a ray. */
-  readonly visited: number[] = [];
-  /** In the order of `visited`. */
-  readonly totals: Record<TotalName, Float64Array>;
+  /** A cell's row is its place in `visited`. */
+  readonly totals: Record<TotalName, Column>;
   /** The worst suspect rays of the overpasses that are raised by themselves, the worst first. */
   worstRays: SuspectRay[] = [];
-  private readonly worstOfCells: Record<(typeof RAY_FIELDS)[number], Float64Array>;
-  /** By cell: its place in `visited` from 1, or 0. */
+  private readonly worstOverpassScores: Column;
+  private readonly worstOfCells: Record<(typeof RAY_NUMBERS | typeof RAY_MEASURES)[number], Column>;
+  /** By cell: its row plus 1, or 0. */
   private readonly places: Int32Array;
+  private readonly cellsOfRows: Int32Array;
+  private rowCount = 0;
 
   constructor(
     readonly cells: Cells,
     private readonly keptRays: number,
   ) {
-    this.totals = columnsOf(TOTALS, cells.count);
-    this.worstOfCells = columnsOf(RAY_FIELDS, cells.count);
+    const counts = (): Column => new Column(cells.count, 'counts');
+    const reals = (): Column => new Column(cells.count, 'reals');
+    this.totals = { ...byName([...COUNTS, ...VISITS], counts), ...byName(SUMS, reals) };
+    this.worstOverpassScores = reals();
+    this.worstOfCells = byName([...RAY_NUMBERS, ...RAY_MEASURES], counts);
     this.places = new Int32Array(cells.count);
+    this.cellsOfRows = new Int32Array(cells.count);
+  }
+
+  /** The cells that hold a ray. */
+  get visited(): Int32Array {
+    return this.cellsOfRows.subarray(0, this.rowCount);
+  }
+
+  /** -1 for a cell without rays. */
+  rowOf(cell: number): number {
+    return this.places[cell] - 1;
   }
 
   add(overpasses: Overpass[]): void {
-    const { totals } = this;
-    for (const overpass of overpasses) {
+    const { totals, worstOverpassScores, worstOfCells } = this;
+    const rows = overpasses.map((overpass) => {
       const { cell, worst } = overpass;
-      this.places[cell] ||= this.visited.push(cell);
-      const row = this.places[cell] - 1;
+      const row = this.visit(cell);
       const score = suspectScore(overpass);
-      totals.overpasses[row]++;
-      if (overpass.hasStrongEcho) totals.strongOverpasses[row]++;
-      totals.worstOverpassScore[row] = Math.max(totals.worstOverpassScore[row], score);
-      if (worst.length > 0 && bySeverity(worst[0], this.worstRayOf(cell)) < 0)
-        for (const name of RAY_FIELDS) this.worstOfCells[name][row] = worst[0][name];
+      totals.overpasses.add(row, 1);
+      if (overpass.hasStrongEcho) totals.strongOverpasses.add(row, 1);
+      if (score > worstOverpassScores.values[row]) worstOverpassScores.set(row, score);
+      if (worst.length > 0 && !(bySeverity(worst[0], this.worstRayOf(cell)) >= 0)) {
+        for (const name of RAY_NUMBERS) worstOfCells[name].set(row, worst[0][name]);
+        for (const name of RAY_MEASURES) worstOfCells[name].set(row, pack(worst[0][name]));
+      }
       if (score >= RAISED_SCORE) this.worstRays.push(...worst.filter((ray) => isSteep(ray) || isLone(ray)));
-    }
-    for (const name of SUMS) {
+      return row;
+    });
+    for (const name of ADDED) {
       const column = totals[name];
-      for (const overpass of overpasses) column[this.places[overpass.cell] - 1] += overpass[name];
+      for (let at = 0; at < rows.length; at++) column.add(rows[at], overpasses[at][name]);
     }
     this.worstRays = this.worstRays.sort(bySeverity).slice(0, this.keptRays);
   }
 
+  /** The same counts and sums in larger cells. Overpasses and scores cannot be added up, and are left out. */
+  mergedInto(larger: Cells): AuditGrid {
+    const { cells, visited } = this;
+    const merged = new AuditGrid(larger, 0);
+    const pairs = ADDED.map((name) => [this.totals[name].values, merged.totals[name]] as const);
+    visited.forEach((cell, row) => {
+      const target = merged.visit(larger.at(cells.latitudeOf(cell), cells.longitudeOf(cell)));
+      for (const pair of pairs) pair[1].add(target, pair[0][row]);
+    });
+    return merged;
+  }
+
   /** Of a visited cell. */
-  totalsOf(cell: number): Record<TotalName, number> {
-    return rowOf(this.totals, this.places[cell] - 1);
+  totalOf(name: TotalName, cell: number): number {
+    return this.totals[name].values[this.rowOf(cell)];
   }
 
-  /** Over all cells. */
-  sumOf(name: TotalName): number {
-    return this.totals[name].subarray(0, this.visited.length).reduce((sum, value) => sum + value, 0);
-  }
-
-  /** The cell's worst ray. Every cell with a score above 0 has one. */
+  /** Every cell with a score above 0 has a worst ray. In one that has none, the measures are NaN. */
   worstRayOf(cell: number): SuspectRay {
-    return { ...rowOf(this.worstOfCells, this.places[cell] - 1), cell };
+    const { output, scan, ray, power, slope, excess } = this.worstOfCells;
+    const row = this.rowOf(cell);
+    return {
+      output: output.values[row],
+      scan: scan.values[row],
+      ray: ray.values[row],
+      power: unpack(power.values[row]),
+      slope: unpack(slope.values[row]),
+      excess: unpack(excess.values[row]),
+      cell,
+    };
   }
 
   /** By each line of evidence. One bad granule among many good ones shows only in `overpass`. */
   scoresOf(cell: number): Record<'share' | 'overpass' | 'persistence', number> {
-    const { rays, suspects, blatant, worstOverpassScore } = this.totals;
-    const row = this.places[cell] - 1;
+    const { rays, suspects, blatant } = this.totals;
+    const row = this.rowOf(cell);
     const visits = this.visitsOf(cell);
     const around = (): Visits[] => this.cells.neighboursOf(cell).map((other) => this.visitsOf(other));
     return {
-      share: suspectScore({ rays: rays[row], suspects: suspects[row], blatant: blatant[row] }),
-      overpass: worstOverpassScore[row],
+      share: suspectScore({
+        rays: rays.values[row],
+        suspects: suspects.values[row],
+        blatant: blatant.values[row],
+      }),
+      overpass: this.worstOverpassScores.values[row],
       persistence: visits.strongOverpasses > 1 ? persistenceScore(visits, around()) : 0,
     };
   }
@@ -156,9 +197,18 @@ export class AuditGrid {
     return Math.max(share, overpass, persistence);
   }
 
+  private visit(cell: number): number {
+    if (this.places[cell] === 0) {
+      this.cellsOfRows[this.rowCount] = cell;
+      this.places[cell] = ++this.rowCount;
+    }
+    return this.rowOf(cell);
+  }
+
   private visitsOf(cell: number): Visits {
-    const row = this.places[cell] - 1;
+    const { overpasses, strongOverpasses } = this.totals;
+    const row = this.rowOf(cell);
     if (row < 0) return { overpasses: 0, strongOverpasses: 0 };
-    return { overpasses: this.totals.overpasses[row], strongOverpasses: this.totals.strongOverpasses[row] };
+    return { overpasses: overpasses.values[row], strongOverpasses: strongOverpasses.values[row] };
   }
 }

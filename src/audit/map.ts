@@ -1,17 +1,16 @@
-/** Draws an audit's grids as maps, with the reported cells marked by their rank. */
+/** Draws an audit's grids as maps: of the bottom, with the reported cells marked by their rank, and of precipitation. */
 import { interpolateYlGnBu } from 'd3-scale-chromatic';
 import { type MapFrame, mapFrame, type Region, regionAround } from '../draw/map/basemap.js';
 import { AXIS_HEIGHT, AXIS_WIDTH, heading, headingHeight, notice, spanOf } from '../draw/parts/axes.js';
 import { type ColourScale, colourScale } from '../draw/parts/colours.js';
 import { colourBar, colourBarWidth, endsPassed } from '../draw/parts/legend.js';
-import { Raster } from '../draw/parts/raster.js';
-import { type Box, clipped, element, type Point, svgDocument, text } from '../draw/parts/svg.js';
+import { PIXEL_RATIO, Raster } from '../draw/parts/raster.js';
+import { type Box, clipped, element, type Point, type Size, svgDocument, text } from '../draw/parts/svg.js';
 import type { Findings } from './findings.js';
-import type { AuditGrid } from './grid.js';
-import { QUANTITIES, type QuantityName } from './grid-file.js';
+import { type AuditGrid, Cells } from './grid.js';
+import { QUANTITIES, type Quantity, valuesOf } from './grid-file.js';
 
-interface Panel {
-  name: QuantityName;
+interface Look {
   title: string;
   label: string;
   /** Gives the unit of `label`. */
@@ -22,47 +21,61 @@ interface Panel {
   isSigned?: boolean;
 }
 
+type Looks = Partial<Record<keyof typeof QUANTITIES, Look>>;
+
 const PERCENT = { label: 'Share of rays (%)', factor: 100 };
 const GAIN = { label: 'Mean (m); blue: we see lower', factor: 1, least: 250, isSigned: true };
 
 /** Drawn where any output has the archive's bottom. */
-const GAIN_PANELS: Panel[] = [
-  { name: 'heightGain', title: 'Gain over the archive', ...GAIN },
-  { name: 'heightGainInRain', title: 'Gain over the archive, in rain', ...GAIN },
-];
+const GAIN_LOOKS: Looks = {
+  heightGain: { title: 'Gain over the archive', ...GAIN },
+  heightGainInRain: { title: 'Gain over the archive, in rain', ...GAIN },
+};
 
-const CLUTTER_PANELS: Panel[] = [
-  { name: 'shareSuspect', title: 'Suspect rays: steep or lone', ...PERCENT, least: 20 },
-  { name: 'rays', title: 'Sampling', label: 'Rays', factor: 1, least: 10 },
-  { name: 'shareEcho', title: 'Frequency of echo at the bottom', ...PERCENT, least: 10 },
-  {
-    name: 'powerEcho',
+const CLUTTER_LOOKS: Looks = {
+  shareSuspect: { title: 'Suspect rays: steep or lone', ...PERCENT, least: 20 },
+  rays: { title: 'Sampling', label: 'Rays', factor: 1, least: 10 },
+  shareEcho: { title: 'Frequency of echo at the bottom', ...PERCENT, least: 10 },
+  powerEcho: {
     title: 'Strength of echo at the bottom',
     label: 'Mean above noise (dB)',
     factor: 1,
     least: 10,
   },
-  {
-    name: 'depthBlindZone',
-    title: 'Bottom above the surface peak',
-    label: 'Mean (km)',
-    factor: 0.001,
-    least: 2,
-  },
-  { name: 'shareDemCorrected', title: 'Terrain corrected', ...PERCENT, least: 10 },
-];
+  depthBlindZone: { title: 'Bottom above the surface peak', label: 'Mean (km)', factor: 0.001, least: 2 },
+  shareDemCorrected: { title: 'Terrain corrected', ...PERCENT, least: 10 },
+};
+
+const PRECIPITATION_LOOKS: Record<string, Look> = {
+  precipOccurrence: { title: 'Occurrence', ...PERCENT, least: 10 },
+  precipRateConditional: { title: 'Mean rate when it falls', label: 'Rate (mm/h)', factor: 1, least: 1 },
+  precipAccumulation: { title: 'Accumulation', label: 'Depth (mm)', factor: 1, least: 1 },
+};
 
 const TITLE_HEIGHT = 26;
-const ROOM: Box = { x: AXIS_WIDTH + 8, y: TITLE_HEIGHT, width: 440, height: 270 };
+/** For each map, of two or three side by side. */
+const [WIDE, NARROW]: Size[] = [
+  { width: 440, height: 270 },
+  { width: 330, height: 230 },
+];
 /** The colours end where this share of the cells lies below, so that one cell cannot darken the rest. */
 const SHOWN_SHARE = 0.995;
+/** The colours of a difference reach at least this share of those of its two sides. */
+const LEAST_DIFFERENCE = 0.1;
 const MARK = '#e8112d';
 const MAX_MARKS = 10;
 
-interface ColouredPanel extends Panel {
+interface Panel extends Pick<Look, 'title' | 'label'> {
   /** One for each visited cell. */
-  values: ArrayLike<number> & Iterable<number>;
+  values: Float32Array;
   colours: ColourScale;
+}
+
+/** The frame that a figure's maps share, and the grid in cells that are large enough to show in it. */
+interface Sheet {
+  map: MapFrame;
+  grid: AuditGrid;
+  isMerged?: boolean;
 }
 
 export async function drawAudit(
@@ -71,33 +84,83 @@ export async function drawAudit(
   title: string,
   subtitle: string,
 ): Promise<string> {
-  const map = await mapFrame(ROOM, regionOf(grid));
-  const shown = [...(grid.sumOf('gainRays') > 0 ? GAIN_PANELS : []), ...CLUTTER_PANELS].map((panel) =>
-    coloured(panel, grid),
-  );
-  const panelWidth = ROOM.x + ROOM.width + Math.max(...shown.map(({ colours }) => colourBarWidth(colours)));
-  const panelHeight = TITLE_HEIGHT + map.box.height + AXIS_HEIGHT + 4;
-  const width = 2 * panelWidth;
-  const top = headingHeight({ width }, title, subtitle);
-  const size = {
-    width,
-    height: Math.ceil(top + (shown.length / 2) * panelHeight),
-  };
-  const marks = drawMarks(map, grid, findings);
-  const panels = shown.map((panel, index) => {
-    const corner = [(index % 2) * panelWidth, top + Math.floor(index / 2) * panelHeight];
-    return element('g', { transform: `translate(${corner.join(' ')})` }, drawPanel(map, grid, panel), marks);
+  const sheet = await sheetFor(grid, WIDE);
+  const looks = { ...(grid.totals.gainRays.sum > 0 && GAIN_LOOKS), ...CLUTTER_LOOKS };
+  const panels = Object.entries(looks).map(([name, look]) => {
+    const values = shownValues(sheet, QUANTITIES[name as keyof Looks], look);
+    return { ...look, values, colours: coloursFor(look, values) };
   });
-  return svgDocument(size, title, heading(size, title, subtitle), ...panels);
+  return drawSheet(sheet, panels, 2, title, subtitle, drawMarks(sheet.map, grid, findings));
+}
+
+/** A row for each quantity: ours and, where there is one, the archive's in the same colours, and the difference. */
+export async function drawPrecipitation(
+  grid: AuditGrid,
+  quantities: Record<string, Quantity>,
+  title: string,
+  subtitle: string,
+): Promise<string> {
+  const sheet = await sheetFor(grid, NARROW);
+  const looks = Object.entries(PRECIPITATION_LOOKS).filter(([name]) => name in quantities);
+  const panels = looks.flatMap(([name, look]): Panel[] => {
+    const ours = shownValues(sheet, quantities[name], look);
+    if (!(`${name}Archive` in quantities))
+      return [{ ...look, values: ours, colours: coloursFor(look, ours) }];
+    const theirs = shownValues(sheet, quantities[`${name}Archive`], look);
+    const colours = coloursFor(look, ours, theirs);
+    const change = ours.map((value, row) => value - theirs[row]);
+    const changeColours = coloursFor({ least: LEAST_DIFFERENCE * colours.span[1], isSigned: true }, change);
+    return [
+      { ...look, title: `${look.title}: mainlobe`, values: ours, colours },
+      { ...look, title: `${look.title}: archive`, values: theirs, colours },
+      { ...look, title: 'Difference; blue: we find more', values: change, colours: changeColours },
+    ];
+  });
+  return drawSheet(sheet, panels, Math.min(3, panels.length), title, subtitle);
+}
+
+async function sheetFor(grid: AuditGrid, size: Size): Promise<Sheet> {
+  const room: Box = { x: AXIS_WIDTH + 8, y: TITLE_HEIGHT, ...size };
+  const map = await mapFrame(room, regionOf(grid));
+  const { step, rows } = grid.cells;
+  // A pixel would show only one of the smaller cells that lie in it.
+  const least = Math.ceil(1 / (PIXEL_RATIO * (map.x(step) - map.x(0))));
+  const merged = Array.from({ length: least }, (_, more) => least + more).find((count) => rows % count === 0);
+  if (!merged || merged === 1 || grid.visited.length === 0) return { map, grid };
+  return { map, grid: grid.mergedInto(new Cells(Number((merged * step).toFixed(10)))), isMerged: true };
+}
+
+function drawSheet(
+  sheet: Sheet,
+  panels: Panel[],
+  across: number,
+  title: string,
+  remark: string,
+  marks = '',
+): string {
+  const { box } = sheet.map;
+  const panelWidth = box.x + box.width + Math.max(...panels.map(({ colours }) => colourBarWidth(colours)));
+  const panelHeight = TITLE_HEIGHT + box.height + AXIS_HEIGHT + 4;
+  const width = across * panelWidth;
+  const subtitle = sheet.isMerged ? `${remark} Drawn in cells of ${sheet.grid.cells.step}°.` : remark;
+  const top = headingHeight({ width }, title, subtitle);
+  const size = { width, height: Math.ceil(top + Math.ceil(panels.length / across) * panelHeight) };
+  const drawn = panels.map((panel, index) => {
+    const corner = [(index % across) * panelWidth, top + Math.floor(index / across) * panelHeight];
+    return element('g', { transform: `translate(${corner.join(' ')})` }, drawPanel(sheet, panel), marks);
+  });
+  return svgDocument(size, title, heading(size, title, subtitle), ...drawn);
 }
 
 function regionOf({ cells, visited }: AuditGrid): Region {
-  const edges = (centres: number[]): number[] =>
-    [...new Set(centres)].flatMap((centre) => [centre - cells.step / 2, centre + cells.step / 2]);
-  return regionAround(
-    edges(visited.map((cell) => cells.longitudeOf(cell))),
-    edges(visited.map((cell) => cells.latitudeOf(cell))),
-  );
+  const [longitudes, latitudes] = [new Set<number>(), new Set<number>()];
+  for (const cell of visited) {
+    longitudes.add(cells.longitudeOf(cell));
+    latitudes.add(cells.latitudeOf(cell));
+  }
+  const edges = (centres: Set<number>): number[] =>
+    [...centres].flatMap((centre) => [centre - cells.step / 2, centre + cells.step / 2]);
+  return regionAround(edges(longitudes), edges(latitudes));
 }
 
 /** The centre of a cell, and half its width and height. */
@@ -114,15 +177,24 @@ function paleToDark(limit: number): ColourScale {
   return colourScale((value) => interpolateYlGnBu(value / limit), [0, limit]);
 }
 
-function coloured(panel: Panel, grid: AuditGrid): ColouredPanel {
-  const values = QUANTITIES[panel.name].of(grid).map((value) => value * panel.factor);
-  const sorted = values.filter(Number.isFinite).map(Math.abs).sort();
-  const limit = Math.max(panel.least, sorted[Math.floor(SHOWN_SHARE * sorted.length)] ?? 0);
-  const colours = panel.isSigned ? colourScale('diverging', [-limit, limit]) : paleToDark(limit);
-  return { ...panel, values, colours };
+function shownValues({ grid }: Sheet, quantity: Quantity, { factor }: Look): Float32Array {
+  const valueIn = valuesOf(grid, quantity);
+  return new Float32Array(grid.visited.length).map((_, row) => factor * valueIn(row));
 }
 
-function drawPanel(map: MapFrame, grid: AuditGrid, panel: ColouredPanel): string {
+function coloursFor(
+  { least, isSigned }: Pick<Look, 'least' | 'isSigned'>,
+  ...sides: Float32Array[]
+): ColourScale {
+  const reaches = sides.map((values) => {
+    const sorted = values.filter(Number.isFinite).map(Math.abs).sort();
+    return sorted[Math.floor(SHOWN_SHARE * sorted.length)] ?? 0;
+  });
+  const limit = Math.max(least, ...reaches);
+  return isSigned ? colourScale('diverging', [-limit, limit]) : paleToDark(limit);
+}
+
+function drawPanel({ map, grid }: Sheet, panel: Panel): string {
   const { values, colours } = panel;
   const raster = new Raster(map.box, colours);
   grid.visited.forEach((cell, at) => {

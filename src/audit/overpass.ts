@@ -1,27 +1,31 @@
-/** Sums what one overpass saw of a cell, and joins the pieces that lie in several outputs. */
+/** Sums what one overpass saw of a cell, whichever outputs hold the rays. */
 import { bySeverity, isBlatant, isLone, isSteep, type RayEcho, STRONG_POWER } from './clutter-signs.js';
 
-/**
- * Counts of rays, but for `depth` (metres, over all rays), `power` (dB, over the echoes), and `gain` and
- * `rainGain` (metres, over `gainRays` and `rainRays`).
- */
-export const SUMS = [
+/** Counts of rays. Of the `precipRays`, those `flagged` have `flagPrecip`, and those `raining` a rate above 0. */
+export const COUNTS = [
   'rays',
-  'depth',
   'corrected',
   'echoes',
-  'power',
   'steep',
   'lone',
   'suspects',
   'blatant',
   'gainRays',
-  'gain',
   'rainRays',
-  'rainGain',
+  'precipRays',
+  'flagged',
+  'flaggedArchive',
+  'raining',
+  'rainingArchive',
 ] as const;
 
-type Sums = Record<(typeof SUMS)[number], number>;
+/**
+ * Sums of `depth` (metres, over all rays), `power` (dB, over the echoes), `gain` and `rainGain` (metres, over
+ * `gainRays` and `rainRays`), and the rates (mm/h, over `precipRays`).
+ */
+export const SUMS = ['depth', 'power', 'gain', 'rainGain', 'rate', 'rateArchive'] as const;
+
+type Sums = Record<(typeof COUNTS | typeof SUMS)[number], number>;
 
 /** A ray, with the number of its output and of its cell. */
 export interface SuspectRay extends RayEcho {
@@ -43,7 +47,7 @@ const KEPT_RAYS = 3;
 /** In seconds. The largest cell takes this long to cross, and a satellite returns after 90 minutes. */
 const CROSSING_TIME = 700;
 
-export function emptyOverpass(cell: number, time: number): Overpass {
+function emptyOverpass(cell: number, time: number): Overpass {
   // Spelt out: an orbit makes 300,000 of these in the finest grid.
   return {
     rays: 0,
@@ -59,6 +63,13 @@ export function emptyOverpass(cell: number, time: number): Overpass {
     gain: 0,
     rainRays: 0,
     rainGain: 0,
+    precipRays: 0,
+    flagged: 0,
+    flaggedArchive: 0,
+    raining: 0,
+    rainingArchive: 0,
+    rate: 0,
+    rateArchive: 0,
     cell,
     time,
     worst: [],
@@ -76,32 +87,41 @@ export function addEcho(overpass: Overpass, echo: SuspectRay): void {
   if (isSuspect) overpass.suspects++;
   if (isBlatant(echo)) overpass.blatant++;
   if (isStrong) overpass.hasStrongEcho = true;
-  if (isSuspect || isStrong) keepWorst(overpass, [echo]);
+  if (isSuspect || isStrong) overpass.worst = [...overpass.worst, echo].sort(bySeverity).slice(0, KEPT_RAYS);
 }
 
-function keepWorst(overpass: Overpass, rays: SuspectRay[]): void {
-  overpass.worst = [...overpass.worst, ...rays].sort(bySeverity).slice(0, KEPT_RAYS);
-}
+/** The overpasses that may still get rays, also from a later output, as under two selections or in two bands. */
+export class OpenOverpasses {
+  private readonly byCell = new Map<number, Overpass[]>();
 
-/** Joins the pieces of an overpass that lie in several outputs, as under two selections or in two bands. */
-export class OverpassJoiner {
-  private held: Overpass[] = [];
-
-  /** Takes one output's, by cell. Returns those that are whole, given that no later output starts before `horizon`. */
-  add(fresh: Map<number, Overpass>, horizon: number): Overpass[] {
-    const apart = this.held.filter((earlier) => !joinInto(fresh.get(earlier.cell), earlier));
-    const all = [...apart, ...fresh.values()];
-    const mayGrow = ({ time }: Overpass): boolean => time + CROSSING_TIME > horizon;
-    this.held = all.filter(mayGrow);
-    return all.filter((overpass) => !mayGrow(overpass));
+  /** The overpass that a ray belongs to. One without a time joins any. */
+  at(cell: number, time: number): Overpass {
+    const open = this.byCell.get(cell);
+    const same = open?.find((other) => !(Math.abs(other.time - time) >= CROSSING_TIME));
+    if (same) {
+      if (time < same.time) same.time = time;
+      return same;
+    }
+    const fresh = emptyOverpass(cell, time);
+    if (!open?.push(fresh)) this.byCell.set(cell, [fresh]);
+    return fresh;
   }
-}
 
-function joinInto(overpass: Overpass | undefined, piece: Overpass): boolean {
-  if (!overpass || !(Math.abs(overpass.time - piece.time) < CROSSING_TIME)) return false;
-  for (const name of SUMS) overpass[name] += piece[name];
-  overpass.time = Math.min(overpass.time, piece.time);
-  overpass.hasStrongEcho ||= piece.hasStrongEcho;
-  keepWorst(overpass, piece.worst);
-  return true;
+  /** Removes and returns those that are whole, given that no ray is to come from before the time `horizon`. */
+  closeBefore(horizon: number, which?: 'undated too'): Overpass[] {
+    const isWhole = ({ time }: Overpass): boolean =>
+      Number.isNaN(time) ? which !== undefined : time + CROSSING_TIME <= horizon;
+    const closed: Overpass[] = [];
+    for (const [cell, open] of this.byCell) {
+      const before = closed.length;
+      for (const overpass of open) if (isWhole(overpass)) closed.push(overpass);
+      if (closed.length - before === open.length) this.byCell.delete(cell);
+      else if (closed.length > before)
+        this.byCell.set(
+          cell,
+          open.filter((overpass) => !isWhole(overpass)),
+        );
+    }
+    return closed;
+  }
 }

@@ -68,10 +68,10 @@ function placeKey({ band, latitude, longitude }: ScanRays): string {
 
 /** What decides when an output is read. Times are in seconds since 1970 UTC, and infinite if it has none. */
 export interface Survey {
-  path: string;
   start: number;
   end: number;
-  hasGain: boolean;
+  /** Higher for an output that adds to more of the grids. */
+  richness: number;
 }
 
 /** In seconds: two orbits. Outputs that overlap in an endless chain are cut into groups of this length. */
@@ -79,10 +79,10 @@ const LONGEST_GROUP = 11_000;
 
 /**
  * Sorts outputs by time, so that little has to be remembered of earlier ones. Of those that overlap, the first
- * to be read keeps the rays that they share: one with a gain, and then the first named.
+ * to be read keeps the rays that they share: the richest, and then the first named.
  * `horizon` is the earliest start of those that follow.
  */
-export function inReadingOrder(surveys: Survey[]): { path: string; horizon: number }[] {
+export function inReadingOrder<Output extends Survey>(surveys: Output[]): (Output & { horizon: number })[] {
   const ranked = surveys.map((survey, named) => ({ ...survey, named, group: 0 }));
   ranked.sort((one, other) => one.start - other.start || 0);
   let group = { number: 0, start: Number.NEGATIVE_INFINITY, end: Number.NEGATIVE_INFINITY };
@@ -94,13 +94,12 @@ export function inReadingOrder(surveys: Survey[]): { path: string; horizon: numb
     survey.group = group.number;
   }
   ranked.sort(
-    (one, other) =>
-      one.group - other.group || Number(other.hasGain) - Number(one.hasGain) || one.named - other.named,
+    (one, other) => one.group - other.group || other.richness - one.richness || one.named - other.named,
   );
   let horizon = Number.POSITIVE_INFINITY;
-  const turns = ranked.reverse().map(({ path, start }) => {
-    const turn = { path, horizon };
-    horizon = Math.min(horizon, start);
+  const turns = ranked.reverse().map((survey) => {
+    const turn = { ...survey, horizon };
+    horizon = Math.min(horizon, survey.start);
     return turn;
   });
   return turns.reverse();

@@ -1,12 +1,15 @@
-/** Writes an audit's netCDF file, map and findings. */
+/** Writes an audit's netCDF file, maps and findings. */
 import { join } from 'node:path';
 import { saveFigure } from '../draw/save.node.js';
+import { selectionText } from '../granule/select/selection.js';
+import type { Attributes } from '../hdf5/netcdf-writer.js';
 import { writeWhole } from '../io/files.node.js';
 import type { RayEcho } from './clutter-signs.js';
 import { plotCommand, rank } from './findings.js';
 import type { Audit } from './gather.node.js';
-import { writeGrid } from './grid-file.js';
-import { drawAudit } from './map.js';
+import { overallOf, precipitationQuantities, QUANTITIES, writeGrid } from './grid-file.js';
+import { limitsText } from './limits.js';
+import { drawAudit, drawPrecipitation } from './map.js';
 import type { SuspectRay } from './overpass.js';
 
 /** Of the cell's centre, in degrees. */
@@ -24,10 +27,18 @@ export interface RayReport extends RayEcho, Place {
 export interface AuditReport {
   month?: string;
   summary: string;
+  /** One sentence on the next three. */
+  scope: string;
+  methods: string[];
+  /** In UTC, with the end left out. Null if no scan has a time. */
+  period: { start: string; end: string; hours: number } | null;
+  limits: Record<string, string>;
   /** Left out, because another output holds them too. */
   repeatedRays: number;
   /** Means in metres, positive where we see lower, and NaN where no ray has the archive's bottom. */
   gain: { rays: number; mean: number; raysInRain: number; meanInRain: number };
+  /** Each grid of precipitation over all the rays, by its variable's name. */
+  precipitation?: Record<string, number>;
   raisedCells: number;
   cells: (Place & { score: number; reason: string; worstRay: RayReport })[];
   rays: RayReport[];
@@ -39,11 +50,35 @@ const rounded = (value: number): number => Math.round(100 * value) / 100;
 const saveText = (path: string, text: string): Promise<void> =>
   writeWhole(path, (sink) => sink.write(Buffer.from(`${text}\n`), 0));
 
-export async function saveAudit(
-  { month, grid, outputs }: Audit,
-  folder: string,
-  top: number,
-): Promise<AuditReport> {
+function scopeOf(audit: Audit): Pick<AuditReport, 'scope' | 'methods' | 'period' | 'limits'> {
+  const methods = [...new Set(audit.outputs.map(({ method }) => method))].sort();
+  const limits = limitsText(audit.limits);
+  const [start, end] = selectionText({ time: audit.period }).time?.split('/') ?? [];
+  const period = audit.period ? { start, end, hours: (audit.period[1] - audit.period[0]) / 3600 } : null;
+  const parts = [
+    `method ${methods.join(' and ')}`,
+    period ? `${start} to ${end} (${rounded(period.hours)} h)`.replaceAll('T00:00:00Z', '') : 'no period',
+    ...Object.entries(limits).flatMap(([name, value]) => (name === 'time' ? [] : `${name} ${value}`)),
+  ];
+  return { scope: parts.join('; '), methods, period, limits };
+}
+
+function attributesOf({ summary, month, methods, period, limits }: AuditReport): Attributes {
+  return {
+    summary,
+    ...(month && { month }),
+    method: methods.join(' '),
+    ...(period && {
+      time_coverage_start: period.start,
+      time_coverage_end: period.end,
+      period_hours: period.hours,
+    }),
+    ...Object.fromEntries(Object.entries(limits).map(([name, value]) => [`limit_${name}`, value])),
+  };
+}
+
+export async function saveAudit(audit: Audit, folder: string, top: number): Promise<AuditReport> {
+  const { month, grid, outputs } = audit;
   const { cells, visited } = grid;
   const stem = join(folder, month === undefined ? 'audit' : `audit-${month}`);
   const findings = rank(grid, top);
@@ -64,19 +99,23 @@ export async function saveAudit(
     return { output: path, ...echo, ...placeOf(suspect.cell), command: plotCommand(origin, echo, files) };
   }
 
-  const rayCount = grid.sumOf('rays');
+  const rayCount = grid.totals.rays.sum;
+  const precipitation = precipitationQuantities(audit);
+  const overall = Object.entries(precipitation).map(([name, quantity]) => [name, overallOf(grid, quantity)]);
   const verdict = findings.raisedCount === 0 ? 'no cell' : counted(findings.raisedCount, 'cell');
   const extent = `${counted(rayCount, 'ray')} in ${counted(visited.length, 'cell')} of ${cells.step}°`;
   const report: AuditReport = {
     month,
     summary: `${counted(outputs.length, 'output')}, ${extent}: ${verdict} reported for clutter`,
+    ...scopeOf(audit),
     repeatedRays: outputs.reduce((sum, { repeats }) => sum + repeats, 0),
     gain: {
-      rays: grid.sumOf('gainRays'),
-      mean: rounded(grid.sumOf('gain') / grid.sumOf('gainRays')),
-      raysInRain: grid.sumOf('rainRays'),
-      meanInRain: rounded(grid.sumOf('rainGain') / grid.sumOf('rainRays')),
+      rays: grid.totals.gainRays.sum,
+      mean: rounded(overallOf(grid, QUANTITIES.heightGain)),
+      raysInRain: grid.totals.rainRays.sum,
+      meanInRain: rounded(overallOf(grid, QUANTITIES.heightGainInRain)),
     },
+    precipitation: overall.length > 0 ? Object.fromEntries(overall) : undefined,
     raisedCells: findings.raisedCount,
     cells: findings.cells.map(({ cell, score, reason, worstRay }, index) => ({
       ...placeOf(cell),
@@ -89,12 +128,20 @@ export async function saveAudit(
   };
 
   const [netcdf, map, json] = report.files;
-  await writeWhole(netcdf, (sink) =>
-    writeGrid(sink, grid, { summary: report.summary, ...(month && { month }) }),
-  );
-  const title = `Audit of the clutter-free bottom${month ? `, ${month}` : ''}`;
-  const key = findings.raisedCount > 0 ? '. Red frames mark the worst, with their rank.' : '';
-  await saveFigure(map, await drawAudit(grid, findings, title, report.summary + key));
+  await writeWhole(netcdf, (sink) => writeGrid(sink, audit, attributesOf(report)));
+  const titled = (title: string): string => (month ? `${title}, ${month}` : title);
+  const key = findings.raisedCount > 0 ? ' Red frames mark the worst, with their rank.' : '';
+  const remark = `${report.summary}.${key} By ${report.scope}.`;
+  await saveFigure(map, await drawAudit(grid, findings, titled('Audit of the clutter-free bottom'), remark));
+  if (report.precipitation) {
+    const path = `${stem}-precipitation.png`;
+    const sample = `${counted(report.precipitation.raysPrecip, 'ray')} in cells of ${cells.step}°, by ${report.scope}.`;
+    await saveFigure(
+      path,
+      await drawPrecipitation(grid, precipitation, titled('Precipitation near the surface'), sample),
+    );
+    report.files.push(path);
+  }
   for (const [parameters, path] of parameterFiles) await saveText(path, `${parameters}`);
   await saveText(json, JSON.stringify(report, undefined, 2));
   return report;

@@ -37,7 +37,7 @@ export interface GroupChange {
   rays: number;
   /** The per cent of rays that are flagged. A phase's is taken of all rays, as dry ones have no phase. */
   occurrence: Paired;
-  /** The mean rate of the flagged rays, in mm/h. */
+  /** The mean of the rates above 0, in mm/h. */
   meanRate: Paired;
   /** The sum of the rays' rates, in mm/h. */
   total: Paired;
@@ -54,7 +54,7 @@ export interface PrecipitationSummary {
   groups: Record<string, GroupChange>;
 }
 
-/** The sums that are kept of each group in each overpass. The `rated` ones count only rays with both rates. */
+/** The sums that are kept of each group in each overpass. Those from `rated` on count only rays with both rates. */
 const Sum = {
   rays: 0,
   /** The rays of which the occurrence is a share. */
@@ -64,8 +64,8 @@ const Sum = {
   onlyOurs: 4,
   onlyArchive: 5,
   rated: 6,
-  ratedWet: 7,
-  ratedWetArchive: 8,
+  raining: 7,
+  rainingArchive: 8,
   rate: 9,
   rateArchive: 10,
   rateOnlyOurs: 11,
@@ -76,10 +76,7 @@ const SUM_COUNT = Object.keys(Sum).length;
 /** Each gives our value and the archive's. */
 const QUANTITIES = {
   occurrence: (sums) => [Sum.wet, Sum.wetArchive].map((wet) => (100 * sums[wet]) / sums[Sum.base]),
-  meanRate: (sums) => [
-    sums[Sum.rate] / sums[Sum.ratedWet],
-    sums[Sum.rateArchive] / sums[Sum.ratedWetArchive],
-  ],
+  meanRate: (sums) => [sums[Sum.rate] / sums[Sum.raining], sums[Sum.rateArchive] / sums[Sum.rainingArchive]],
   total: (sums) => [Sum.rate, Sum.rateArchive].map((rate) => rateIn(sums, rate)),
 } satisfies Record<string, (sums: Float64Array) => number[]>;
 
@@ -199,8 +196,8 @@ function measureRay(rays: PairedRays, ray: number, sums: Float64Array): boolean 
   const theirs = rays.precipRateNearSurfaceArchive?.[ray] ?? Number.NaN;
   if (!(ours >= 0 && theirs >= 0)) return true;
   sums[Sum.rated] = 1;
-  sums[Sum.ratedWet] = sums[Sum.wet];
-  sums[Sum.ratedWetArchive] = sums[Sum.wetArchive];
+  sums[Sum.raining] = Math.sign(ours);
+  sums[Sum.rainingArchive] = Math.sign(theirs);
   sums[Sum.rate] = ours;
   sums[Sum.rateArchive] = theirs;
   sums[Sum.rateOnlyOurs] = ours * sums[Sum.onlyOurs];

@@ -3,7 +3,7 @@ import { beforeAll, expect, test } from 'vitest';
 import { rank } from '../../src/audit/findings.js';
 import { gather } from '../../src/audit/gather.node.js';
 import { Cells } from '../../src/audit/grid.js';
-import { QUANTITIES } from '../../src/audit/grid-file.js';
+import { QUANTITIES, valuesOf } from '../../src/audit/grid-file.js';
 import { processToFile } from '../../src/pipeline/process-file.node.js';
 import { runPython, scratchFolder } from '../support/command.js';
 import { describeWith, python, realData } from '../support/needs.js';
@@ -29,9 +29,9 @@ async function gridOfResults(...results) {
 }
 
 /** By quantity, from west to east. */
-function valuesOf(grid, ...names) {
+function gridded(grid, ...names) {
   const order = [...grid.visited.keys()].sort((one, other) => grid.visited[one] - grid.visited[other]);
-  return names.map((name) => order.map((at) => QUANTITIES[name].of(grid)[at]));
+  return names.map((name) => order.map(valuesOf(grid, QUANTITIES[name])));
 }
 
 /** Scans `first` to before `end` of one pass, which crosses a cell in ten scans. */
@@ -81,12 +81,12 @@ test.each([
   ],
   ['a selection that missed', () => [cut(0, 0), cut(0, 20)], [100, 100], [1, 1]],
 ])('rays and overpasses of %s', async (_, results, rays, overpasses) => {
-  expect(valuesOf(await gridOfResults(...results()), 'rays', 'overpasses')).toEqual([rays, overpasses]);
+  expect(gridded(await gridOfResults(...results()), 'rays', 'overpasses')).toEqual([rays, overpasses]);
 });
 
 test('shared rays come from an output with a gain, and then from the first named', async () => {
   const grid = await gridOfResults(cut(0, 30), cut(15, 20, { gain: -100 }), cut(10, 20, { gain: 300 }));
-  expect(valuesOf(grid, 'rays', 'raysCompared', 'heightGain')).toEqual([
+  expect(gridded(grid, 'rays', 'raysCompared', 'heightGain')).toEqual([
     [100, 100, 100],
     [0, 100, 0],
     [Number.NaN, 100, Number.NaN],
