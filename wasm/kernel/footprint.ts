@@ -22,15 +22,19 @@ export function layOutDisc(): void {
   while (discSamples % 4 != 0) addSample(0, 0, GAIN_STEPS);
 }
 
+@inline function samplesFrom(first: i32): FourSamples {
+  return changetype<FourSamples>(discStart + first * (offsetof<FourSamples>() / 4));
+}
+
 function addSample(toward: i32, aside: i32, asideSquared: i32): void {
-  const lane = discStart + (discSamples / 4) * offsetof<FourSamples>() + 4 * (discSamples++ % 4);
+  const lane = changetype<usize>(samplesFrom(discSamples & ~3)) + 4 * (discSamples++ % 4);
   store<i32>(lane, joinHalves(toward, aside), offsetof<FourSamples>('steps'));
   store<i32>(lane, toward, offsetof<FourSamples>('toward'));
   store<i32>(lane, asideSquared, offsetof<FourSamples>('asideSquared'));
 }
 
-// No vector instruction adds into scattered cells. So the vector loops list each sample's position and its distance
-// from the axis, and `depositAll` adds them up.
+// No vector instruction adds into scattered cells. So the vector loops list each sample's position and gain,
+// and `depositAll` adds them up.
 const positions = changetype<Words>(memory.data(4 * MAX_SAMPLES, 16));
 const gains = changetype<Words>(memory.data(4 * MAX_SAMPLES, 16));
 
@@ -42,20 +46,22 @@ let lastSum = 0;
 
 function sumFlat(centre: i32): void {
   const gainsAt = changetype<Words>(tables.address(TABLE_GAINS));
-  let count = 0;
-  for (let first = -2 * DISC_RADIUS; first <= 2 * DISC_RADIUS; first += 4, count += 4) {
-    const lanes = fourFrom(first);
+  const binsToward = i32x4.splat(beam.binsToward);
+  const sag = i32x4.splat(beam.sag);
+  let at = 0;
+  do {
+    const lanes = fourFrom(at - 2 * DISC_RADIUS);
     const toward = i32x4.min_s(lanes, i32x4.splat(2 * DISC_RADIUS));
     const offAxis = i32x4.mul(toward, toward);
-    const along = i32x4.add(i32x4.splat(centre), i32x4.mul(toward, i32x4.splat(beam.binsToward)));
-    v128.store(positions.address(count), i32x4.sub(along, sagOf(offAxis)));
-    v128.store(gains.address(count), v128.and(i32x4.shl(gainsAt.gather(offAxis), 1), i32x4.eq(toward, lanes)));
-  }
-  depositAll(count);
+    const along = i32x4.add(i32x4.splat(centre), i32x4.mul(toward, binsToward));
+    v128.store(positions.address(at), i32x4.sub(along, sagOf(offAxis, sag)));
+    v128.store(gains.address(at), v128.and(i32x4.shl(gainsAt.gather(offAxis), 1), i32x4.eq(toward, lanes)));
+  } while ((at += 4) <= 4 * DISC_RADIUS);
+  depositAll(at);
 }
 
-@inline function sagOf(offAxis: v128): v128 {
-  return i32x4.shr_s(i32x4.mul(offAxis, i32x4.splat(beam.sag)), 9);
+@inline function sagOf(offAxis: v128, sag: v128): v128 {
+  return i32x4.shr_s(i32x4.mul(offAxis, sag), 9);
 }
 
 const ROW_BYTES = 2 * CELLS_PER_DEGREE;
@@ -70,8 +76,9 @@ function sumTerrain(centre: i32): bool {
   const binsToward = i32x4.splat(beam.binsToward);
   const sag = i32x4.splat(beam.sag);
   const count = discSamples;
-  for (let at = 0, address = discStart; at < count; at += 4, address += offsetof<FourSamples>()) {
-    const samples = changetype<FourSamples>(address);
+  let at = 0;
+  do {
+    const samples = samplesFrom(at);
     const toward = samples.toward;
     const rise = i32x4.sub(v128.load(heights.address(at)), axisHeight);
     const across = i32x4.sub(i32x4.shl(toward, 3), i32x4.shr_s(i32x4.mul(rise, acrossUp), PLACES));
@@ -79,9 +86,9 @@ function sumTerrain(centre: i32): bool {
     const offAxis = i32x4.min_s(i32x4.add(acrossSquared, samples.asideSquared), i32x4.splat(GAIN_STEPS - 1));
     const along = i32x4.add(i32x4.splat(centre), i32x4.mul(toward, binsToward));
     const raised = i32x4.add(along, i32x4.shr_s(i32x4.mul(rise, binsUp), 4));
-    v128.store(positions.address(at), i32x4.sub(raised, i32x4.shr_s(i32x4.mul(offAxis, sag), 9)));
+    v128.store(positions.address(at), i32x4.sub(raised, sagOf(offAxis, sag)));
     v128.store(gains.address(at), gainsAt.gather(offAxis));
-  }
+  } while ((at += 4) < count);
   depositAll(count);
   return true;
 }
@@ -95,8 +102,9 @@ function lookUpHeights(): i32 {
   const columnSteps = i32x4.splat(joinHalves(beam.columnToward, beam.columnAside));
   const count = discSamples;
   let lowest = i32x4.splat(0);
-  for (let at = 0, address = discStart; at < count; at += 4, address += offsetof<FourSamples>()) {
-    const steps = changetype<FourSamples>(address).steps;
+  let at = 0;
+  do {
+    const steps = samplesFrom(at).steps;
     const rows = i32x4.add(centreRow, i32x4.dot_i16x8_s(steps, rowSteps));
     const columns = i32x4.add(centreColumn, i32x4.dot_i16x8_s(steps, columnSteps));
     const rowStarts = i32x4.add(corner, i32x4.mul(i32x4.shr_s(rows, PLACES), i32x4.splat(ROW_BYTES)));
@@ -110,7 +118,7 @@ function lookUpHeights(): i32 {
     const height = i32x4.shr_s(i32x4.add(i32x4.shl(upper, 6), southward), 12);
     lowest = i32x4.min_s(lowest, height);
     v128.store(heights.address(at), height);
-  }
+  } while ((at += 4) < count);
   return leastLane(lowest);
 }
 
@@ -170,7 +178,8 @@ const shares = memory.data(16 * (SPAN + 4), 16);
 function depositAll(count: i32): void {
   let first = i32x4.splat(SPAN);
   let last = i32x4.splat(0);
-  for (let at = 0; at < count; at += 4) {
+  let at = 0;
+  do {
     const position = v128.load(positions.address(at));
     const gain = v128.load(gains.address(at));
     const cells = clampLanes(i32x4.shr_s(position, PLACES), 0, SPAN - 2);
@@ -185,7 +194,7 @@ function depositAll(count: i32): void {
     addShares(i32x4.extract_lane(offsets, 3) + 8, i64x2.extract_lane(secondPair, 1));
     first = i32x4.min_s(first, cells);
     last = i32x4.max_s(last, cells);
-  }
+  } while ((at += 4) < count);
   collectShares(leastLane(first), greatestLane(last) + 1);
 }
 
@@ -226,7 +235,8 @@ function receive(): void {
   const last = min(SPAN - 1, lastSum + RESPONSE_REACH);
   const centreWeight = i32x4.splat(response[0]);
   let crest = i32x4.splat(0);
-  for (let cell = first; cell <= last; cell += 4) {
+  let cell = first;
+  do {
     const at = spreadSums.address(cell);
     // `whole` wraps round, but what it holds beyond `upper` fits in 32 bits.
     let whole = i32x4.mul(v128.load(at), centreWeight);
@@ -241,7 +251,7 @@ function receive(): void {
     const decibels = fourToDecibels(i32x4.shr_u(i32x4.add(upper, i32x4.shr_u(lower, 12)), 1));
     v128.store(spreadEchoes.address(cell), decibels);
     crest = i32x4.max_s(crest, v128.and(decibels, i32x4.le_s(fourFrom(cell), i32x4.splat(last))));
-  }
+  } while ((cell += 4) <= last);
   model.first = first;
   model.last = last;
   model.crest = greatestLane(crest);
@@ -272,7 +282,8 @@ function compareEchoes(floor: i32, rainFloor: i32): void {
   let count = i32x4.splat(0);
   let measuredFoot = i32x4.splat(answer.surface);
   let predictedFoot = i32x4.splat(ray.top);
-  for (let upBin = 0; upBin <= last; upBin += 4) {
+  let upBin = 0;
+  do {
     const upBins = fourFrom(upBin);
     const measured = v128.load(powers.address(upBin));
     const isAbsent = v128.or(i32x4.eq(measured, missing), i32x4.gt_s(upBins, i32x4.splat(last)));
@@ -290,7 +301,7 @@ function compareEchoes(floor: i32, rainFloor: i32): void {
     sum = i32x4.add(sum, residual);
     misfit = i32x4.add(misfit, i32x4.abs(residual));
     count = i32x4.sub(count, counts);
-  }
+  } while ((upBin += 4) <= last);
   comparison.sum = sumOfLanes(sum);
   comparison.misfit = sumOfLanes(misfit);
   comparison.count = sumOfLanes(count);

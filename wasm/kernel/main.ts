@@ -1,5 +1,6 @@
 // The SIMD kernel's entry, and what the shader's text needs to run as AssemblyScript. The build joins the files of
 // this folder to the translated shader. A function here replaces the shader's function of the same name.
+// The vector loops test at their end: V8 builds the constants of any other loop anew in each round.
 
 /** Where the memory that the host may lay out begins. */
 export const heapStart = __heap_base;

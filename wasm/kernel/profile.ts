@@ -30,16 +30,6 @@ let measuredBins = 0;
   return reflectivityOf(stored(profile.lowestBin - upBin));
 }
 
-/** WebAssembly has doubles, in which the product is exact. */
-@inline function toFixed(bits: i32, scale: i32): i32 {
-  const fixed = floor(f64(reinterpret<f32>(bits)) * f64(scale) + 0.5);
-  if (abs(fixed) < LIMIT) return i32(reinterpret<i64>(fixed + ROUNDER));
-  return fixed > 0 ? LIMIT : fixed < 0 ? -LIMIT : NOT_A_NUMBER;
-}
-
-/** Adding this to a double leaves the nearest whole number in its lower 32 bits. */
-const ROUNDER: f64 = 1.5 * 2.0 ** 52;
-
 @inline function stored(bin: i32): i32 {
   const at = profile.start + (bin - 1) * shape.bandCount;
   if (shape.encoding != ENCODING_RECEIVED_POWER) return toFixed(profiles[at], 100);
@@ -84,7 +74,8 @@ function convertReflectivities(first: i32, end: i32): bool {
   const shift = i32x4.splat(FAINTEST - ray.noise);
   const withNoise = changetype<Words>(tables.address(TABLE_WITH_NOISE));
   let anyMissing = i32x4.splat(0);
-  for (let upBin = first; upBin < end; upBin += 4) {
+  let upBin = first;
+  do {
     const downward = storedReflectivities(firstOfFour - upBin, start, bandCount);
     const values = i32x4.shuffle(downward, downward, 3, 2, 1, 0);
     const isCode = i32x4.gt_s(i32x4.abs(values), i32x4.splat(-REFLECTIVITY_CODES - 1));
@@ -92,21 +83,22 @@ function convertReflectivities(first: i32, end: i32): bool {
     const indexes = clampLanes(i32x4.add(values, shift), 0, FAINTEST + MAX_POWER);
     v128.store(powers.address(upBin), v128.bitselect(i32x4.splat(MISSING), withNoise.gather(indexes), isMissing));
     anyMissing = v128.or(anyMissing, isMissing);
-  }
+  } while ((upBin += 4) < end);
   return !v128.any_true(anyMissing);
 }
 
 function convertReceivedPowers(first: i32, end: i32): bool {
   const lowestFour = changetype<usize>(profiles) + 2 * (profile.start + profile.lowestBin - 4);
   let anyMissing = i32x4.splat(0);
-  for (let upBin = first; upBin < end; upBin += 4) {
+  let upBin = first;
+  do {
     const downward = v128.load16x4_s(lowestFour - 2 * upBin);
     const values = i32x4.shuffle(downward, downward, 3, 2, 1, 0);
     const isMissing = i32x4.le_s(values, i32x4.splat(POWER_CODES));
     const aboveNoise = clampLanes(i32x4.sub(values, i32x4.splat(ray.noise)), MIN_POWER, MAX_POWER);
     v128.store(powers.address(upBin), v128.bitselect(i32x4.splat(MISSING), aboveNoise, isMissing));
     anyMissing = v128.or(anyMissing, isMissing);
-  }
+  } while ((upBin += 4) < end);
   return !v128.any_true(anyMissing);
 }
 
@@ -128,7 +120,8 @@ function noiseFromClearAir(): i32 {
   let deepest = i32x4.splat(0);
   let sum = i32x4.splat(0);
   let count = i32x4.splat(0);
-  for (let bin = shape.clearFrom + 1; bin <= last; bin += 4) {
+  let bin = shape.clearFrom + 1;
+  do {
     const depths = i32x4.sub(i32x4.splat(NOISE_CEILING), storedReflectivities(bin, start, bandCount));
     let isClear = v128.and(i32x4.gt_s(depths, i32x4.splat(0)), i32x4.lt_s(depths, i32x4.splat(NOISE_DEEPEST)));
     if (bin + 3 > last) isClear = v128.and(isClear, i32x4.le_s(fourFrom(bin), i32x4.splat(last)));
@@ -137,7 +130,7 @@ function noiseFromClearAir(): i32 {
     sum = i32x4.add(sum, clearDepths);
     // A true lane is -1.
     count = i32x4.sub(count, isClear);
-  }
+  } while ((bin += 4) <= last);
   return noiseFromDepths(greatestLane(deepest), sumOfLanes(sum), sumOfLanes(count));
 }
 
@@ -149,10 +142,11 @@ function strongest(low: i32, high: i32): i32 {
   const lastOfAll = i32x4.splat(last);
   const weakest = i32x4.splat(i32.MIN_VALUE);
   let best = weakest;
-  for (let upBin = first; upBin <= last; upBin += 4) {
+  let upBin = first;
+  do {
     const upBins = fourFrom(upBin);
     const keys = v128.or(i32x4.shl(v128.load(powers.address(upBin)), 16), upBins);
     best = i32x4.max_s(best, v128.bitselect(weakest, keys, i32x4.gt_s(upBins, lastOfAll)));
-  }
+  } while ((upBin += 4) <= last);
   return greatestLane(best) & 0xffff;
 }
