@@ -1,8 +1,8 @@
 import { defineConfig } from 'vitest/config';
-import { buildWasm } from './scripts/build-wasm.js';
+import { generate } from './scripts/generate.js';
 
 export default defineConfig({
-  plugins: [buildWasm],
+  plugins: [generate],
   logLevel: 'warn',
   build: {
     // A server-side build leaves dependencies external. It also inlines the shaders, so that users'

@@ -1,4 +1,4 @@
-/** Loads the WebAssembly modules that `scripts/build-wasm.ts` makes. */
+/** Loads the WebAssembly modules that `scripts/generate.ts` makes. */
 
 export const WASM_PAGE_BYTES = 65_536;
 

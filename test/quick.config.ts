@@ -1,9 +1,9 @@
 import { defineConfig } from 'vitest/config';
-import { buildWasm } from '../scripts/build-wasm.js';
+import { generate } from '../scripts/generate.js';
 
 // `npm run test:quick`: the tests that need only a clone. They use an adapter if there is one.
 export default defineConfig({
-  plugins: [buildWasm],
+  plugins: [generate],
   test: {
     include: [
       'test/routine/*.test.ts',
