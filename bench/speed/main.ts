@@ -59,7 +59,7 @@ Object.assign(setup, { rounds: flags.rounds, dist: flags.dist });
 
 /** `name` marks the table's place in the page. A table of one cell says why there are no figures. */
 function print(name: string, table: string[][]): void {
-  report(`\n${table.length > 1 ? markdownTable(table) : table[0][0]}`);
+  for (const line of ['', ...(table.length > 1 ? markdownTable(table).split('\n') : table[0])]) report(line);
   if (flags.write && table.length > 1) replaceTable(PAGE, name, table);
 }
 
