@@ -4,7 +4,7 @@ import { join, resolve } from 'node:path';
 import { pathToFileURL } from 'node:url';
 import { withGranuleFile } from '../../src/granule/open.node.js';
 import { readBytes } from '../../src/io/bytes.js';
-import { libdeflateInflater } from '../../src/io/inflate.js';
+import { loadLibdeflate } from '../../src/io/inflate.js';
 import type * as Library from '../../src/node.js';
 import { COLUMNS, type Contestant, raceBy, row, setup } from './measure.js';
 import type { Orbit } from './orbits.js';
@@ -83,14 +83,14 @@ export async function layoutTable(layouts: Record<string, string>, scratch: stri
 /** The floor only inflates the profiles, from memory, with libdeflate on one core. */
 function floorOf(path: string): Promise<Contestant> {
   return withGranuleFile(path, {}, async ({ variables: { file, profiles } }) => {
-    const [inflater, chunks] = [libdeflateInflater(), profiles.chunks()];
-    if (!inflater || !chunks) return undefined;
+    const [inflate, chunks] = [loadLibdeflate(), profiles.chunks()];
+    if (!inflate || !chunks) return undefined;
     const stored = [...chunks.stored.values()].map(({ position, size }) =>
       readBytes(file.source, position, size),
     );
-    const room = new Uint8Array(chunks.bytes + 1);
+    const room = new Uint8Array(chunks.bytes);
     return async () => {
-      for (const chunk of stored) inflater.now(chunk, room);
+      for (const chunk of stored) inflate(chunk, room);
     };
   });
 }

@@ -66,7 +66,7 @@ export function granuleOf(swath: Swath, product: Product): Granule {
 
     const slabs: Slab[] = [];
     const releases: (() => void)[] = [];
-    for await (const { values, hold } of profiles.read(block.scans)) {
+    for (const { values, hold } of profiles.read(block.scans)) {
       slabs.push(values as Slab);
       releases.push(hold());
     }
@@ -112,10 +112,7 @@ export function granuleOf(swath: Swath, product: Product): Granule {
     powerUnit: level.powerUnit,
     warnings: [...swath.warnings, ...(readTime ? [] : ['without the ScanTime variables the times are fill'])],
     variables: swath,
-    expect(scans) {
-      expectScans(swath, scans);
-      profiles.expect(scans);
-    },
+    expect: (scans) => expectScans(swath, scans),
     read,
     close() {
       profiles.close();

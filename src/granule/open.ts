@@ -4,7 +4,6 @@ import { Hdf5File } from '../hdf5/file.js';
 import { findSuperblock, isClassicNetcdf, isFollowedByAnother, isGzip } from '../hdf5/sniff.js';
 import type { VariableFile } from '../hdf5/variable.js';
 import type { ByteSource } from '../io/bytes.js';
-import type { Inflater } from '../io/inflate.js';
 import { isTar, tarMembers } from '../io/tar.js';
 import { type Granule, granuleOf } from './granule.js';
 import { openSwath } from './normalize/open-swath.js';
@@ -21,8 +20,6 @@ export interface SwathChoice {
 export interface OpenOptions extends SwathChoice {
   /** Takes the swath that holds the same beams, if the file calls it something else. */
   orSameBeams?: boolean;
-  /** By default the fastest inflater at hand is used. */
-  inflater?: Inflater;
 }
 
 /** The swaths that hold one band only. */
@@ -30,7 +27,7 @@ const BANDS: Record<string, Band | undefined> = { NS: 'ku', MS: 'ka', HS: 'ka' }
 
 /** Takes over `source`: it is closed with the granule, or at once if it does not open. */
 export async function openGranuleSource(source: ByteSource, choice: OpenOptions = {}): Promise<Granule> {
-  const file = await openContainer(source, choice.inflater);
+  const file = await openContainer(source);
   try {
     const product = identify(file);
     const checked = checkChoice(choice);
@@ -96,7 +93,7 @@ function chooseSwath(file: VariableFile, product: Product, choice: SwathChoice):
 /** Gets at the one granule in a file, through gzip and tar. */
 
 /** Takes over `given`: it is closed with the file, or at once if it does not open. */
-export async function openContainer(given: ByteSource, inflater?: Inflater): Promise<VariableFile> {
+export async function openContainer(given: ByteSource): Promise<VariableFile> {
   let source = isGzip(given) ? await gunzip(given) : given;
   try {
     if (isTar(source)) source = onlyGranuleOf(source);
@@ -109,7 +106,7 @@ export async function openContainer(given: ByteSource, inflater?: Inflater): Pro
   }
   if (isGzip(source)) source = await gunzip(source);
   if (isClassicNetcdf(source)) return (await import('../hdf5/classic.js')).openClassic(source);
-  return Hdf5File.open(source, inflater);
+  return Hdf5File.open(source);
 }
 
 /** The inflater of gzip is loaded only for a file that needs it, which saves start-up time. */

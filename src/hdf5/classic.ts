@@ -82,7 +82,6 @@ function variableOf(
       bytes: width,
     },
     filters: [],
-    address: () => entry.offset,
     chunks: () => undefined,
     dimension: (axis) => `/${dimensions[entry.dimensions[axis]].name}`,
     attribute: (name) => valuesOf(entry.attributes, name)[0],

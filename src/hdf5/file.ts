@@ -2,11 +2,10 @@
 import type * as H5 from 'h5wasm';
 import { FileError, MainlobeError, messageOf, TRUNCATED } from '../errors.js';
 import type { ByteSource } from '../io/bytes.js';
-import { fastestInflater, type Inflater } from '../io/inflate.js';
-import { Chunks, readBlock } from './chunks.js';
 import { type Library, loadLibrary, type Mount, mount } from './library.js';
 import { explainCorruption, explainOtherFormat, findSuperblock } from './sniff.js';
-import type { NumericArray, Range, Variable, VariableFile } from './variable.js';
+import { ValueReader } from './values.js';
+import type { Variable, VariableFile } from './variable.js';
 
 interface Listing {
   group: H5.Group;
@@ -17,10 +16,6 @@ const INTEGER_CLASS = 0;
 const FLOAT_CLASS = 1;
 const STRING_CLASS = 3;
 const MAX_TEXT_BYTES = 4096;
-/** Deflate, shuffle, Fletcher-32, szip, n-bit and scale-offset. */
-const LAST_BUILT_IN_FILTER = 6;
-/** The library unpacks a chunk whole, in a heap of 2 GiB. A DPR orbit stored as one chunk is 521 MiB. */
-const MAX_CHUNK_MIB = 600;
 
 /** An HDF5 or netCDF-4 file open for reading. */
 export class Hdf5File implements VariableFile {
@@ -30,17 +25,11 @@ export class Hdf5File implements VariableFile {
   private readonly listings = new Map<string, Listing | undefined>();
   private readonly attributeListings = new Map<string, readonly string[]>();
 
-  /**
-   * Takes over `source`: it is closed with the file, or at once if it does not open. With no inflater the
-   * library reads everything.
-   */
-  static async open(
-    source: ByteSource,
-    inflater: Inflater | null = fastestInflater() ?? null,
-  ): Promise<Hdf5File> {
+  /** Takes over `source`: it is closed with the file, or at once if it does not open. */
+  static async open(source: ByteSource): Promise<Hdf5File> {
     try {
       if (findSuperblock(source) === undefined) throw new FileError(source.name, explainOtherFormat(source));
-      return new Hdf5File(source, await loadLibrary(), inflater);
+      return new Hdf5File(source, await loadLibrary());
     } catch (error) {
       source.close();
       throw error;
@@ -50,7 +39,6 @@ export class Hdf5File implements VariableFile {
   private constructor(
     readonly source: ByteSource,
     private readonly library: Library,
-    private readonly inflater: Inflater | null,
   ) {
     this.mounted = mount(library, source);
     try {
@@ -92,11 +80,7 @@ export class Hdf5File implements VariableFile {
       filters: dataset.filters,
     }));
     if (metadata.type !== INTEGER_CLASS && metadata.type !== FLOAT_CLASS) return undefined;
-    this.requireSmallChunks(path, metadata);
     const shape = metadata.shape ?? [0];
-    const { source, inflater } = this;
-    const chunks = once(() => (inflater ? Chunks.of(source, variable, inflater) : undefined));
-    const read = valueReader(dataset, shape, chunks);
     const dimensions = once(() =>
       this.attributeNamesOf(dataset).includes('DIMENSION_LIST')
         ? this.attempt(path, () => shape.map((_, axis) => dataset.get_attached_scales(axis)[0]))
@@ -113,19 +97,14 @@ export class Hdf5File implements VariableFile {
         bytes: metadata.size,
       },
       filters: filters.map(({ id }) => id),
-      address: () => this.attempt(path, () => addressOf(dataset)),
-      chunks,
+      chunks: () => values.chunks(),
       dimension: (axis) => dimensions()[axis],
-      read: (...ranges) => {
-        this.requireKnownFilters(path, filters);
-        if (variable.element.isFloat && metadata.size < 4) {
-          throw new FileError(source.name, `${path} holds 16-bit floats; save it again as float32`);
-        }
-        return this.attempt(path, () => read(ranges));
-      },
+      read: (...ranges) => values.read(ranges),
       attribute: (name) => this.attributesOf(dataset, name)[0],
       attributes: (name) => this.attributesOf(dataset, name),
     };
+    const attempt = <T>(call: () => T): T => this.attempt(path, call);
+    const values = new ValueReader(this.source, variable, { dataset, metadata, filters, attempt });
     return variable;
   }
 
@@ -175,26 +154,6 @@ export class Hdf5File implements VariableFile {
     return values.filter((value) => typeof value === 'string' || typeof value === 'number');
   }
 
-  private requireSmallChunks(path: string, { chunks, size }: H5.Metadata): void {
-    const mebibytes = Math.ceil((chunks ?? []).reduce((bytes, length) => bytes * length, size) / 2 ** 20);
-    if (mebibytes <= MAX_CHUNK_MIB) return;
-    throw new FileError(
-      this.source.name,
-      `${path} has chunks of ${mebibytes} MiB, above the limit of ${MAX_CHUNK_MIB} MiB; ` +
-        'rewrite it with `h5repack -l CONTI`',
-    );
-  }
-
-  private requireKnownFilters(path: string, filters: H5.Filter[]): void {
-    const unknown = filters.find(({ id }) => id > LAST_BUILT_IN_FILTER);
-    if (!unknown) return;
-    throw new FileError(
-      this.source.name,
-      `${path} uses the unsupported compression filter ${unknown.id} (${unknown.name || 'unnamed'}); ` +
-        'rewrite it with `h5repack -f GZIP=6`',
-    );
-  }
-
   private attempt<T>(what: string, call: () => T): T {
     try {
       return call();
@@ -213,44 +172,4 @@ function once<T>(make: () => T): () => T {
     made ??= [make()];
     return made[0];
   };
-}
-
-/** Of the dataset's object header, from the superblock. */
-function addressOf(dataset: H5.Dataset): number {
-  return Array.from(dataset.create_reference().ref_data).reduceRight((address, byte) => address * 256 + byte);
-}
-
-/** Reads from the dataset's `chunks` where it can, and otherwise through the library, with the same result. */
-function valueReader(
-  dataset: H5.Dataset,
-  shape: readonly number[],
-  chunks: () => Chunks | undefined,
-): (ranges: Range[]) => NumericArray {
-  let fillValue: number | undefined;
-  const fill = (...cell: number[]): number => {
-    fillValue ??= readByLibrary(
-      dataset,
-      cell.slice(0, shape.length).map((at) => [at, at + 1]),
-    )[0];
-    return fillValue;
-  };
-  return (ranges) => {
-    if (shape.includes(0) || ranges.some(([start, end]) => end <= start)) return new Float32Array(0);
-    const isBlock =
-      ranges.length <= 2 && ranges.every(([start, end], axis) => start >= 0 && end <= shape[axis]);
-    const found = isBlock ? chunks() : undefined;
-    const [rows, columns = [0, 1]] = shape.map((length, axis): Range => ranges[axis] ?? [0, length]);
-    return found?.covers(rows, columns)
-      ? readBlock(found, rows, columns, fill)
-      : readByLibrary(dataset, ranges);
-  };
-}
-
-function readByLibrary(dataset: H5.Dataset, ranges: Range[]): NumericArray {
-  const values = ranges.length > 0 ? dataset.slice(ranges) : dataset.value;
-  if (typeof values === 'number' || typeof values === 'bigint') return Float64Array.of(Number(values));
-  if (values instanceof BigInt64Array || values instanceof BigUint64Array) {
-    return Float64Array.from(values as ArrayLike<bigint>, Number);
-  }
-  return values as NumericArray;
 }

@@ -15,8 +15,6 @@ export interface Variable {
   readonly element: { isFloat: boolean; isSigned: boolean; isLittleEndian: boolean; bytes: number };
   /** HDF5 filter identifiers, in the order in which they were applied. */
   readonly filters: readonly number[];
-  /** Of the object header, from the superblock. */
-  address(): number;
   /** Its chunks, if they can be read without the HDF5 library. */
   chunks(): Chunks | undefined;
   /** The path of the netCDF dimension that an axis runs along, if the file says. */

@@ -9,12 +9,25 @@ export interface ByteSource {
   /** Fills `target` from `position`, or as much of it as the file holds. Returns the count. */
   readInto(target: Uint8Array, position: number): number;
   close(): void;
+  /** What another thread needs to open the same file. Only local files and blobs have one. */
+  readonly handle?: SourceHandle;
   /** A remote file's ETag or else its time of change. It is empty if the server gives neither. */
   readonly version?: string;
   /** Tells a remote file what is read next, in about this order, so that it can fetch ahead. */
   expect?(extents: readonly Extent[]): void;
   /** Reads a remote file without blocking. Reads that are made together share their requests. */
   readLater?(position: number, length: number): Promise<Uint8Array<ArrayBuffer>>;
+}
+
+/** Plain data, for `reopenFile` or `blobSource` on another thread. */
+export type SourceHandle = FileHandle | { name: string; blob: Blob };
+
+export interface FileHandle {
+  name: string;
+  /** The threads of a process share their descriptors. */
+  descriptor: number;
+  /** What the file was when it was first opened. */
+  stamp: Record<'ino' | 'size' | 'mtimeMs' | 'ctimeMs' | 'nlink' | 'mode' | 'uid' | 'gid', number>;
 }
 
 /** Some bytes of a file that are read in one piece. */
@@ -57,13 +70,15 @@ declare const FileReaderSync: (new () => { readAsArrayBuffer(blob: Blob): ArrayB
 
 /** In a web worker the blob is read piece by piece as needed; elsewhere it has to be loaded whole. */
 export async function blobSource(name: string, blob: Blob): Promise<ByteSource> {
+  const handle = { name, blob };
   if (typeof FileReaderSync === 'undefined') {
-    return memorySource(name, new Uint8Array(await blob.arrayBuffer()));
+    return { ...memorySource(name, new Uint8Array(await blob.arrayBuffer())), handle };
   }
   const reader = new FileReaderSync();
   return {
     name,
     size: blob.size,
+    handle,
     readInto(target, position) {
       const part = reader.readAsArrayBuffer(blob.slice(position, position + target.length));
       target.set(new Uint8Array(part));

@@ -1,4 +1,4 @@
-/** The checksums of zlib, gzip and zip, none of which fflate checks. */
+/** The checksums of zlib, gzip and zip, none of which fflate checks, and that of HDF5. */
 
 const CRC_TABLE = Int32Array.from({ length: 256 }, (_, byte) => {
   let remainder = byte;
@@ -27,4 +27,38 @@ export function adler32(bytes: Uint8Array): number {
     high %= 65521;
   }
   return (high << 16) | low;
+}
+
+const rotated = (word: number, bits: number): number => (word << bits) | (word >>> (32 - bits));
+
+/** Bob Jenkins's lookup3 hash, which closes each of HDF5's newer structures. */
+export function lookup3(bytes: Uint8Array): number {
+  const padded = new Uint8Array(12 * Math.ceil(bytes.length / 12));
+  padded.set(bytes);
+  const words = new DataView(padded.buffer);
+  const state = new Int32Array(3).fill(0xdeadbeef + bytes.length);
+  for (let at = 0; at < padded.length; at += 12) {
+    for (let word = 0; word < 3; word++) state[word] += words.getInt32(at + 4 * word, true);
+    if (at + 12 < padded.length) mix(state);
+    else mixLast(state);
+  }
+  return state[2] >>> 0;
+}
+
+const MIX_BITS = [4, 6, 8, 16, 19, 4];
+const LAST_MIX_BITS = [14, 11, 25, 16, 4, 14, 24];
+
+function mix(state: Int32Array): void {
+  for (let step = 0; step < MIX_BITS.length; step++) {
+    const before = (step + 2) % 3;
+    state[step % 3] = (state[step % 3] - state[before]) ^ rotated(state[before], MIX_BITS[step]);
+    state[before] += state[(step + 1) % 3];
+  }
+}
+
+function mixLast(state: Int32Array): void {
+  for (let step = 0; step < LAST_MIX_BITS.length; step++) {
+    const [own, before] = [(step + 2) % 3, (step + 1) % 3];
+    state[own] = (state[own] ^ state[before]) - rotated(state[before], LAST_MIX_BITS[step]);
+  }
 }

@@ -2,7 +2,7 @@
 import * as fs from 'node:fs';
 import { basename, dirname, join } from 'node:path';
 import { FileError, messageOf } from '../errors.js';
-import { type ByteSink, type ByteSource, readBytes } from './bytes.js';
+import { type ByteSink, type ByteSource, type FileHandle, readBytes } from './bytes.js';
 import { decodeText } from './text.js';
 
 const MAX_TEXT_BYTES = 256 * 2 ** 20;
@@ -37,21 +37,54 @@ export function onFile<T>(path: string, verb: 'read' | 'write', call: () => T): 
   }
 }
 
+const CHANGED = 'the file changed while it was being read; run again';
+
+/** A read fails once the file has been truncated or written to, since its bytes may then be of two files. */
 export function fileSource(path: string): ByteSource {
-  const stats = onFile(path, 'read', () => fs.statSync(path));
   // Opening a pipe would block, and nothing but a plain file can be read out of order.
-  if (!stats.isFile()) throw new FileError(path, 'cannot read: it is not a plain file; check the path');
+  if (!onFile(path, 'read', () => fs.statSync(path)).isFile())
+    throw new FileError(path, 'cannot read: it is not a plain file; check the path');
   const descriptor = onFile(path, 'read', () => fs.openSync(path, 'r'));
+  const { ino, size, mtimeMs, ctimeMs, nlink, mode, uid, gid } = fs.fstatSync(descriptor);
   let isOpen = true;
   return {
-    name: path,
-    size: stats.size,
-    readInto: (target, position) => onFile(path, 'read', () => readFully(descriptor, target, position)),
+    ...reopenFile({ name: path, descriptor, stamp: { ino, size, mtimeMs, ctimeMs, nlink, mode, uid, gid } }),
     close() {
       if (isOpen) fs.closeSync(descriptor);
       isOpen = false;
     },
   };
+}
+
+/** The file of another source, on any thread of this process. It can be read until that source is closed. */
+export function reopenFile(handle: FileHandle): ByteSource {
+  const { name, descriptor } = handle;
+  let { stamp } = handle;
+  return {
+    name,
+    size: stamp.size,
+    handle,
+    readInto(target, position) {
+      const count = onFile(name, 'read', () => readFully(descriptor, target, position));
+      // A write changes the file's times before its bytes, so the look must come after the read.
+      const now = onFile(name, 'read', () => fs.fstatSync(descriptor));
+      if (!holdsSameBytes(name, stamp, now)) throw new FileError(name, CHANGED);
+      stamp = now;
+      return count;
+    },
+    close() {},
+  };
+}
+
+function holdsSameBytes(path: string, before: FileHandle['stamp'], now: fs.Stats): boolean {
+  if (now.ino !== before.ino || now.size !== before.size || now.mtimeMs !== before.mtimeMs) return false;
+  // A copy may put the old time of modification back, but not the time of change. That also moves, harmlessly, with a
+  // new link, mode, owner or name.
+  return (
+    now.ctimeMs === before.ctimeMs ||
+    (['nlink', 'mode', 'uid', 'gid'] as const).some((field) => now[field] !== before[field]) ||
+    fs.statSync(path, { throwIfNoEntry: false })?.ino !== now.ino
+  );
 }
 
 export function readTextFile(path: string): string {

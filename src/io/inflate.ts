@@ -1,132 +1,106 @@
-/** Inflates zlib streams, with the fastest implementation that this system has. */
-import type * as Zlib from 'node:zlib';
-import type * as Koffi from 'koffi';
-
 /**
- * Each method inflates a zlib stream into `room` and returns the inflated length, or throws if the stream is
- * damaged. `room` is a byte longer than the expected length, so that a longer stream shows.
+ * Inflates zlib streams on the calling thread: with the system's libdeflate where it loads, and otherwise with the
+ * WebAssembly of `wasm/inflate/`, which also serves browsers.
  */
-export interface Inflater {
-  now(stored: Uint8Array, room: Uint8Array): number;
-  /** In another thread. Without it, nothing is inflated before it is needed. */
-  later?(stored: Uint8Array, room: Uint8Array): Promise<number>;
-}
+import type * as Koffi from 'koffi';
+import INFLATER from '../../build/wasm/inflate.base64?raw';
+import { compileWasm, WASM_PAGE_BYTES } from '../wasm.js';
 
-/** Takes a decompressor, the stream and its size, and the room and the length that the stream must give. */
-type Decompress = (...args: [unknown, Uint8Array, number, Uint8Array, number, null]) => number;
+/** Says whether the stream is sound and fills `into` exactly. It throws only if memory runs out. */
+export type Inflate = (stored: Uint8Array, into: Uint8Array) => boolean;
 
-const SUCCESS = 0;
-
-let fastest: [Required<Inflater> | undefined] | undefined;
-
-/** libdeflate where the system has it, and otherwise Node's zlib. A browser has neither. */
-export function fastestInflater(): Required<Inflater> | undefined {
-  fastest ??= [libdeflateInflater() ?? nativeInflater];
-  return fastest[0];
-}
-
-/** The system's libdeflate, called through koffi. Either may be absent. */
-export function libdeflateInflater(): Required<Inflater> | undefined {
-  const zlib = nativeInflater;
-  const library = !zlib || process.env.MAINLOBE_NO_LIBDEFLATE ? undefined : loadLibdeflate();
-  if (!library || !zlib) return undefined;
-  const allocate: () => unknown = library.func('void *libdeflate_alloc_decompressor()');
-  const decompress: Koffi.KoffiFunc<Decompress> = library.func(
-    'int libdeflate_zlib_decompress(void *, const void *, size_t, void *, size_t, size_t *)',
-  );
-  const decompressLater = process.getBuiltinModule('node:util').promisify(decompress.async);
-  // A decompressor serves one call at a time.
-  const own = allocate();
-  const idle: unknown[] = [];
-
-  // zlib has the last word on a stream that libdeflate refuses, so that both accept and say the same.
-  const lengthAfter = (status: number, stored: Uint8Array, room: Uint8Array): number =>
-    status === SUCCESS ? room.length - 1 : zlib.now(stored, room);
-
-  return {
-    now: (stored, room) =>
-      lengthAfter(decompress(own, stored, stored.length, room, room.length - 1, null), stored, room),
-    async later(stored, room) {
-      const decompressor = idle.pop() ?? allocate();
-      const status = await decompressLater(decompressor, stored, stored.length, room, room.length - 1, null);
-      idle.push(decompressor);
-      // Using both arrays here also keeps them alive during the call, which koffi does not.
-      return lengthAfter(status, stored, room);
-    },
-  };
-}
-
-function loadLibdeflate(): Koffi.LibraryHandle | undefined {
-  try {
-    // Bundlers for browsers would follow an `import`, and in the worker it would start Node's loader of ES modules.
-    const { createRequire } = process.getBuiltinModule('node:module');
-    return (createRequire(import.meta.url)('koffi') as typeof Koffi).load('libdeflate.so.0');
-  } catch {
-    return undefined;
-  }
-}
-
-/** The private parts of a zlib stream that Node's own `inflateSync` works with. */
-interface Internals {
-  _handle?: {
-    onerror(message: string): void;
-    reset(): void;
-    writeSync?(flush: number, ...buffers: [Uint8Array, number, number, Uint8Array, number, number]): void;
-  };
-  /** After a write, the first is the room that is left. */
-  _writeState?: Uint32Array;
-}
-
-const zlib = globalThis.process?.getBuiltinModule?.('node:zlib');
-
-/** Node's zlib, asked for in a way that bundlers do not follow. Browsers have none. */
-export const nativeInflater: Required<Inflater> | undefined = zlib && {
-  now: reusedStream(zlib) ?? freshStreams(zlib),
-  later: (stored, room) => inThreadPool(zlib, stored, room),
+/** macOS does not search the folders of Homebrew and MacPorts. Windows has one name from MSVC and one from MinGW. */
+const LIBDEFLATE_NAMES: Partial<Record<NodeJS.Platform, string[]>> = {
+  darwin: ['', '/opt/homebrew/lib/', '/usr/local/lib/', '/opt/local/lib/'].map(
+    (folder) => `${folder}libdeflate.0.dylib`,
+  ),
+  win32: ['deflate.dll', 'libdeflate.dll'],
 };
 
-/** Making a stream takes longer than inflating a small chunk, and an orbit has 4,000 of those. */
-function reusedStream({ createInflate, constants }: typeof Zlib): Inflater['now'] | undefined {
-  const { _handle: handle, _writeState: state } = createInflate() as Internals;
-  if (!handle?.writeSync || !state) return undefined;
-  let failure: string | undefined;
-  handle.onerror = (message) => {
-    failure = message;
-  };
-  return (stored, room) => {
-    failure = undefined;
-    handle.reset();
-    handle.writeSync?.(constants.Z_FINISH, stored, 0, stored.length, room, 0, room.length);
-    if (failure) throw new Error(failure);
-    return room.length - state[0];
-  };
+let fastest: Inflate | undefined;
+
+export const inflate: Inflate = (stored, into) => {
+  fastest ??= loadLibdeflate() ?? inflateInWasm;
+  return fastest(stored, into);
+};
+
+/** The system's libdeflate, called through koffi. Either may be absent. */
+export function loadLibdeflate(): Inflate | undefined {
+  if (!globalThis.process?.getBuiltinModule || process.env.MAINLOBE_NO_LIBDEFLATE) return undefined;
+  for (const name of LIBDEFLATE_NAMES[process.platform] ?? ['libdeflate.so.0']) {
+    try {
+      // Bundlers for browsers would follow an `import`, and in the worker it would start Node's loader of ES modules.
+      const { createRequire } = process.getBuiltinModule('node:module');
+      const library = (createRequire(import.meta.url)('koffi') as typeof Koffi).load(name);
+      const decompressor: unknown = library.func('void *libdeflate_alloc_decompressor()')();
+      const decompress = library.func(
+        'int libdeflate_zlib_decompress(void *, const void *, size_t, void *, size_t, size_t *)',
+      );
+      return (stored, into) => decompress(decompressor, stored, stored.length, into, into.length, null) === 0;
+    } catch {
+      // The next name may load.
+    }
+  }
+  return undefined;
 }
 
-/** The same by the public interface, should the private parts ever go. */
-export function freshStreams({ inflateSync }: typeof Zlib): Inflater['now'] {
-  return (stored, room) => inflateSync(stored, { maxOutputLength: room.length }).copy(room);
+interface Exports {
+  heapStart: WebAssembly.Global;
+  SLACK: WebAssembly.Global;
+  inflate(stored: number, storedLength: number, into: number, length: number): number;
+  unshuffle(from: number, into: number, count: number, width: number): void;
 }
 
-function inThreadPool(
-  { createInflate, constants }: typeof Zlib,
-  stored: Uint8Array,
-  room: Uint8Array,
-): Promise<number> {
-  return new Promise((resolve, reject) => {
-    const stream = createInflate({ chunkSize: constants.Z_MIN_CHUNK });
-    // Node has no option to inflate into a given buffer, and a fresh one for each chunk costs page faults.
-    // Should these two fields ever go, the same bytes still arrive, in more pieces.
-    Object.assign(stream, {
-      _outBuffer: Buffer.from(room.buffer, room.byteOffset, room.length),
-      _chunkSize: room.length,
-    });
-    let length = 0;
-    stream.on('data', (piece: Buffer) => {
-      length += piece.buffer === room.buffer ? piece.length : piece.copy(room, length);
-      if (length === room.length) stream.destroy();
-    });
-    stream.on('error', reject);
-    stream.on('close', () => resolve(length));
-    stream.end(stored);
+/** This holds the module's own data and any usual chunk. Pages that are never touched cost nothing. */
+const USUAL_MEMORY_BYTES = 40 * 2 ** 20;
+const OWN_BYTES = 2 * WASM_PAGE_BYTES;
+
+let module: WebAssembly.Module | null | undefined;
+let usual: { exports: Exports; memory: Uint8Array } | undefined;
+
+/** Whether `inflate` and `unshuffle` work here. They need WebAssembly SIMD. */
+export function canInflate(): boolean {
+  try {
+    if (module === undefined) module = compileWasm(INFLATER);
+  } catch {
+    module = null;
+  }
+  return module !== null;
+}
+
+/** Copies `input` into the module's memory, runs `work` on the two addresses, and copies `output` out. */
+function inWasm(
+  input: Uint8Array,
+  output: Uint8Array,
+  work: (exports: Exports, from: number, into: number) => boolean,
+): boolean {
+  const needed = OWN_BYTES + input.length + output.length;
+  // A memory never shrinks, so a huge chunk gets one of its own, which is then let go.
+  if (needed <= USUAL_MEMORY_BYTES) usual ??= instantiate(USUAL_MEMORY_BYTES);
+  const { exports, memory } = usual && needed <= USUAL_MEMORY_BYTES ? usual : instantiate(needed);
+  const from = exports.heapStart.value;
+  const into = from + input.length + exports.SLACK.value;
+  memory.set(input, from);
+  const isDone = work(exports, from, into);
+  if (isDone) output.set(memory.subarray(into, into + output.length));
+  return isDone;
+}
+
+function instantiate(bytes: number): { exports: Exports; memory: Uint8Array } {
+  module ??= compileWasm(INFLATER);
+  const pages = Math.ceil(bytes / WASM_PAGE_BYTES);
+  const memory = new WebAssembly.Memory({ initial: pages, maximum: pages });
+  const { exports } = new WebAssembly.Instance(module, { env: { memory } });
+  return { exports: exports as unknown as Exports, memory: new Uint8Array(memory.buffer) };
+}
+
+export const inflateInWasm: Inflate = (stored, target) =>
+  inWasm(stored, target, (wasm, from, into) => wasm.inflate(from, stored.length, into, target.length) !== 0);
+
+/** Undoes HDF5's shuffle of values that are `width` bytes wide, in place. */
+export function unshuffle(bytes: Uint8Array, width: number): void {
+  inWasm(bytes, bytes, (wasm, from, into) => {
+    wasm.unshuffle(from, into, bytes.length / width, width);
+    return true;
   });
 }

@@ -7,7 +7,6 @@ import { createNodeEngine } from '../gpu/engine.node.js';
 import { loadLibrary } from '../hdf5/library.js';
 import { publicName } from '../io/address.js';
 import { systemCode } from '../io/files.node.js';
-import { fastestInflater } from '../io/inflate.js';
 import { openOptions } from '../pipeline/options.node.js';
 import { processToFile } from '../pipeline/process-file.node.js';
 import { fetchedBytes, watchFetching } from '../remote/open.node.js';
@@ -43,10 +42,9 @@ async function serve(settings: WorkerSettings): Promise<void> {
     isSoftware,
     warnings: engine.warnings,
   });
-  const inflater = fastestInflater();
 
   async function run(job: Job): Promise<Finished> {
-    const { input, output, partialPath, key, hasSpareCore } = job;
+    const { input, output, partialPath, key } = job;
     checkDem(job, settings, options.dem);
     const replaced = await checkReplacement(job, settings);
     const { record, tally, warnings, isMiss } = await processToFile(input, output, {
@@ -54,8 +52,6 @@ async function serve(settings: WorkerSettings): Promise<void> {
       ...settings.choice,
       engine,
       onProgress: sendShare,
-      // With every core busy, handing chunks to another thread only costs time.
-      inflater: hasSpareCore ? inflater : inflater && { now: inflater.now },
       partialPath,
       attributes: { [KEY_ATTRIBUTE]: key, ...demAttribute },
       // Another run may have taken the name meanwhile.

@@ -80,14 +80,12 @@ function readGrid(
   const ranges = tileRanges(down, across);
   const read = (): Int16Array => variable.read(...ranges) as Int16Array;
   const chunks = variable.chunks();
-  if (
-    String(chunks?.shape) !== String([CELLS_PER_DEGREE, CELLS_PER_DEGREE]) ||
-    !chunks?.covers(ranges[0], ranges[1])
-  )
-    return read();
-  const stored = chunks.stored.get(chunks.numberAt(ranges[0][0], ranges[1][0]));
+  if (!chunks || String(chunks.shape) !== String([CELLS_PER_DEGREE, CELLS_PER_DEGREE])) return read();
+  const [stored] = chunks.locate(...ranges).chunks;
   if (stored && stored.size > PLAIN_BYTES) return read();
-  const bytes = stored ? String.fromCharCode(...readBytes(chunks.source, stored.position, stored.size)) : '';
+  const bytes = stored
+    ? Reflect.apply(String.fromCharCode, null, readBytes(chunks.source, stored.position, stored.size))
+    : '';
   return plain.get(`${variable.path} ${bytes}`, read);
 }
 

@@ -1,14 +1,14 @@
 import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
-import * as zlib from 'node:zlib';
 import fc from 'fast-check';
-import { beforeAll, describe, expect, test } from 'vitest';
+import { beforeAll, expect, test } from 'vitest';
 import { Hdf5File } from '../../src/hdf5/file.js';
+import { packSlab, readPacked, readSlab } from '../../src/hdf5/stored-slab.js';
 import { memorySource } from '../../src/io/bytes.js';
-import { freshStreams, nativeInflater } from '../../src/io/inflate.js';
+import { fileSource, reopenFile } from '../../src/io/files.node.js';
 import { scratchFolder } from '../support/command.js';
 import { describeWith, python } from '../support/needs.js';
-import { rewrite } from './samples.js';
+import { bytesOf, openByLibrary, rewrite } from './samples.js';
 
 const rangeWithin = (length) =>
   fc.uniqueArray(fc.nat(length), { minLength: 2, maxLength: 2 }).map((ends) => ends.sort((a, b) => a - b));
@@ -16,57 +16,51 @@ const rangeWithin = (length) =>
 describeWith([python], 'blocks put together from chunks', () => {
   const folder = scratchFolder();
   const path = join(folder, 'blocks.h5');
-  const open = (inflater, bytes = readFileSync(path)) => Hdf5File.open(memorySource(path, bytes), inflater);
   beforeAll(() => rewrite('blocks.py', path, folder, []));
 
-  test('are those that h5wasm reads', async () => {
-    const [native, library] = [await open(nativeInflater), await open(null)];
-    expect(native.list().length).toBe(21);
-    for (const name of native.list()) {
-      const [ours, theirs] = [native.variable(name), library.variable(name)];
-      expect(ours.chunks(), name).toBeDefined();
-      expect(ours.read(), name).toStrictEqual(theirs.read());
-      const block = fc.tuple(...ours.shape.slice(0, 2).map(rangeWithin));
-      fc.assert(
-        fc.property(block, (ranges) => {
-          expect(ours.read(...ranges), name).toStrictEqual(theirs.read(...ranges));
-        }),
-        { numRuns: 30 },
-      );
+  test.each(['earliest', 'latest'])('are those that h5wasm reads, in the %s format', async (group) => {
+    const [file, library] = [await Hdf5File.open(fileSource(path)), await openByLibrary(readFileSync(path))];
+    expect(file.list(group).length).toBe(39);
+    for (const name of file.list(group)) {
+      const [ours, theirs] = [file.variable(`${group}/${name}`), library.get(`${group}/${name}`)];
+      // The library needs a gigabyte to read all of the 300,000 chunks at once.
+      const blocks =
+        name === 'far'
+          ? [0, 131_000, 139_900, 299_800].map((start) => [[start, start + 200]])
+          : [[], ...fc.sample(fc.tuple(...ours.shape.map(rangeWithin)), { numRuns: 10, seed: 1 })];
+      for (const ranges of blocks) {
+        const [values, expected] = [
+          readSlab(file.source, ours.chunks().locate(...ranges)),
+          theirs.slice(ranges),
+        ];
+        expect(values.constructor, name).toBe(expected.constructor);
+        expect(bytesOf(values).equals(bytesOf(expected)), `${name} ${ranges}`).toBe(true);
+      }
     }
+    file.close();
+  });
+
+  test('can be read from plain data, into shared memory', async () => {
+    const file = await Hdf5File.open(fileSource(path));
+    for (const name of ['latest/split-bins', 'earliest/f4']) {
+      const variable = file.variable(name);
+      const slab = structuredClone(variable.chunks().locate([0, 10]));
+      const room = new Uint8Array(new SharedArrayBuffer(slab.bytes + 16), 16);
+      const expected = Array.from(variable.read([0, 10]));
+      expect(Array.from(readSlab(reopenFile(structuredClone(file.source.handle)), slab, room))).toEqual(
+        expected,
+      );
+      expect(Array.from(readPacked(structuredClone(packSlab(file.source, slab))))).toEqual(expected);
+    }
+    file.close();
   });
 
   test('name the variable whose chunk is damaged, and spare the others', async () => {
     const bytes = readFileSync(path);
-    const file = await open(nativeInflater, bytes);
-    const tiles = file.variable('tiles');
+    const tiles = (await Hdf5File.open(memorySource(path, bytes))).variable('earliest/tiles');
     const { position, size } = tiles.chunks().stored.get(0);
     bytes[position + size - 1] ^= 1;
-    expect(() => tiles.read()).toThrow('the file is corrupt: cannot read tiles');
+    expect(() => tiles.read()).toThrow('the file is corrupt: cannot read earliest/tiles');
     expect(tiles.read([4, 50]).length).toBe(46 * 41);
-  });
-});
-
-describe.each([
-  ['the reused stream', nativeInflater.now],
-  ['fresh streams', freshStreams(zlib)],
-  ['the thread pool', nativeInflater.later],
-])('inflating with %s', (_name, inflate) => {
-  const plain = Buffer.from(Array.from({ length: 50_000 }, (_, at) => (at * at) % 251));
-  const stored = zlib.deflateSync(plain);
-  const lengthOf = async (bytes, size = plain.length) => inflate(bytes, new Uint8Array(size + 1));
-
-  test('refuses a stream that is cut short or has a wrong checksum, and then takes a good one', async () => {
-    await expect(lengthOf(stored.subarray(0, -2))).rejects.toThrow('unexpected end of file');
-    await expect(lengthOf(Buffer.concat([stored.subarray(0, -4), Buffer.alloc(4)]))).rejects.toThrow(
-      'incorrect data check',
-    );
-    const room = new Uint8Array(plain.length + 1);
-    expect(await inflate(stored, room)).toBe(plain.length);
-    expect(plain.equals(room.subarray(0, -1))).toBe(true);
-  });
-
-  test('does not pass a longer stream off as the expected length', async () => {
-    expect(await lengthOf(stored, 1000).catch(() => 'refused')).not.toBe(1000);
   });
 });

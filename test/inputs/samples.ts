@@ -1,6 +1,8 @@
 import { readdirSync } from 'node:fs';
 import { join } from 'node:path';
 import { withGranuleFile } from '../../src/granule/open.node.js';
+import { loadLibrary, mount } from '../../src/hdf5/library.js';
+import { memorySource } from '../../src/io/bytes.js';
 import { collectResult } from '../../src/pipeline/granule-run.js';
 import { mainlobe, run } from '../support/command.js';
 import { DATA, PYTHON } from '../support/needs.js';
@@ -59,4 +61,12 @@ export function windowOf(result, scans, rays = [0, result.record.granule.raysPer
       ...values.subarray((scans[0] + at) * raysPerScan).subarray(...rays),
     ]);
   return Object.fromEntries(Object.entries(arrays).map(([name, values]) => [name, cut(values)]));
+}
+
+export const bytesOf = ({ buffer, byteOffset, byteLength }) => Buffer.from(buffer, byteOffset, byteLength);
+
+/** The file as the HDF5 library alone reads it. */
+export async function openByLibrary(bytes) {
+  const library = await loadLibrary();
+  return new library.File(mount(library, memorySource('twin', bytes)).path, 'r');
 }

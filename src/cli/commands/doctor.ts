@@ -32,9 +32,9 @@ async function doctor(): Promise<void> {
   report(
     `--backend gpu ${first ? `uses the ${first.kind} adapter` : 'and verify need an adapter that works'}`,
   );
-  const { libdeflateInflater } = await import('../../io/inflate.js');
-  const slower = 'zlib; libdeflate is faster (on Linux: apt install libdeflate0)';
-  report(`mainlobe inflates with ${libdeflateInflater() ? 'libdeflate' : slower}`);
+  const { loadLibdeflate } = await import('../../io/inflate.js');
+  const slower = 'WebAssembly; libdeflate is faster (apt install libdeflate0, or brew install libdeflate)';
+  report(`mainlobe inflates with ${loadLibdeflate() ? 'libdeflate' : slower}`);
   if (!first) process.exitCode = 1;
 }
 

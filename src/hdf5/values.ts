@@ -1,0 +1,158 @@
+/** Reads a dataset's values from its chunks where it can, and otherwise through the HDF5 library, with the same result. */
+import type * as H5 from 'h5wasm';
+import { FileError } from '../errors.js';
+import type { ByteSource } from '../io/bytes.js';
+import { ChunkIndex } from './chunk-index.js';
+import { Chunks } from './chunks.js';
+import { product } from './index-formats.js';
+import { FileView, readLayout } from './object-header.js';
+import type { NumericArray, Range, Variable } from './variable.js';
+
+/** Deflate, shuffle, Fletcher-32, szip, n-bit and scale-offset. */
+const LAST_BUILT_IN_FILTER = 6;
+/** A chunk is unpacked whole, and the library's heap is 2 GiB. A DPR orbit stored as one chunk is 521 MiB. */
+const MAX_CHUNK_MIB = 600;
+/** Chunks below this size are tiny. An orbit with a chunk for each ray has 400,000. */
+const [TINY_CHUNK_BYTES, MAX_TINY_CHUNKS] = [4096, 2 ** 20];
+/** The library takes several kilobytes for each chunk that one read cuts. */
+const MAX_CHUNKS_BY_LIBRARY = 2 ** 16;
+/** Chunks may overhang a variable by this many bytes, or else by this many times its size. */
+const [MAX_OVERHANG_BYTES, MAX_OVERHANG_RATIO] = [2 ** 26, 16];
+/** Contiguous profiles are read as if they had chunks of about this size. */
+const CONTIGUOUS_CHUNK_BYTES = 2 ** 19;
+
+const RECHUNK = 'rewrite it with `h5repack -l CONTI`';
+const GATHER = 'give the file that holds the values, or copy them into one file, as with `nccopy`';
+
+export function explainElsewhere(path: string, kind: string): string {
+  return `${path} is ${kind}, and only what lies in the file itself is read; ${GATHER}`;
+}
+
+/** The library's view of a dataset. `attempt` makes a call into it, and words any failure. */
+export interface Dataset {
+  dataset: H5.Dataset;
+  metadata: H5.Metadata;
+  filters: H5.Filter[];
+  attempt<T>(call: () => T): T;
+}
+
+/** Nothing is looked at before values are asked for, so that a variable that nobody reads cannot fail a file. */
+export class ValueReader {
+  private storage: { index?: ChunkIndex; chunks?: Chunks } | undefined;
+
+  constructor(
+    private readonly source: ByteSource,
+    private readonly variable: Variable,
+    private readonly library: Dataset,
+  ) {}
+
+  chunks(): Chunks | undefined {
+    return this.open().chunks;
+  }
+
+  read(given: Range[]): NumericArray {
+    const { shape, chunkShape } = this.variable;
+    if (shape.includes(0) || given.some(([start, end]) => end <= start)) return new Float32Array(0);
+    const { index, chunks } = this.open();
+    const ranges = shape.map((length, axis): Range => given[axis] ?? [0, length]);
+    const isInside = ranges.every(([start, end], axis) => start >= 0 && end <= shape[axis]);
+    // The library reads a part of each row of contiguous values without the rest.
+    if (chunks && isInside && (chunkShape || given.length <= 1)) return chunks.read(ranges);
+    if (index && chunkShape && isInside) {
+      const numbers = index.numbersIn(ranges);
+      if (numbers.length > MAX_CHUNKS_BY_LIBRARY) this.refuseTinyChunks();
+      // This checks the part of the index that the library is about to trust.
+      for (const number of numbers) index.get(number);
+    }
+    return this.readByLibrary(given);
+  }
+
+  private open(): NonNullable<ValueReader['storage']> {
+    if (this.storage) return this.storage;
+    this.requireReadable();
+    const { source, variable } = this;
+    const index = this.openIndex();
+    const readCell = (cell: number[]): number => this.readByLibrary(cell.map((at) => [at, at + 1]))[0];
+    this.storage = { index, chunks: index && Chunks.of(source, variable, index, readCell) };
+    return this.storage;
+  }
+
+  private openIndex(): ChunkIndex | undefined {
+    const { path, shape, element, filters } = this.variable;
+    const { dataset, metadata, attempt } = this.library;
+    const file = new FileView(this.source, path);
+    // A reference to an object is the address of its header.
+    const reference = Array.from(attempt(() => dataset.create_reference().ref_data));
+    const layout = readLayout(
+      file,
+      reference.reduceRight((address, byte) => address * 256 + byte),
+    );
+    if (layout.kind === 'externalFiles') this.refuse(explainElsewhere(path, 'stored in external files'));
+    const rowShape = shape.slice(1);
+    const rows = Math.ceil(CONTIGUOUS_CHUNK_BYTES / (product(rowShape) * element.bytes));
+    const isProfiles = layout.kind === 'contiguous' && shape.length >= 3;
+    const chunkShape = isProfiles ? [Math.min(shape[0], rows), ...rowShape] : this.variable.chunkShape;
+    if (!chunkShape || layout.kind === 'other' || shape.includes(0)) return undefined;
+    // The library gives an unlimited axis as the highest 64-bit number, or as -1.
+    const maxShape = (metadata.maxshape ?? shape).map((length) =>
+      length >= 0 && Number.isSafeInteger(length) ? length : Number.POSITIVE_INFINITY,
+    );
+    return new ChunkIndex(
+      file,
+      { shape, maxShape, chunkShape, elementBytes: element.bytes, filters },
+      layout,
+    );
+  }
+
+  private requireReadable(): void {
+    const { path, shape, chunkShape, element } = this.variable;
+    const { metadata, filters } = this.library;
+    // The library would give fill for the values that it cannot find.
+    if (metadata.virtual_sources?.some(({ file_name }) => file_name !== '.'))
+      this.refuse(explainElsewhere(path, 'a virtual dataset, whose values lie in other files'));
+    const unknown = filters.find(({ id }) => id > LAST_BUILT_IN_FILTER);
+    if (unknown) {
+      this.refuse(
+        `${path} uses the unsupported compression filter ${unknown.id} (${unknown.name || 'unnamed'}); ` +
+          'rewrite it with `h5repack -f GZIP=6`',
+      );
+    }
+    if (element.isFloat && element.bytes < 4)
+      this.refuse(`${path} holds 16-bit floats; save it again as float32`);
+    if (!chunkShape) return;
+    const chunkBytes = product(chunkShape) * element.bytes;
+    const count = product(shape.map((length, axis) => Math.ceil(length / chunkShape[axis])));
+    const mebibytes = Math.ceil(chunkBytes / 2 ** 20);
+    if (mebibytes > MAX_CHUNK_MIB)
+      this.refuse(
+        `${path} has chunks of ${mebibytes} MiB, above the limit of ${MAX_CHUNK_MIB} MiB; ${RECHUNK}`,
+      );
+    if (chunkBytes < TINY_CHUNK_BYTES && count > MAX_TINY_CHUNKS) this.refuseTinyChunks();
+    if (count * chunkBytes > MAX_OVERHANG_BYTES + MAX_OVERHANG_RATIO * product(shape) * element.bytes) {
+      this.refuse(
+        `${path} has chunks of ${chunkShape.join(' x ')}, far larger than its own ${shape.join(' x ')}; ${RECHUNK}`,
+      );
+    }
+  }
+
+  private refuseTinyChunks(): never {
+    const { path, chunkShape } = this.variable;
+    return this.refuse(
+      `${path} is cut into too many chunks, of only ${chunkShape?.join(' x ')} values; ${RECHUNK}`,
+    );
+  }
+
+  private refuse(reason: string): never {
+    throw new FileError(this.source.name, reason);
+  }
+
+  private readByLibrary(ranges: Range[]): NumericArray {
+    const { dataset, attempt } = this.library;
+    const values = attempt(() => (ranges.length > 0 ? dataset.slice(ranges) : dataset.value));
+    if (typeof values === 'number' || typeof values === 'bigint') return Float64Array.of(Number(values));
+    if (values instanceof BigInt64Array || values instanceof BigUint64Array) {
+      return Float64Array.from(values as ArrayLike<bigint>, Number);
+    }
+    return values as NumericArray;
+  }
+}
