@@ -1,49 +1,66 @@
 /** All of the main entry, with paths, addresses, and an engine that finds adapters through Dawn. */
 
+import { misuse, watchClosing } from './arguments.js';
+import { UsageError } from './errors.js';
 import type { EngineOptions } from './gpu/choose.js';
 import { createNodeEngine } from './gpu/engine.node.js';
 import { openGranuleSource, type SwathChoice } from './granule/open.js';
+import { isAddress } from './io/address.js';
 import * as library from './library.js';
 import { type FileReport, processToFile } from './pipeline/process-file.node.js';
-import { openSource } from './remote/open.node.js';
+import { openSource, pathOf } from './remote/open.node.js';
 import type { EngineInfo } from './routine/engine.js';
 
 export * from './index.js';
 export type { FileReport };
 
+/** A path, or an address. */
+type Place = string | URL;
+
+function isPlace(file: unknown): file is Place {
+  return typeof file === 'string' || file instanceof URL;
+}
+
 /** Chooses where the kernel runs: a hardware GPU, a software adapter or the CPU. Close it, or Node does not exit. */
-export function createEngine(options?: EngineOptions): Promise<EngineInfo> {
-  return createNodeEngine(options);
+export async function createEngine(options: EngineOptions = {}): Promise<EngineInfo> {
+  return createNodeEngine(library.checkEngineOptions(options));
 }
 
 /** Opens a Level 1B or 2A granule of TRMM PR or GPM DPR. A string is a path or an address. */
 export async function openGranule(
-  file: string | library.NamedFile,
-  choice?: SwathChoice,
+  file: Place | library.FileContent,
+  choice: SwathChoice = {},
 ): Promise<library.OpenGranule> {
-  const source = await (typeof file === 'string' ? openSource(file) : library.sourceOf(file));
-  return openGranuleSource(source, choice);
+  if (!isPlace(file)) return library.openGranule(file, choice);
+  const checked = library.checkSwathChoice(choice);
+  return watchClosing(await openGranuleSource(await openSource(`${file}`), checked));
 }
 
 /** Opens DEM files, folders of them, addresses, a file from `mainlobe terrain` or `etopo`, as one terrain. */
 export async function openDem(
-  files: string | readonly string[] | readonly library.NamedFile[],
+  files: Place | Iterable<Place> | library.FileContent | Iterable<library.FileContent>,
 ): Promise<library.Dem> {
-  const list = typeof files === 'string' ? [files] : files;
+  const list = library.listOf<Place | library.FileContent>(files);
   const { openTerrainPaths, openTerrainSources } = await import('./terrain/open.node.js');
-  if (list.every((file) => typeof file === 'string')) return openTerrainPaths(list);
-  return openTerrainSources(await Promise.all((list as library.NamedFile[]).map(library.sourceOf)));
+  if (list.every(isPlace)) return watchClosing(await openTerrainPaths(list.map((file) => pathOf(`${file}`))));
+  if (list.some(isPlace))
+    throw new UsageError("a DEM's files must all be paths and addresses, or all be bytes");
+  const sources = await Promise.all((list as library.FileContent[]).map(library.sourceOf));
+  return watchClosing(await openTerrainSources(sources));
 }
 
 /** Reads the granule at `input` and writes the netCDF file `output`, in memory that does not grow with it. */
-export function processFile(
-  input: string,
-  output: string,
+export async function processFile(
+  input: Place,
+  output: Place,
   options: library.Options & SwathChoice = {},
 ): Promise<FileReport> {
-  return processToFile(input, output, {
-    ...library.toRunOptions(options),
-    swath: options.swath,
-    band: options.band,
-  });
+  if (!isPlace(input)) throw misuse('the input', 'a path or an address (`openGranule` takes bytes)', input);
+  if (!isPlace(output)) throw misuse('the output', 'a path', output);
+  if (output === '' || isAddress(`${output}`))
+    throw new UsageError("the output must be a file's path on this machine");
+  const choice = library.checkSwathChoice(options);
+  return library.withOptions(options, (run) =>
+    processToFile(pathOf(`${input}`), pathOf(`${output}`), { ...run, ...choice }),
+  );
 }

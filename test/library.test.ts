@@ -1,16 +1,19 @@
 import { readFileSync, symlinkSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
+import { pathToFileURL } from 'node:url';
 import { beforeAll, describe, expect, test } from 'vitest';
 import * as main from '../src/index.js';
 import * as node from '../src/node.js';
 import { mainlobe, scratchFolder } from './support/command.js';
 
 const EXPORTS = [
+  'BinFlag',
   'ClutterCase',
   'FileError',
   'GpuError',
   'MainlobeError',
   'QualityFlag',
+  'RateFlag',
   'UsageError',
   'createEngine',
   'defaultParameters',
@@ -120,6 +123,80 @@ describe('files', () => {
     expect(encoded.list()).toEqual(streamed.list());
     for (const name of streamed.list())
       expect(encoded.variable(name).read()).toEqual(streamed.variable(name).read());
+  });
+
+  test('a granule and a DEM open from a Buffer, an ArrayBuffer, a Blob and a URL', async () => {
+    const bottomsOf = async (form) => {
+      const [granule, dem] = [await node.openGranule(form(pass)), await node.openDem(form(terrain))];
+      return (await node.processGranule(granule, { dem })).binClutterFreeBottom;
+    };
+    const expected = await bottomsOf((path) => path);
+    const arrayBuffer = (path) => new Uint8Array(readFileSync(path)).buffer;
+    for (const form of [readFileSync, arrayBuffer, (path) => new Blob([readFileSync(path)]), pathToFileURL])
+      expect(await bottomsOf(form)).toEqual(expected);
+    const output = join(folder, 'by url.nc');
+    await node.processFile(pathToFileURL(pass), pathToFileURL(output));
+    expect(readFileSync(output, 'latin1')).toContain(pass);
+  });
+
+  test.each([
+    [
+      '`dem` must be what `openDem` gives, not a string',
+      (open) => node.processGranule(open, { dem: terrain }),
+    ],
+    ['not a promise; await it', (open) => node.processGranule(open, { dem: node.openDem(terrain) })],
+    ['`engine` must be', () => node.processFile(pass, join(folder, 'x.nc'), { engine: 'gpu' })],
+    ['`signal` must be', (open) => node.processGranule(open, { signal: new AbortController() })],
+    ['`parameters` must be', (open) => node.processGranule(open, { parameters: 'mine.json' })],
+    ['`onProgress` must be', (open) => node.processGranule(open, { onProgress: true })],
+    ['the options must be', (open) => node.processGranule(open, 'footprint')],
+    ['the granule must be', () => node.processGranule(pass)],
+    ["{ swath: 'HS' }", () => node.openGranule(pass, 'HS')],
+    ['`swath` must be a string', () => node.openGranule(pass, { swath: 1 })],
+    ['only mainlobe/node opens paths', () => main.openGranule(pathToFileURL(pass))],
+    ['not undefined', () => node.openGranule()],
+    ["{ backend: 'gpu' }", () => node.createEngine('gpu')],
+    ['at least one file', () => node.openDem([])],
+    ['the input must be a path', () => node.processFile(readFileSync(pass), 'x.nc')],
+    ['the output must be', () => node.processFile(pass, 's3://bucket/x.nc')],
+    ['the result must be', (open) => node.encodeNetcdf(open)],
+    ['the profiles must be', () => node.findClutterFreeBottom(new Float32Array(9))],
+    ['each value of `power`', () => node.findClutterFreeBottom({ power: [[1], [2]] })],
+  ])('misuse is a UsageError that says: %s', async (reason, call) => {
+    const granule = await node.openGranule(pass);
+    const error = await call(granule).catch((failure) => failure);
+    granule.close();
+    expect([error.name, error.message]).toEqual(['UsageError', expect.stringContaining(reason)]);
+  });
+
+  test.each(['granule', 'DEM'])(
+    'a %s that is closed before or during a run is a UsageError',
+    async (what) => {
+      const opened = { granule: await node.openGranule(pass), DEM: await node.openDem(terrain) };
+      const run = () => node.processGranule(opened.granule, { dem: opened.DEM }).catch((failure) => failure);
+      const during = run();
+      opened[what].close();
+      opened[what].close();
+      for (const error of [await during, await run()])
+        expect([error.name, error.message]).toEqual([
+          'UsageError',
+          expect.stringContaining(`${what} has been closed`),
+        ]);
+    },
+  );
+
+  test("an output's history has the time and the inputs, and no signature", async () => {
+    const signed = (path, name) => ({
+      name: `https://me:secret@host/${name}?sig=secret`,
+      bytes: readFileSync(path),
+    });
+    const dem = await main.openDem([signed(terrain, 'dem.nc')]);
+    const result = await main.processGranule(await main.openGranule(signed(pass, 'a.h5')), { dem });
+    const text = Buffer.from(await main.encodeNetcdf(result)).toString('latin1');
+    const [, time] =
+      /([\d-]{10}T[\d:]{8}Z) mainlobe [\d.]+: paper method on a\.h5, with the DEM dem\.nc/.exec(text);
+    expect(Date.now() - Date.parse(time)).toBeLessThan(600_000);
+    expect([text.includes('history'), text.includes('secret')]).toEqual([true, false]);
   });
 
   test('processFile names what is wrong with the path of its output', async () => {

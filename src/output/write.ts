@@ -102,10 +102,12 @@ function rootAttributes({
   precipitation,
   profiles,
 }: RunRecord): Attributes {
+  const [now, name] = [new Date().toISOString().replace(/\.\d+/, ''), fileNameOf(granule.name)];
   return {
     Conventions: 'CF-1.8',
     title: 'Clutter-free bottom of spaceborne precipitation radar profiles',
     source: `mainlobe ${VERSION}`,
+    history: `${now} mainlobe ${VERSION}: ${method} method on ${name}${dem ? `, with the DEM ${dem}` : ''}`,
     references:
       'Awaka, Iguchi and Okamoto, Development of Mainlobe Clutter Identification Routine for TRMM Precipitation Radar',
     format_version: Int32Array.of(FORMAT_VERSION),
@@ -115,7 +117,7 @@ function rootAttributes({
     method,
     parameters: JSON.stringify(parameters),
     dem: dem ?? 'none',
-    source_granule: fileNameOf(granule.name),
+    source_granule: name,
     source_product: `${granule.product} ${granule.version}`.trim(),
     swath: granule.swath,
     band: granule.band,
