@@ -5,7 +5,7 @@
  */
 
 /** A function of at most this many lines is inlined. V8 does not inline WebAssembly before Node 22. */
-const SHORT_FUNCTION = 4;
+const SHORT_FUNCTION = 6;
 
 /** `vectorised` is the hand-written AssemblyScript. Its functions replace those of the same name in the shader. */
 export function translateShader(wgsl: string, vectorised: string): string {
