@@ -18,9 +18,10 @@ const GEOID = join(ROOT, 'build/geoid.txt');
 
 // Static data start at 64 KiB, so that a vector load may overhang an array without leaving the memory.
 // `--debug` keeps the names of the functions, for profilers.
-const OPTIONS = '-O3 --debug --noAssert --runtime stub --enable simd --importMemory --memoryBase 65536'.split(
-  ' ',
-);
+const OPTIONS =
+  '-O3 --debug --noAssert --runtime stub --enable simd --importMemory --zeroFilledMemory --memoryBase 65536'.split(
+    ' ',
+  );
 
 /** Builds what is absent or whose source has changed, before a build or a run of tests. */
 export const generate: Plugin = {
