@@ -3,12 +3,16 @@ import { FileError } from '../errors.js';
 import { readAnswers } from '../granule/answers.js';
 import type { Granule } from '../granule/granule.js';
 import type { Band } from '../granule/product.js';
+import type { Scans } from '../granule/source.js';
+import { orbitAt, timeReader } from '../granule/time.js';
 import { fileNameOf } from '../io/address.js';
 import type { Run } from '../pipeline/options.js';
+import { BinFlag } from '../routine/flags.js';
 import type { Look, Units } from './look.js';
-import { AXIS_HEIGHT, AXIS_WIDTH, heading, headingHeight, type Span } from './parts/axes.js';
+import { AXIS_HEIGHT, AXIS_WIDTH, heading, headingHeight, type Span, spanOf } from './parts/axes.js';
 import { type LineKind, legend } from './parts/legend.js';
 import { type Box, type Point, type Size, svgDocument } from './parts/svg.js';
+import { type SymbolKind, symbolKind } from './parts/symbols.js';
 import type { DrawnRay, RayIndex } from './rays.js';
 
 export interface Figure {
@@ -21,7 +25,7 @@ export interface Figure {
 }
 
 export interface FigureOptions extends Size, Look {
-  granule: Omit<Granule, 'read' | 'expect' | 'close'>;
+  granule: Granule;
   run: Pick<Run, 'parameters' | 'dem'>;
   subtitle?: string;
 }
@@ -38,14 +42,41 @@ export const LEAST_FRAME = 130;
 
 export const BAND_NAMES: Record<Band, string> = { ku: 'Ku', ka: 'Ka' };
 
-/** Says what the data are and how they were processed, for a figure that has to stand alone. */
-export function sourceLine(granule: Granule, { method }: Run): string {
+/** Says when the scans were measured, what they are and how they were processed, for a figure that has to stand alone. */
+export function sourceLine(granule: Granule, { method }: Run, scans?: Scans): string {
   const { name, product, version, swath, band } = granule;
   const what = readAnswers(granule, [0, 1]).trueBottom
     ? `Simulated ${product}`
     : `${product} ${version}`.trim();
-  return `${what}, ${swath}, ${BAND_NAMES[band]} band, ${method} method: ${fileNameOf(name)}`;
+  const source = `${what}, ${swath}, ${BAND_NAMES[band]} band, ${method} method: ${fileNameOf(name)}`;
+  return [overpassLine(granule, scans), source].filter(Boolean).join('. ');
 }
+
+/** Such as "Orbit 34306, 2020-03-12 22:04:48 to 22:04:53 UTC", less what the file does not say. */
+export function overpassLine(
+  { variables, scanCount }: Granule,
+  [first, end]: Scans = [0, scanCount],
+): string {
+  if (first >= end) return '';
+  const timesIn = (scans: Scans): number[] => [...(timeReader(variables)?.(scans) ?? [])];
+  // The two ends spare a remote file the rest, unless one of them is missing.
+  const ends = [first, end - 1].flatMap((scan) => timesIn([scan, scan + 1]));
+  const [from, to] = (spanOf(ends.some(Number.isNaN) ? timesIn([first, end]) : ends) ?? []).map((seconds) =>
+    new Date(1000 * seconds).toISOString().slice(0, 19).replace('T', ' '),
+  );
+  const until = from === to ? '' : ` to ${to.replace(from.slice(0, 11), '')}`;
+  const orbit = orbitAt(variables, first);
+  return [orbit && `Orbit ${orbit}`, from && `${from}${until} UTC`].filter(Boolean).join(', ');
+}
+
+/** The bins that sections and profiles mark, by their value of `flagBin`. */
+export const BIN_MARKS: [flag: number, kind: SymbolKind][] = [
+  [BinFlag.sidelobeClutter, symbolKind('Sidelobe clutter', 'cross', '#4a148c')],
+  [BinFlag.hole, symbolKind('Hole', 'ring', '#7a3b00', '#ffb81c')],
+];
+
+/** Of the heights that sections and profiles both draw. */
+export const HEIGHT_COLOURS = { freezing: '#8a3ffc', archive: '#e8321a', truth: '#00913f' };
 
 /** What stands around a figure's frame. The lengths are the room that its axes and labels need. */
 interface Surroundings {
@@ -84,6 +115,8 @@ type Echo = Pick<DrawnRay, 'power' | 'noise' | 'reflectivity'>;
 export interface EchoUnit {
   /** For an axis, from the longest wording to the shortest. */
   label: string[];
+  /** The unit alone. */
+  symbol: string;
   /** From the weakest rain that the radar tells from noise, to heavy rain. */
   rain: Span;
   /** The ground's echo at nadir reaches about this. */
@@ -97,6 +130,7 @@ export interface EchoUnit {
 const ECHO_UNITS: Record<Units, EchoUnit> = {
   db: {
     label: ['Power above noise (dB)', 'Above noise (dB)'],
+    symbol: 'dB',
     rain: [0, 30],
     groundEnd: 80,
     valuesOf: ({ power }) => power,
@@ -104,8 +138,9 @@ const ECHO_UNITS: Record<Units, EchoUnit> = {
   },
   dbz: {
     label: ['Measured reflectivity (dBZ)', 'Reflectivity (dBZ)'],
+    symbol: 'dBZ',
     rain: [10, 50],
-    groundEnd: 110,
+    groundEnd: 100,
     valuesOf: ({ reflectivity = new Float32Array(0) }) => reflectivity,
     noiseOf: ({ noise }) => noise,
   },

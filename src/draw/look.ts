@@ -8,8 +8,10 @@ import type { Size } from './parts/svg.js';
 export const UNITS = ['db', 'dbz'] as const;
 export type Units = (typeof UNITS)[number];
 
-export const MAPS = ['depth', 'gain', 'flags'] as const;
+export const MAPS = ['depth', 'gain', 'flags', 'rate', 'dbz', 'change'] as const;
 export type MapKind = (typeof MAPS)[number];
+/** These need a run with `precipitation`. */
+export const RAIN_MAPS: readonly MapKind[] = ['rate', 'dbz', 'change'];
 
 export interface Look {
   /** The unit of profiles and sections. */

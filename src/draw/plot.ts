@@ -1,6 +1,5 @@
 /** Chooses and draws the figure of `mainlobe plot`. */
 import { FileError, MainlobeError, UsageError } from '../errors.js';
-import { readAnswers } from '../granule/answers.js';
 import type { Granule } from '../granule/granule.js';
 import { selectScans } from '../granule/select/scans.js';
 import type { Scans } from '../granule/source.js';
@@ -9,9 +8,9 @@ import { Review } from '../pipeline/review.js';
 import { isBottomShared, SHARED_BOTTOM_CAUTION } from '../validate/scores.js';
 import { explainRay } from './explain.js';
 import { echoUnit, FIGURE_SIZES, type FigureOptions, sourceLine } from './figure.js';
-import type { Look, Place } from './look.js';
-import { noGainToMap, readSwathResults, type SwathResults } from './map/layers.js';
-import { drawSwathMap } from './map/map.js';
+import { type Look, type Place, RAIN_MAPS } from './look.js';
+import { drawSwathMap, requireMap } from './map/map.js';
+import { readSwathResults, type SwathResults } from './map/swath.js';
 import type { Size } from './parts/svg.js';
 import { drawProfile } from './profile.js';
 import { longestIn, nearestRay, type RayIndex, readRays } from './rays.js';
@@ -41,25 +40,22 @@ const MAX_COLUMNS = 1000;
 export async function plotGranule(granule: Granule, run: Run, choice: PlotChoice): Promise<Plot> {
   const { at, map, units, range, bbox, size } = choice;
   checkIndices(granule, choice);
-  if (map === 'gain' && !readAnswers(granule, [0, 0]).archiveBottom) throw noGainToMap(granule.name);
+  if (map) requireMap(map, granule);
   const picked = at && nearestRay(granule, at);
   const notes = picked
     ? [`scan ${picked.scan}, ray ${picked.ray} is nearest, ${picked.kilometres.toFixed(1)} km away`]
     : [];
   const { scan, ray } = picked && !map ? cutThrough(picked, choice) : choice;
   const kind = KINDS[[scan, ray].filter((index) => index !== undefined).length];
-  const subtitle = sourceLine(granule, run);
-  const options = { granule, run, map, units, range, bbox, subtitle, ...(size ?? FIGURE_SIZES[kind]) };
+  const options = { granule, run, map, units, range, bbox, ...(size ?? FIGURE_SIZES[kind]) };
   const runs = scansShown(granule, scan === undefined ? choice : { bbox, scans: [scan, scan] });
-  const review = new Review(granule, run);
   if (kind === 'map') {
-    const { svg, warnings } = await plotMap(
-      await readSwathResults(granule, run, runs, review),
-      options,
-      picked,
-    );
+    const precipitation = RAIN_MAPS.includes(map ?? 'depth');
+    const solved = await readSwathResults(granule, { ...run, precipitation }, runs);
+    const subtitle = sourceLine(granule, run, [runs[0][0], runs[runs.length - 1][1]]);
+    const { svg, warnings } = await plotMap(solved.swath, { ...options, subtitle }, picked);
     if (map === 'gain' && isBottomShared(granule)) warnings.push(SHARED_BOTTOM_CAUTION);
-    return { svg, notes, warnings: [...review.warnings, ...warnings] };
+    return { svg, notes, warnings: [...solved.warnings, ...warnings] };
   }
 
   // Wrong units are refused before the work.
@@ -68,14 +64,19 @@ export async function plotGranule(granule: Granule, run: Run, choice: PlotChoice
   const stride = Math.ceil((end - first) / MAX_COLUMNS);
   const isWanted = (index: RayIndex): boolean =>
     index.ray === (ray ?? index.ray) && (index.scan - first) % stride === 0;
+  const review = new Review(granule, run);
   const rays = longestIn(bbox, await readRays(granule, run, [first, end], { isWanted, review }));
   if (rays.length === 0)
     throw new UsageError(`ray ${ray} of ${granule.name} does not pass through the box ${bbox}`);
   if (kind === 'profile') notes.push(explainRay(rays[0], granule, run));
+  const titled = {
+    ...options,
+    subtitle: sourceLine(granule, run, [rays[0].scan, rays[rays.length - 1].scan + 1]),
+  };
   const { svg } =
     kind === 'profile'
-      ? drawProfile(rays[0], options)
-      : drawSection(rays, ray === undefined ? 'ray' : 'scan', options, picked);
+      ? drawProfile(rays[0], titled)
+      : drawSection(rays, ray === undefined ? 'ray' : 'scan', titled, picked);
   return { svg, notes, warnings: review.warnings };
 }
 

@@ -1,7 +1,16 @@
 /** Draws one ray's echo against height, as in the paper's Fig. 1, with the heights of its Fig. 3 marked. */
 import { scaleLinear } from 'd3-scale';
 import { ClutterCase } from '../routine/flags.js';
-import { BAND_NAMES, type EchoUnit, echoUnit, type Figure, type FigureOptions, layOut } from './figure.js';
+import {
+  BAND_NAMES,
+  BIN_MARKS,
+  type EchoUnit,
+  echoUnit,
+  type Figure,
+  type FigureOptions,
+  HEIGHT_COLOURS,
+  layOut,
+} from './figure.js';
 import {
   AXIS_HEIGHT,
   bottomAxis,
@@ -32,8 +41,8 @@ import { type DrawnRay, describePlace } from './rays.js';
 const POWER_LABELS = { dBm: 'received power (dBm)', dBZ: 'reflectivity plus noise (dBZ)' };
 const BLIND = '#ececec';
 
-/** Shown above the highest mark and below the surface, in metres along the beam. */
-const [ABOVE, BELOW] = [3000, 1000];
+/** Shown above the method's highest mark, above the freezing level and below the surface, in metres along the beam. */
+const [ABOVE, ABOVE_FREEZING, BELOW] = [3000, 750, 1000];
 /** A figure this large has room for a second axis, of the power in the file's own unit. */
 const ROOMY = 460;
 
@@ -47,10 +56,11 @@ export function drawProfile(ray: DrawnRay, options: FigureOptions): Figure {
   }
   const [first, last] = binsShown(ray, granule);
   const curves = curvesOf(ray, unit, [first, last], options);
+  const symbols = binMarks(ray, unit.valuesOf(ray), [first, last]);
   const hasTopAxis = units === 'db' && Math.min(width, height) >= ROOMY;
   const { room: box, finish } = layOut(options, {
     title,
-    keys: [...curves.map(({ key }) => key), swatch('Blind zone', BLIND)],
+    keys: [...[...curves, ...symbols].map(({ key }) => key), swatch('Blind zone', BLIND)],
     right: marksWidth(width),
     top: hasTopAxis ? AXIS_HEIGHT - 4 : 0,
   });
@@ -70,7 +80,7 @@ export function drawProfile(ray: DrawnRay, options: FigureOptions): Figure {
     x.range(),
   );
   const blindTop = y(ray.binClutterFreeBottom);
-  const layers = curves.toReversed().map(({ draw }) => draw(frame));
+  const layers = [...curves.toReversed(), ...symbols].map(({ draw }) => draw(frame));
   return {
     svg: finish(
       box,
@@ -90,10 +100,16 @@ export function drawProfile(ray: DrawnRay, options: FigureOptions): Figure {
 function binsShown(ray: DrawnRay, { binSize, binCount }: FigureOptions['granule']): Span {
   const marked = [ray.binClutterFreeBottom, ray.binUpperBound, ray.binSurfacePeak];
   const [highest, lowest] = spanOf([...marked, ray.archiveBottom, ray.trueBottom]) ?? [1, binCount];
+  const freezing = freezingBin(ray) - Math.round(ABOVE_FREEZING / binSize);
   return [
-    Math.max(1, highest - Math.round(ABOVE / binSize)),
+    Math.max(1, Math.min(highest - Math.round(ABOVE / binSize), Math.round(freezing) || binCount)),
     Math.min(binCount, lowest + Math.round(BELOW / binSize)),
   ];
+}
+
+/** Fractional, or NaN. */
+function freezingBin({ heightOf, heightZeroDeg }: DrawnRay): number {
+  return (heightOf(0) - heightZeroDeg) / (heightOf(0) - heightOf(1));
 }
 
 function titleOf(ray: DrawnRay): string {
@@ -144,6 +160,22 @@ function measured(label: string, values: Float32Array, stroke: string, width: nu
       return drawLine(points, key) + element('g', { fill: stroke }, ...dots);
     },
   };
+}
+
+/** Marks holes and sidelobe bins on the curve. One without an echo, or beyond the axis, is marked at its end. */
+function binMarks({ flagBin }: DrawnRay, values: Float32Array, shown: Span): Curve[] {
+  return BIN_MARKS.flatMap(([flag, key]) => {
+    const bins = binsOf(shown).filter((bin) => flagBin?.[bin - 1] === flag);
+    const draw = ({ box, x, y }: Frame): string => {
+      const placeOf = (bin: number): number =>
+        Math.max(box.x + 9, Math.min(box.x + box.width - 9, x(values[bin - 1]) || 0));
+      return key.draw(
+        bins.map((bin) => [placeOf(bin), y(bin)]),
+        3.2,
+      );
+    };
+    return bins.length > 0 ? [{ key, draw }] : [];
+  });
 }
 
 function noiseLine(label: string, value: number): Curve {
@@ -217,10 +249,11 @@ function marksWidth(figureWidth: number): number {
 /** Draws the heights that the routine found, with their labels at the right. The frame's `y` takes bins. */
 function markHeights(ray: DrawnRay, { box, y }: Frame, figureWidth: number): string {
   const marks: Mark[] = [
+    { bin: freezingBin(ray), name: '0 °C', colour: HEIGHT_COLOURS.freezing },
     { bin: ray.binUpperBound, name: 'Upper bound', subscript: 'UB', colour: FAINT_INK },
     { bin: ray.binClutterFreeBottom, name: 'Bottom', colour: '#000', isAnswer: true },
-    { bin: ray.archiveBottom, name: 'Archive', colour: '#d92b10' },
-    { bin: ray.trueBottom, name: 'Truth', colour: '#d92b10' },
+    { bin: ray.archiveBottom, name: 'Archive', colour: HEIGHT_COLOURS.archive },
+    { bin: ray.trueBottom, name: 'Truth', colour: HEIGHT_COLOURS.truth },
     { bin: ray.bin10dB, name: 'Search start', subscript: '10dB', colour: FAINT_INK },
     { bin: ray.binFlatTop, name: 'Flat top', subscript: 'MLCTflat', colour: FAINT_INK },
     { bin: ray.binSurfacePeak, name: 'Surface peak', subscript: 'surf', colour: '#8c5a14' },
@@ -249,7 +282,7 @@ function markHeights(ray: DrawnRay, { box, y }: Frame, figureWidth: number): str
       segment([box.x, y(bin)], start, { stroke: colour, ...line }) +
       polyline([start, [edge + 12, places[index]]], { stroke: colour, 'stroke-width': 0.8 }) +
       element('text', { x: edge + 15, ...style }, name, symbol) +
-      element('text', { x: right, ...style, 'text-anchor': 'end' }, String(bin))
+      element('text', { x: right, ...style, 'text-anchor': 'end' }, String(Math.round(bin)))
     );
   });
   // The bottom is drawn first, so that the dashes of a mark that shares its bin show on it.

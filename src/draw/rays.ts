@@ -9,6 +9,7 @@ import { type Bbox, isInBox } from '../granule/select/selection.js';
 import { heightOfBin, isPlace, type ScanBlock, type Scans, wrapDegrees } from '../granule/source.js';
 import type { Bottoms } from '../output/bottoms.js';
 import { type ReadBatch, runWithProfiles, type SolvedBatch } from '../pipeline/batches.js';
+import { type ExtraResults, ExtrasRun } from '../pipeline/extras.js';
 import type { Run } from '../pipeline/options.js';
 import type { Review } from '../pipeline/review.js';
 import { Encoding } from '../routine/batch.js';
@@ -37,9 +38,25 @@ export interface DrawnRay extends RayIndex, Record<keyof Bottoms, number> {
   otherBand?: Trace & { band: Band };
   /** What the footprint method held the signal against, on the scale of `power`, where that method answered. */
   predictedClutter?: Float32Array;
+  /** `BinFlag` values, from bin 1. */
+  flagBin?: Int8Array;
+  heightZeroDeg: number;
   archiveBottom: number;
   trueBottom: number;
   heightOf(bin: number): number;
+}
+
+type FigureBatch = ReadBatch<ScanBlock> & SolvedBatch<ScanBlock> & { extras: ExtraResults };
+
+/** Runs the routine on `scans`, with all that any figure shows. A batch's profiles last until the next is asked for. */
+export async function* solveForFigures(
+  granule: Granule,
+  run: Run,
+  scans: Scans,
+): AsyncGenerator<FigureBatch> {
+  const extras = new ExtrasRun(granule, { precipitation: true, profiles: true });
+  for await (const solved of runWithProfiles(extras.source, run, scans))
+    yield { ...solved, extras: extras.unpack(solved.block, solved.bottoms, solved.results) };
 }
 
 export type RayFilter = (index: RayIndex) => boolean;
@@ -52,7 +69,7 @@ export async function readRays(
   { isWanted = () => true, review }: { isWanted?: RayFilter; review?: Review } = {},
 ): Promise<DrawnRay[]> {
   const rays: DrawnRay[][] = [];
-  for await (const solved of runWithProfiles(granule, run, scans)) {
+  for await (const solved of solveForFigures(granule, run, scans)) {
     review?.add(solved);
     rays.push(rayPicker(granule, solved)(isWanted));
   }
@@ -62,9 +79,9 @@ export async function readRays(
 /** Traces each ray of a batch when it is first wanted, so the batch's profiles have to last until then. */
 export function rayPicker(
   granule: Granule,
-  { block, batch, task, bottoms }: ReadBatch<ScanBlock> & SolvedBatch<ScanBlock>,
+  { block, batch, task, bottoms, extras }: FigureBatch,
 ): (isWanted: RayFilter) => DrawnRay[] {
-  const { raysPerScan, binSize } = granule;
+  const { raysPerScan, binSize, binCount } = granule;
   const reference = new Reference(batch, task);
   const other = otherBandOf(batch);
   const { archiveBottom, trueBottom } = readAnswers(granule, block.scans);
@@ -86,6 +103,8 @@ export function rayPicker(
       reflectivity: granule.encoding === Encoding.reflectivity ? reflectivity : undefined,
       otherBand: other && { ...traceProfile(other, at), band: granule.band === 'ku' ? 'ka' : 'ku' },
       predictedClutter: traceClutter(reference, at),
+      flagBin: extras.flagBin?.slice(at * binCount, (at + 1) * binCount),
+      heightZeroDeg: extras.heightZeroDeg?.[at] ?? Number.NaN,
       archiveBottom: archiveBottom?.[at] ?? Number.NaN,
       trueBottom: trueBottom?.[at] ?? Number.NaN,
       heightOf: (bin) => heightOfBin(block, binSize, at, bin),

@@ -61,7 +61,7 @@ export function identify(file: VariableFile): Product {
 }
 
 /** The archive has one attribute of `key=value;` lines. OPeNDAP renames it, and gpm_api makes each line one. */
-function headerOf(file: VariableFile): (key: string) => string {
+export function headerOf(file: VariableFile): (key: string) => string {
   const names = file.attributeNames();
   const named = (key: string): string => {
     const name = names.find((each) => new RegExp(`(^|[._])${key}$`).test(each));

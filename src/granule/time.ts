@@ -1,8 +1,9 @@
-/** Reads the time of each scan, from the archive's `ScanTime` variables or from a CF time coordinate. */
+/** Reads the orbit's number, and the time of each scan from the archive's `ScanTime` variables or from a CF time coordinate. */
 import { type Arranged, arrangeField, lengthOf } from './normalize/axes.js';
 import { explainUnit, secondsIn } from './normalize/encoding.js';
 import { readExactly, type StoredField } from './normalize/field.js';
 import type { StoredSwath } from './normalize/stored-swath.js';
+import { headerOf } from './product.js';
 import type { Scans } from './source.js';
 import type { Swath } from './swath.js';
 
@@ -19,6 +20,14 @@ const [EARLIEST, LATEST] = [6.3e8, 4.1e9];
 /** Reads the time of each scan, in seconds since 1970 UTC or NaN. Nothing if the file holds no times. */
 export function timeReader(swath: Swath): TimeReader | undefined {
   return fromParts(swath) ?? fromCoordinate(swath);
+}
+
+/** The number of the orbit that holds a scan, if the file says. gpm_api leaves it out of the header. */
+export function orbitAt(swath: Swath, scan: number): number | undefined {
+  const stated = Number(headerOf(swath.file)('GranuleNumber'));
+  const orbit =
+    stated || swath.optional('scanStatus/FractionalGranuleNumber', 'scan', 0)?.([scan, scan + 1])[0];
+  return Math.floor(orbit ?? 0) || undefined;
 }
 
 function fromParts(swath: Swath): TimeReader | undefined {

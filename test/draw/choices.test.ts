@@ -50,7 +50,7 @@ test("a section's colours hold the ground's echo, unless a range says otherwise"
   expect(hasUpperArrow(drawSection(rays, 'ray', options).svg)).toBe(false);
   const { svg } = drawSection(rays, 'ray', { ...options, range: [2, 8] });
   expect(hasUpperArrow(svg)).toBe(true);
-  expect(wordsOf(svg).join(' ')).toContain('2 3 4 5 6 7 8 Power above noise (dB)');
+  expect(wordsOf(svg).join(' ')).toContain('2 4 6 8 Power above noise (dB)');
 });
 
 test('Level 1B has neither reflectivity nor a gain, and says so', async () => {
@@ -61,9 +61,16 @@ test('Level 1B has neither reflectivity nor a gain, and says so', async () => {
 test('gain is blue where we see lower, white at 0 on any range, and its mean is of the rays in rain', async () => {
   const heightGain = result.depthBlindZone.map((_, at) => [0, 400, -100][at % 3]);
   const flagPrecipArchive = Int16Array.from(heightGain, (_, at) => (at < 3 ? 1 : 0));
+  const level2A = new MemorySink('2A');
+  await simulate(level2A, { scans: 1, level: '2A' });
   const map = await drawSwathMap(
     { ...result, heightGain, flagPrecipArchive },
-    { ...options, map: 'gain', range: [-100, 400] },
+    {
+      ...options,
+      granule: await openGranuleSource(memorySource('2A', level2A.bytes)),
+      map: 'gain',
+      range: [-100, 400],
+    },
   );
   const colourAt = colourReader(map.svg);
   const [level, lower, higher] = [6, 7, 8].map((ray) => colourAt(map.placeOf({ scan: 3, ray })[0]));

@@ -25,7 +25,9 @@ beforeAll(() => {
 });
 
 test('the flags choose the figure', () => {
-  expect(plotted(granule)).toMatch(/^Depth of the blind zone\nSimulated 1BKu.*Longitude \(°E\)/s);
+  expect(plotted(granule)).toMatch(
+    /^Depth of the blind zone\n2020-.* UTC\. Simulated 1BKu.*Longitude \(°E\)/s,
+  );
   expect(plotted(granule, '--scan', '0')).toMatch(/^Across the track at scan 0.*True bottom/s);
   expect(plotted(granule, '--ray', '48', '--scans', '2-4')).toMatch(/^Along .* 48\n.*\n2\n3\n4\nScan number/);
   const flags = ['--scan', '5', '--ray', '0', '--dem', terrain, '--method', 'footprint'];

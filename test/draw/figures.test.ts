@@ -15,10 +15,9 @@ import { simulate } from '../../src/simulate/simulate.js';
 import { colourReader, framesOf, wordsOf } from './picture.js';
 
 const size = { width: 600, height: 400 };
-const [SEA, LAND, BLANK] = [
+const [SEA, LAND] = [
   [243, 247, 250],
   [224, 221, 213],
-  [212, 212, 212],
 ];
 
 const sink = new MemorySink('pass');
@@ -51,14 +50,17 @@ test("a profile's blind zone starts at the line of its bottom, which crosses the
   }
 });
 
-test('a section leaves a missing ray blank, and finds each ray where it draws it', () => {
+test('a section hatches a missing ray, and finds each ray where it draws it', () => {
   const scan = rays.slice(0, 49).with(10, { ...rays[10], isMissing: true });
   const { svg, placeOf, rayAt } = drawSection(scan, 'ray', options);
   const nearTop = (ray) => [placeOf(ray)[0][0], placeOf(ray)[0][1] + 5];
   const colourAt = colourReader(svg);
   for (const ray of scan) {
     expect(rayAt(nearTop(ray))).toEqual({ scan: 2, ray: ray.ray });
-    expect(`${colourAt(nearTop(ray))}` === `${BLANK}`).toBe(ray.isMissing);
+    // Of the colours of rain, none is bluer than it is green and red, and as pale as the hatching.
+    const [x, y] = nearTop(ray);
+    const isHatch = ([red, green, blue]) => blue > green && green > red && red > 160;
+    expect([0, 1, 2, 3, 4].some((down) => isHatch(colourAt([x, y + down])))).toBe(ray.isMissing);
   }
   expect(wordsOf(svg)).toContain('No data');
   expect(svg).not.toMatch(/"[^"]{0,999}\bNaN\b[^"]{0,999}"/);

@@ -43,6 +43,8 @@ describeWith([realData], 'the Alps with the footprint method', () => {
   test.each([
     { map: 'gain' },
     { map: 'flags' },
+    { map: 'rate' },
+    { map: 'change' },
     { scan: 4, units: 'dbz' },
     { scan: 4, ray: 22 },
     { scan: 4, ray: 40, units: 'dbz' },

@@ -11,6 +11,7 @@ type PlotFlags = RoutineFlags & Omit<PlotChoice, 'bbox'> & { output: string };
 const EXAMPLES = `
 Examples:
   mainlobe plot 2A.HDF5 --dem alps.tif --method footprint --map gain -o gain.png
+  mainlobe plot 2A.HDF5 --dem alps.tif --method footprint --map change -o change.png
   mainlobe plot 2A.HDF5 --ray 24 --bbox 5,44,8,47 --units dbz -o along.png
   mainlobe plot 2A.HDF5 --at 45.2,5.7 --units dbz --range 10,60 -o profile.svg`;
 
@@ -27,7 +28,10 @@ export function addPlotCommand(program: Command): void {
       .argParser(parsePlace)
       .conflicts(['scan', 'ray']),
     new Option('--section <way>', 'with --at, a section through that ray').choices(['along', 'across']),
-    new Option('--map <colour>', 'what a map shows (default: depth)')
+    new Option(
+      '--map <colour>',
+      "the blind zone's depth (the default), the gain over the archive, the quality flags, or the near-surface rate, its reflectivity or its change against the archive",
+    )
       .choices(MAPS)
       .conflicts(['scan', 'ray', 'section']),
     new Option('--scans <first-last>', 'the part of the track that a map or a section shows')

@@ -1,19 +1,17 @@
-/** Collects the values that a map can show, and gives each kind of map its title and colours. */
-import { FileError } from '../../errors.js';
+/** Gives each kind of map its title, its colours and its marks. */
+import { scaleLinear } from 'd3-scale';
 import { readAnswers } from '../../granule/answers.js';
-import type { Granule } from '../../granule/granule.js';
-import type { ScanBlock, Scans } from '../../granule/source.js';
-import { heightGain } from '../../output/bottoms.js';
-import { runBatches, type SolvedBatch } from '../../pipeline/batches.js';
-import type { Run } from '../../pipeline/options.js';
-import type { Review } from '../../pipeline/review.js';
+import { hasRates, retrievalReader } from '../../granule/retrieval.js';
 import { QualityFlag } from '../../routine/flags.js';
 import { formatSigned, isBottomShared } from '../../validate/scores.js';
 import type { FigureOptions } from '../figure.js';
-import type { MapKind } from '../look.js';
-import { type Span, spanOf } from '../parts/axes.js';
-import { type ColourScale, channelsOf, colourScale } from '../parts/colours.js';
+import { type MapKind, RAIN_MAPS } from '../look.js';
+import { spanOf } from '../parts/axes.js';
+import { type ColourScale, channelsOf, colourScale, logColourScale } from '../parts/colours.js';
 import { type LineKind, swatch } from '../parts/legend.js';
+import { FAINT_INK } from '../parts/svg.js';
+import { type SymbolKind, symbolKind } from '../parts/symbols.js';
+import type { SwathResults } from './swath.js';
 
 interface Layer {
   title: string;
@@ -23,6 +21,10 @@ interface Layer {
   /** The label of the colour bar. A layer without one names its colours in `keys`. */
   label?: string[];
   keys: LineKind[];
+  /** Symbols, and the rays that get them. */
+  marks?: { kind: SymbolKind; rays: number[] }[];
+  /** The key of the rays that hold data but have no value. They are drawn as a veil. */
+  veil?: string;
 }
 
 /** `shown` are the rays that hold data and lie on the map. */
@@ -41,20 +43,20 @@ export const LAYERS: Record<MapKind, LayerMaker> = {
     };
   },
 
-  gain({ heightGain, flagPrecipArchive }, shown, { granule, range }) {
-    if (!heightGain) throw noGainToMap(granule.name);
+  gain({ heightGain = NONE, flagPrecipArchive }, shown, { granule, range }) {
     const inRain = shown.filter(
       (ray) => Number(flagPrecipArchive?.[ray]) > 0 && !Number.isNaN(heightGain[ray]),
     );
-    const mean = formatSigned(inRain.reduce((sum, ray) => sum + heightGain[ray], 0) / inRain.length);
-    const summary = `: mean ${mean.replace('-', '−')} m in rain (${rayCount(inRain.length)})`;
+    const mean = signed(inRain.reduce((sum, ray) => sum + heightGain[ray], 0) / inRain.length);
+    const summary = `: mean ${mean} m in rain (${rayCount(inRain.length)})`;
+    const limit = 250 * Math.max(2, Math.ceil(usualSize(shown.map((ray) => heightGain[ray])) / 250));
     const subject = isBottomShared(granule)
       ? "Ka's gain over the archive's one bottom for both bands"
       : "Gain over the archive's bottom";
     return {
       title: inRain.length > 0 ? subject + summary : subject,
       valueAt: (ray) => heightGain[ray],
-      colours: colourScale('diverging', range ?? spanAboutZero(shown.map((ray) => heightGain[ray]))),
+      colours: colourScale('diverging', range ?? [-limit, limit]),
       label: ['Gain (m): positive where mainlobe sees lower', 'Gain (m): + sees lower', 'Gain (m)'],
       keys: [],
     };
@@ -85,11 +87,98 @@ export const LAYERS: Record<MapKind, LayerMaker> = {
         .map(({ label, shade, count }) => swatch(`${label}: ${rayCount(count)}`, FLAG_COLOURS[shade])),
     };
   },
+
+  rate(swath, _, { range = [0.1, 50] }) {
+    return {
+      title: 'Precipitation rate at the clutter-free bottom',
+      valueAt: nearSurface(swath, swath.precipRateNearSurface),
+      colours: (range[0] > 0 ? logColourScale : colourScale)('nearSurface', range),
+      label: ['Near-surface precipitation rate (mm/h)', 'Rate (mm/h)'],
+      keys: [],
+      veil: 'No precipitation',
+    };
+  },
+
+  dbz(swath, _, { range = [10, 50] }) {
+    return {
+      title: 'Reflectivity at the clutter-free bottom',
+      valueAt: nearSurface(swath, swath.zFactorNearSurface),
+      colours: colourScale('nearSurface', range),
+      label: [
+        'Near-surface reflectivity, corrected for attenuation (dBZ)',
+        'Corrected reflectivity (dBZ)',
+        'dBZ',
+      ],
+      keys: [],
+      veil: 'No echo at the bottom',
+    };
+  },
+
+  change(swath, shown, { range }) {
+    const { precipRateNearSurface: ours = NONE, precipRateNearSurfaceArchive: theirs = NONE } = swath;
+    const { flagPrecip: ourFlag = NONE, flagPrecipArchive: theirFlag = theirs } = swath;
+    const isWet = (ray: number): boolean => ourFlag[ray] > 0 || theirFlag[ray] > 0;
+    const valueAt = (ray: number): number => (isWet(ray) ? ours[ray] - theirs[ray] : Number.NaN);
+    const paired = shown.filter((ray) => !Number.isNaN(valueAt(ray)));
+    const [sum, theirSum] = [ours, theirs].map((rates) =>
+      paired.reduce((total, ray) => total + rates[ray], 0),
+    );
+    const summary = `: total ${signed(100 * (sum / theirSum - 1), 1)} % (${rayCount(paired.length)})`;
+    const [, limit] = scaleLinear([0, Math.max(0.5, usualSize(paired.map(valueAt)))], [0, 1])
+      .nice(2)
+      .domain();
+    const onlyOurs = shown.filter((ray) => ourFlag[ray] > 0 && theirFlag[ray] === 0);
+    const onlyTheirs = shown.filter((ray) => ourFlag[ray] === 0 && theirFlag[ray] > 0);
+    return {
+      title: `Change in the near-surface rate against the archive${theirSum > 0 ? summary : ''}`,
+      valueAt,
+      colours: colourScale('change', range ?? [-limit, limit]),
+      label: ["Our rate less the archive's (mm/h)", 'Change (mm/h)'],
+      keys: [],
+      marks: [
+        {
+          kind: symbolKind(`Found only by mainlobe: ${rayCount(onlyOurs.length)}`, 'ring', '#000'),
+          rays: onlyOurs,
+        },
+        {
+          kind: symbolKind(`Only by the archive: ${rayCount(onlyTheirs.length)}`, 'cross', FAINT_INK),
+          rays: onlyTheirs,
+        },
+      ],
+      veil: 'Dry in both',
+    };
+  },
 };
 
-export function noGainToMap(name: string): FileError {
-  const reason = "it lacks the archive's bottom (PRE/binClutterFreeBottom), so it has no gain to map";
-  return new FileError(name, `${reason}; give a Level 2A file that holds it`);
+/** Why a granule has no such map, and what to do. Nothing if it has one. */
+export function whyNoMap(kind: MapKind, granule: FigureOptions['granule']): string | undefined {
+  const remedy = 'give a Level 2A file that holds it';
+  if (kind === 'gain' && !readAnswers(granule, [0, 0]).archiveBottom)
+    return `it lacks the archive's bottom (PRE/binClutterFreeBottom), so it has no gain to map; ${remedy}`;
+  if (RAIN_MAPS.includes(kind) && !hasRates(granule)) {
+    return granule.level === '1B'
+      ? 'Level 1B holds received power, so it has no reflectivity or rate to map; give the Level 2A file'
+      : 'near-surface values are found only for Ku, so Ka has none to map; choose the Ku band';
+  }
+  if (kind === 'change' && !retrievalReader(granule)([0, 0]).rate)
+    return `it lacks the archive's rate (SLV/precipRateNearSurface), so it has no change to map; ${remedy}`;
+  return undefined;
+}
+
+/** Stands for a result that the run did not give. Its rays are not drawn. */
+const NONE = new Float32Array(0);
+
+/** The near-surface values of the rays that we flag. */
+function nearSurface(
+  { flagPrecip = NONE }: SwathResults,
+  values: ArrayLike<number> = NONE,
+): Layer['valueAt'] {
+  return (ray) => (flagPrecip[ray] > 0 ? values[ray] : Number.NaN);
+}
+
+/** With a true minus sign. */
+function signed(value: number, decimals?: number): string {
+  return formatSigned(value, decimals).replace('-', '−');
 }
 
 /** The first colour means no flag. The next eight are Okabe and Ito's, which suit the colour-blind. */
@@ -110,69 +199,8 @@ function rayCount(count: number): string {
   return `${count} ${count === 1 ? 'ray' : 'rays'}`;
 }
 
-/** The span holds 98 % of the gains, so that a few rays cannot pale the rest, in steps of 250 m. */
-function spanAboutZero(gains: number[]): Span {
-  const sizes = Float32Array.from(gains.filter(Number.isFinite), Math.abs).sort();
-  const limit = 250 * Math.max(2, Math.ceil((sizes[Math.floor(0.98 * sizes.length)] ?? 0) / 250));
-  return [-limit, limit];
-}
-
-/** Whole scans from `firstScan`, one value a ray, as a granule's result holds them. */
-export interface SwathResults {
-  firstScan: number;
-  latitude: Float32Array;
-  longitude: Float32Array;
-  /** NaN for a ray that is not drawn. */
-  depthBlindZone: Float32Array;
-  qualityFlag: Int16Array;
-  heightGain?: Float32Array;
-  flagPrecipArchive?: Int16Array | Float32Array;
-}
-
-/** Runs the routine on `runs` of scans, which are in order. The scans between them stay empty. */
-export async function readSwathResults(
-  granule: Granule,
-  run: Run,
-  runs: Scans[],
-  review: Review,
-): Promise<SwathResults> {
-  const swath = emptySwath(granule, [runs[0][0], runs[runs.length - 1][1]]);
-  for (const scans of runs) {
-    for await (const solved of runBatches(granule, run, scans)) {
-      review.add(solved);
-      addToSwath(swath, granule, solved);
-    }
-  }
-  return swath;
-}
-
-export function emptySwath({ raysPerScan }: Granule, [firstScan, end]: Scans): SwathResults {
-  const count = (end - firstScan) * raysPerScan;
-  const [latitude, longitude, depthBlindZone] = [count, count, count].map(unknown);
-  return { firstScan, latitude, longitude, depthBlindZone, qualityFlag: new Int16Array(count) };
-}
-
-export function addToSwath(
-  swath: SwathResults,
-  granule: Granule,
-  { block, bottoms }: SolvedBatch<ScanBlock>,
-): void {
-  const start = (block.scans[0] - swath.firstScan) * granule.raysPerScan;
-  swath.latitude.set(block.latitude, start);
-  swath.longitude.set(block.longitude, start);
-  swath.depthBlindZone.set(bottoms.depthBlindZone, start);
-  swath.qualityFlag.set(bottoms.qualityFlag, start);
-  const { archiveBottom, rain = [] } = readAnswers(granule, block.scans);
-  if (!archiveBottom) return;
-  swath.heightGain ??= unknown(swath.latitude.length);
-  swath.heightGain.set(
-    heightGain(bottoms.binClutterFreeBottom, archiveBottom, block.zenith, granule.binSize),
-    start,
-  );
-  swath.flagPrecipArchive ??= unknown(swath.latitude.length);
-  swath.flagPrecipArchive.set(rain, start);
-}
-
-function unknown(count: number): Float32Array {
-  return new Float32Array(count).fill(Number.NaN);
+/** The size that 98 % of the values keep within. A scale ends there, so that a few rays cannot pale the rest. */
+function usualSize(values: number[]): number {
+  const sizes = Float32Array.from(values.filter(Number.isFinite), Math.abs).sort();
+  return sizes[Math.floor(0.98 * sizes.length)] ?? 0;
 }

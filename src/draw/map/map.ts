@@ -1,24 +1,30 @@
 /** Draws the swath from above, one footprint a ray, over the base map. */
+import { FileError } from '../../errors.js';
 import { type Bbox, isInBox } from '../../granule/select/selection.js';
 import { type Figure, type FigureOptions, LEAST_FRAME, layOut } from '../figure.js';
+import type { MapKind } from '../look.js';
 import { AXIS_WIDTH, notice, spanOf } from '../parts/axes.js';
 import { type ColourScale, colourScale } from '../parts/colours.js';
 import { colourBar, colourBarWidth, drawLine, endsPassed, type LineKind, thinned } from '../parts/legend.js';
-import { Raster } from '../parts/raster.js';
-import { type Box, clipped, FAINT_INK, type Point, polyline, ring } from '../parts/svg.js';
+import { PIXEL_RATIO, Raster } from '../parts/raster.js';
+import { type Box, clipped, element, FAINT_INK, type Point, polyline, ring } from '../parts/svg.js';
 import type { RayIndex } from '../rays.js';
 import { drawRelief, type MapFrame, mapFrame, type Region, regionAround } from './basemap.js';
-import { LAYERS, type SwathResults } from './layers.js';
+import { LAYERS, whyNoMap } from './layers.js';
+import type { SwathResults } from './swath.js';
 
 /** A pointer this near to a footprint picks it, in CSS pixels. */
 const REACH = 24;
 /** Rays this far apart, in CSS pixels, are drawn as discs where there is relief. */
 const DISC_SPACING = 7;
+/** Rays this close cover every pixel of a raster as dots, which are far quicker to paint. */
+const DOT_SPACING = 0.6 / PIXEL_RATIO;
 /** On a wider map, borders round the swath and its rain would hide them. */
 const BORDERED_DEGREES = 15;
 
 const RIM_COLOUR = colourScale(() => FAINT_INK, [0, 1]);
 const SWATH_BORDER = { stroke: FAINT_INK, 'stroke-width': 0.5 };
+const VEIL_OPACITY = 0.6;
 const RAIN_BORDER: LineKind = {
   label: "Rain, by the archive's flag",
   strokes: [{ stroke: '#00803c', 'stroke-width': 1.6, 'stroke-linecap': 'round' }],
@@ -33,17 +39,25 @@ export async function drawSwathMap(
   const { firstScan, latitude, longitude, depthBlindZone, flagPrecipArchive } = swath;
   const { bbox, granule, run, map: kind = 'depth' } = options;
   const { raysPerScan } = granule;
+  requireMap(kind, granule);
   const hasData = (at: number): boolean => Number.isFinite(depthBlindZone[at]);
   const isRaining = (at: number): boolean => hasData(at) && Number(flagPrecipArchive?.[at]) > 0;
   const present = [...depthBlindZone.keys()].filter(hasData);
   const shown = bbox ? present.filter((at) => isInBox(bbox, latitude[at], longitude[at])) : present;
-  const { title, valueAt, colours, label, keys } = LAYERS[kind](swath, shown, options);
+  const { title, valueAt, colours, label, keys, marks = [], veil } = LAYERS[kind](swath, shown, options);
   const region = bbox ? regionOf(bbox) : regionAround(longitude, latitude);
-  const hasBorders =
-    kind === 'gain' && Math.max(region.north - region.south, region.east - region.west) < BORDERED_DEGREES;
+  const isNear = Math.max(region.north - region.south, region.east - region.west) < BORDERED_DEGREES;
+  // Without a border, a white veil would not show over the sea.
+  const veilColour = isNear ? '#ffffff' : '#b4bcc5';
+  const hasRainBorder = isNear && kind === 'gain' && shown.some(isRaining);
   const { room, finish } = layOut(options, {
     title,
-    keys: hasBorders && shown.some(isRaining) ? [...keys, RAIN_BORDER] : keys,
+    keys: [
+      ...keys,
+      ...marks.map((mark) => mark.kind),
+      ...(hasRainBorder ? [RAIN_BORDER] : []),
+      ...(veil ? [veilKey(veil, veilColour)] : []),
+    ],
     // Latitudes make longer labels than other axes have.
     left: AXIS_WIDTH + 12,
     right: label ? colourBarWidth(colours) : 24,
@@ -56,14 +70,16 @@ export async function drawSwathMap(
   const footprints = new Footprints(map, places, raysPerScan);
   const { spacing } = footprints;
   const drawn = present.filter((at) => isWithin(box, places[at], spacing));
-  const paint = (shape: Point[], scale: ColourScale): string => {
+  const paint = (shape: Point[], scale: ColourScale, pick = valueAt): string => {
     const raster = new Raster(box, scale);
-    for (const at of drawn) raster.polygon(footprints.cornersOf(at, shape), valueAt(at));
+    for (const at of drawn) {
+      if (spacing < DOT_SPACING) raster.dot(places[at], pick(at));
+      else raster.polygon(footprints.cornersOf(at, shape), pick(at));
+    }
     return raster.toSvg();
   };
-  const hasDiscs = relief && kind !== 'depth' && spacing >= DISC_SPACING;
-  const borderOf = (isInside: typeof hasData): Point[] =>
-    hasBorders ? footprints.borderOf(drawn, isInside) : [];
+  const hasDiscs = relief && (kind === 'gain' || kind === 'flags') && spacing >= DISC_SPACING;
+  const hasSwathBorder = isNear && !hasDiscs && (kind === 'gain' || veil);
   const placeOf = ({ scan, ray }: RayIndex): [Point, Point] | undefined => {
     const place = places[(scan - firstScan) * raysPerScan + ray];
     return place && isWithin(box, place) ? [place, place] : undefined;
@@ -74,11 +90,28 @@ export async function drawSwathMap(
       box,
       map.ground,
       relief,
+      veil
+        ? element(
+            'g',
+            { opacity: VEIL_OPACITY },
+            paint(
+              CELL,
+              colourScale(() => veilColour, [0, 1]),
+              () => 0,
+            ),
+          )
+        : '',
       hasDiscs ? paint(RIM, RIM_COLOUR) + paint(DISC, colours) : paint(CELL, colours),
       clipped(
         box,
-        hasDiscs ? '' : polyline(borderOf(hasData), SWATH_BORDER),
-        drawLine(borderOf(isRaining), thinned(RAIN_BORDER, spacing)),
+        hasSwathBorder ? polyline(footprints.borderOf(drawn, hasData), SWATH_BORDER) : '',
+        hasRainBorder ? drawLine(footprints.borderOf(drawn, isRaining), thinned(RAIN_BORDER, spacing)) : '',
+        ...marks.map(({ kind, rays }) =>
+          kind.draw(
+            rays.map((at) => places[at]),
+            Math.max(isNear ? 1.8 : 1, Math.min(5, 0.27 * spacing)),
+          ),
+        ),
         markedPlace ? ring(markedPlace, Math.max(6, 0.6 * spacing)) : '',
       ),
       map.overlay,
@@ -96,6 +129,16 @@ export async function drawSwathMap(
     },
     placeOf,
   };
+}
+
+export function requireMap(kind: MapKind, granule: FigureOptions['granule']): void {
+  const reason = whyNoMap(kind, granule);
+  if (reason) throw new FileError(granule.name, reason);
+}
+
+function veilKey(label: string, fill: string): LineKind {
+  const style = { fill, 'fill-opacity': VEIL_OPACITY, ...SWATH_BORDER };
+  return { label, strokes: [], sample: (box) => element('rect', { ...box, ...style }) };
 }
 
 function isWithin(box: Box, [x, y]: Point, margin = 0): boolean {

@@ -1,5 +1,5 @@
 /** Draws a figure's frame, axes and heading. */
-import { type ScaleLinear, scaleLinear } from 'd3-scale';
+import { type ScaleContinuousNumeric, scaleLinear } from 'd3-scale';
 import {
   type Box,
   element,
@@ -16,7 +16,7 @@ import {
   wrapped,
 } from './svg.js';
 
-export type Scale = ScaleLinear<number, number>;
+export type Scale = ScaleContinuousNumeric<number, number>;
 export type Span = [from: number, to: number];
 
 /** The area that holds the data, and the scales from data to the page. */
@@ -99,8 +99,11 @@ export function sideAxis(side: 'left' | 'right', box: Box, scale: Scale, options
   const [x, outward] = side === 'left' ? [box.x, -1] : [box.x + box.width, 1];
   const anchor = { 'text-anchor': side === 'left' ? 'end' : 'start' };
   const labels = ticksOf(scale, box.height / 62, options);
+  const labelEvery = labels.length > 1 ? Math.ceil(LINE_HEIGHT / Math.abs(labels[1][0] - labels[0][0])) : 1;
   const ticks = labels.map(
-    ([y, label]) => segment([x, y], [x + outward * TICK, y]) + text([x + outward * 7, y], label, anchor),
+    ([y, label], index) =>
+      segment([x, y], [x + outward * TICK, y]) +
+      (index % labelEvery === 0 ? text([x + outward * 7, y], label, anchor) : ''),
   );
   const gap = 20 + Math.max(10, ...labels.map(([, label]) => textWidth(label)));
   const label = firstFitting(options.label, box.height + OVERHANG);

@@ -1,6 +1,12 @@
 /** Maps values to colours. */
 import { scaleLinear } from 'd3-scale';
-import { interpolatePlasma, interpolateRdBu, interpolateViridis, schemeYlGnBu } from 'd3-scale-chromatic';
+import {
+  interpolatePlasma,
+  interpolateRdBu,
+  interpolateRdYlBu,
+  interpolateViridis,
+  schemeYlGnBu,
+} from 'd3-scale-chromatic';
 import type { Span } from './axes.js';
 
 /** A CSS colour for a value. */
@@ -14,19 +20,26 @@ const PALETTES = {
   plasma: (value, span) => interpolatePlasma(shareOf(value, span)),
   /** Red below 0, white at 0 and blue above, however the span lies. */
   diverging: (value, [from, to]) => interpolateRdBu(0.5 + (0.47 * value) / Math.max(-from, to)),
+  /** Red below 0 and blue above too, but 0 is yellow, which on a map sets it apart from no rain. */
+  change: (value, [from, to]) => interpolateRdYlBu(0.5 + (0.47 * value) / Math.max(-from, to)),
   /** From white to dark blue. */
   rain: (value, span) => RAIN(shareOf(value, span)),
+  /** The same without its palest colours, which on a map would pass for no rain. */
+  nearSurface: (value, span) => RAIN(0.12 + 0.88 * shareOf(value, span)),
+  /** Greys, which no rain has. */
+  clutter: (value, span) => CLUTTER(shareOf(value, span)),
 } satisfies Record<string, Palette>;
 
 const RAIN = ramp(['#fff', ...schemeYlGnBu[9].slice(1)]);
-/** Goes on from the dark end of `RAIN`, in warm colours that grow lighter. */
-const GROUND = ramp([RAIN(1), '#781c6d', '#bc3754', '#ed6925', '#fbb61a', '#fde9a0']);
+const CLUTTER = ramp(['#e4e4e4', '#a0a0a0', '#686868', '#383838']);
 
 /** One byte holds a shade, or the code for a clear pixel. */
 export const SHADES = 255;
 
 export interface ColourScale {
   span: Span;
+  /** Whether the shades are evenly spaced in the logarithm. */
+  isLog?: boolean;
   /** From 0. Values beyond the span take the shade of its end. */
   shadeOf(value: number): number;
   /** Red, green and blue, 0 to 255. */
@@ -43,13 +56,15 @@ export function colourScale(palette: keyof typeof PALETTES | Palette, span: Span
   };
 }
 
-/**
- * The ground's echo is some 40 dB stronger than rain, so one ramp would either saturate or leave rain a few colours.
- * Here rain has a whole ramp, and a second goes on to `groundEnd`.
- */
-export function rainAndGround(rain: Span, groundEnd: number): Palette {
-  return (value) =>
-    value < rain[1] ? RAIN(shareOf(value, rain)) : GROUND(shareOf(value, [rain[1], groundEnd]));
+/** For a span above 0. */
+export function logColourScale(palette: keyof typeof PALETTES, span: Span): ColourScale {
+  const linear = colourScale(palette, [Math.log(span[0]), Math.log(span[1])]);
+  return {
+    ...linear,
+    span,
+    isLog: true,
+    shadeOf: (value) => linear.shadeOf(Math.log(Math.max(span[0], value))),
+  };
 }
 
 /** Parses `#rrggbb` or `rgb(r, g, b)`. */

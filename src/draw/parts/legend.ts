@@ -1,6 +1,6 @@
 /** Draws colour bars and legends. */
-import { scaleLinear } from 'd3-scale';
-import { type AxisOptions, frameOf, outline, type Span, sideAxis } from './axes.js';
+import { scaleLinear, scaleLog } from 'd3-scale';
+import { type AxisOptions, outline, type Span, sideAxis } from './axes.js';
 import { type ColourScale, SHADES } from './colours.js';
 import { Raster } from './raster.js';
 import { type Box, element, INK, type Point, polyline, type Style, text, textWidth, wrapped } from './svg.js';
@@ -34,12 +34,12 @@ export function colourBar(
   const { below, above } = typeof ends === 'boolean' ? { below: false, above: ends } : ends;
   const [top, bottom] = [beside.y + (above ? TIP : 0), beside.y + beside.height - (below ? TIP : 0)];
   const box = { x: beside.x + beside.width + 12, y: top, width: 12, height: bottom - top };
-  const { y } = frameOf(box, [0, 1], colours.span);
+  const y = (colours.isLog ? scaleLog : scaleLinear)(colours.span, [bottom, top]);
   const raster = new Raster(box, colours);
-  const step = (colours.span[1] - colours.span[0]) / SHADES;
+  const step = box.height / SHADES;
   for (let shade = 0; shade < SHADES; shade++) {
-    const value = colours.span[0] + shade * step;
-    raster.rectangle([box.x, y(value)], [box.x + box.width, y(value + step)], value + step / 2);
+    const place = top + shade * step;
+    raster.rectangle([box.x, place], [box.x + box.width, place + step], y.invert(place + step / 2));
   }
   const arrow = (base: number, tip: number, shade: number): string =>
     element('path', {
@@ -52,14 +52,23 @@ export function colourBar(
     outline(box),
     above ? arrow(top, -TIP, SHADES - 1) : '',
     below ? arrow(bottom, TIP, 0) : '',
-    sideAxis('right', box, y, { label }),
+    sideAxis('right', box, y, { label, ...(colours.isLog && logTicks(colours.span)) }),
   ].join('');
+}
+
+/** Ticks at 1, 2 and 5 times the powers of ten. A span with too few of those keeps the scale's own. */
+function logTicks(span: Span): Omit<AxisOptions, 'label'> {
+  const all = scaleLog(span, span).ticks();
+  const round = all.filter((value) => /^[125]e/.test(value.toExponential()));
+  return { ticks: round.length > 2 ? round : all, format: String };
 }
 
 /** A kind of line: its name, and its strokes from the lowest up. */
 export interface LineKind {
   label: string;
   strokes: Style[];
+  /** Draws its sample in a legend, if that is no line. */
+  sample?(box: Box): string;
 }
 
 /** A legend's entry for an area of one colour. */
@@ -88,13 +97,15 @@ export function legend(kinds: LineKind[], width: number): { height: number; at(c
   const entries = kinds.map((kind) => {
     const length = indent + textWidth(kind.label);
     if (x > 0 && x + length > width) [x, y] = [0, y + ROW_HEIGHT];
-    const sample = drawLine(
-      [
-        [x, y],
-        [x + SAMPLE_WIDTH, y],
-      ],
-      kind,
-    );
+    const sample =
+      kind.sample?.({ x, y: y - 5.5, width: SAMPLE_WIDTH, height: 11 }) ??
+      drawLine(
+        [
+          [x, y],
+          [x + SAMPLE_WIDTH, y],
+        ],
+        kind,
+      );
     const lines = wrapped(kind.label, width - indent).map((words, line) =>
       text([x + indent, y + line * ROW_HEIGHT], words),
     );

@@ -32,6 +32,13 @@ export class Raster {
       this.pixels[row * (this.columns + 1) + 1 + column] = 1 + this.colours.shadeOf(value);
   }
 
+  /** Paints the pixel under a point of the figure. */
+  dot([x, y]: Point, value: number): void {
+    const column = Math.floor(((x - this.box.x) * this.columns) / this.box.width);
+    const row = Math.floor(((y - this.box.y) * this.rows) / this.box.height);
+    if (column >= 0 && column < this.columns && row >= 0 && row < this.rows) this.pixel(column, row, value);
+  }
+
   /** Paints between two opposite corners, given in the figure's coordinates. NaN paints nothing. */
   rectangle([x0, y0]: Point, [x1, y1]: Point, value: number): void {
     if (Number.isNaN(value + x0 + y0 + x1 + y1)) return;

@@ -89,7 +89,7 @@ export function svgDocument({ width, height }: Size, title: string, ...children:
   return element('svg', root, element('rect', { width, height, fill: '#fff' }), ...children);
 }
 
-function rounded(value: number): number {
+export function rounded(value: number): number {
   return Math.round(value * 100) / 100;
 }
 

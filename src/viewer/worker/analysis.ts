@@ -1,10 +1,9 @@
 /** Runs the routine for the page: on the whole granule, and on the scans around one ray. */
-import { addToSwath, emptySwath, type SwathResults } from '../../draw/map/layers.js';
-import { type DrawnRay, type RayFilter, type RayIndex, rayPicker } from '../../draw/rays.js';
+import { addToSwath, emptySwath, type SwathResults } from '../../draw/map/swath.js';
+import { type DrawnRay, type RayFilter, type RayIndex, rayPicker, solveForFigures } from '../../draw/rays.js';
 import type { Granule } from '../../granule/granule.js';
 import type { Scans } from '../../granule/source.js';
 import type { GranuleResult } from '../../output/result.js';
-import { runWithProfiles } from '../../pipeline/batches.js';
 import { type Run, resolveRun } from '../../pipeline/options.js';
 import type { Engine } from '../../routine/engine.js';
 import type { Terrain } from '../../terrain/grid.js';
@@ -109,7 +108,7 @@ export class Analysis {
     const { granule, engine, dem } = cache;
     const swath = emptySwath(granule, scans);
     const pickers: SolvedNearby['pickers'] = [];
-    for await (const solved of runWithProfiles(granule, { ...this.run, engine, dem }, scans)) {
+    for await (const solved of solveForFigures(granule, { ...this.run, engine, dem }, scans)) {
       addToSwath(swath, granule, solved);
       pickers.push(rayPicker(granule, solved));
     }
