@@ -1,54 +1,70 @@
+/** Times the viewer in Chromium without WebGPU, against the command. */
 import { spawn, spawnSync } from 'node:child_process';
 import { once } from 'node:events';
+import { join } from 'node:path';
 import { chromium, type Page } from 'playwright-core';
-import { type Contestant, shown } from './measure.js';
+import { COLUMNS, type Contestant, row, setup } from './measure.js';
 
-/** In metres. Each moves the bottom of most dry rays. */
-const GUARDS = ['250', '375', '500'];
-
-/** The viewer in Chromium: opening an orbit, and then changing a threshold, each until the page has finished. */
-export async function viewerTable(orbit: string, _command: Contestant): Promise<string[][]> {
+/** Each round has a fresh page. It has loaded before the clock starts, as it has before a user chooses a file. */
+export async function viewerTable(orbit: string, command: Contestant): Promise<string[][]> {
   const executablePath = spawnSync('which', ['chromium'], { encoding: 'utf8' }).stdout?.trim();
   if (!executablePath) return [['The viewer needs chromium']];
-  const server = spawn(process.execPath, ['dist/cli.js', 'view', '--port', '0', '--no-open']);
-  const browser = await chromium.launch({ executablePath, args: ['--enable-unsafe-webgpu'] });
+  const server = spawn(process.execPath, [join(setup.dist, 'cli.js'), 'view', '--no-open']);
+  const address = String((await once(server.stdout, 'data'))[0]).trim();
+  const browser = await chromium.launch({
+    executablePath,
+    args: ['--disable-gpu', '--disable-features=WebGPUService'],
+  });
+  const [commands, downloads, changes]: number[][] = [[], [], []];
   try {
-    const page = await browser.newPage();
-    page.setDefaultTimeout(300_000);
-    await page.goto(String((await once(server.stdout, 'data'))[0]).trim());
-    await page.locator('#engine', { hasText: /WebGPU|CPU/ }).waitFor();
-    const first = await secondsOf(page, () => page.setInputFiles('#granule-files', orbit));
-    let changed = Number.POSITIVE_INFINITY;
-    for (const guard of GUARDS) {
-      const change = (): Promise<void> => page.fill('input[name=dryGuard]', guard);
-      await page
-        .locator('details:has(input[name=dryGuard])')
-        .evaluateAll((all) => all.map((each) => each.setAttribute('open', '')));
-      changed = Math.min(changed, await secondsOf(page, change));
+    for (let round = 0; round < setup.rounds; round++) {
+      commands.push(await secondsOf(async () => command?.()));
+      const page = await browser.newPage();
+      page.setDefaultTimeout(300_000);
+      await page.goto(address);
+      await page.getByText('Running on the CPU').waitFor();
+      downloads.push(await secondsOf(() => chooseAndDownload(page, orbit)));
+      changes.push(await secondsOf(() => changeThreshold(page)));
+      await page.close();
     }
-    return [
-      [`Viewer: ${await page.textContent('#engine')}`, ''],
-      ['First load, s', shown(first, 2)],
-      ['A changed threshold, s', shown(changed, 2)],
-      ['Changed to first', shown(changed / first, 2)],
-    ];
   } finally {
     await browser.close();
     server.kill();
   }
+  return [
+    ['The viewer on the CPU', ...COLUMNS],
+    row('The command', commands),
+    row('From choosing the orbit to its download', downloads, commands, 'the command'),
+    row('A changed threshold', changes, commands, 'the command'),
+  ];
 }
 
-async function secondsOf(page: Page, act: () => Promise<void>): Promise<number> {
+async function secondsOf(work: () => Promise<unknown>): Promise<number> {
   const start = performance.now();
-  await act();
+  await work();
+  return (performance.now() - start) / 1000;
+}
+
+/** The download is asked for once the map and the scores are there. */
+async function chooseAndDownload(page: Page, orbit: string): Promise<void> {
+  await page.setInputFiles('#granule-files', orbit);
+  await finished(page);
+  const [download] = await Promise.all([
+    page.waitForEvent('download'),
+    page.dispatchEvent('#download', 'click'),
+  ]);
+  await download.path();
+}
+
+async function changeThreshold(page: Page): Promise<void> {
+  await page.fill('input[name=nadirSlope]', '12');
+  await page.keyboard.press('Enter');
+  await finished(page);
+}
+
+async function finished(page: Page): Promise<void> {
   // Playwright's own waits poll ever more slowly.
-  for (const isHidden of [false, true])
-    await page.waitForFunction(
-      (wanted) => document.getElementById('progress')?.checkVisibility() !== wanted,
-      isHidden,
-      { polling: 10 },
-    );
+  await page.waitForFunction(() => document.getElementById('progress')?.hidden, undefined, { polling: 10 });
   const error = await page.textContent('#error');
   if (error) throw new Error(error);
-  return (performance.now() - start) / 1000;
 }

@@ -81,7 +81,7 @@ const PHASE_CODES = {
     'under 100 is solid, at 100 plus the temperature in Celsius; 100 to 199 is melting, with the bright band at its peak at 150; from 200 is liquid, at 200 plus the temperature',
 };
 
-const PRECIPITATION: OutputVariable[] = [
+export const PRECIPITATION: OutputVariable[] = [
   coded('flagPrecip', 'precipitation in the clean bins, as mainlobe finds it', {
     flag_values: Int16Array.of(0, 1),
     flag_meanings: 'no_precipitation precipitation',

@@ -53,7 +53,7 @@ function showOutcome(status: string, isBusy: boolean): void {
   block('scores').replaceChildren(...(shown?.scores ?? []).map(tableOf));
 }
 
-function tableOf({ caption, columns, rows }: ScoreTable): HTMLTableElement {
+function tableOf({ caption, columns, rows, note }: ScoreTable): HTMLTableElement {
   const headings = [caption, ...columns].map((name) => create('th', { scope: 'col' }, name));
   const lines = rows.map(({ name, meaning, values }) =>
     create(
@@ -63,5 +63,11 @@ function tableOf({ caption, columns, rows }: ScoreTable): HTMLTableElement {
       ...values.map((value) => create('td', {}, value)),
     ),
   );
-  return create('table', { ariaLabel: caption }, create('tr', {}, ...headings), ...lines);
+  return create(
+    'table',
+    { ariaLabel: caption },
+    note ? create('caption', {}, note) : '',
+    create('tr', {}, ...headings),
+    ...lines,
+  );
 }

@@ -64,6 +64,8 @@ export interface ScoreTable {
   caption: string;
   columns: string[];
   rows: { name: string; meaning: string; values: string[] }[];
+  /** How far to trust the figures. */
+  note?: string;
 }
 
 export interface PanelView {

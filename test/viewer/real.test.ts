@@ -74,8 +74,9 @@ describeWith([program('chromium'), python, realData], 'the viewer on real granul
     await page.selectOption('#method', 'footprint');
     await page.selectOption('#band', 'ka');
     await finished(page);
+    await page.getByLabel('With the precipitation').check();
     const path = await download(page, 'Download netCDF', folder);
-    const flags = ['--dem', dem, '--method', 'footprint', '--band', 'ka'];
+    const flags = ['--dem', dem, '--method', 'footprint', '--band', 'ka', '--precipitation'];
     expect(readOutput(path).variables).toEqual(
       commandOutput(alps, commandFolder, basename(path), ...flags).variables,
     );

@@ -22,7 +22,12 @@ describeWith([program('chromium'), realData], 'tuning the footprint method on th
     expect(await scoreOf(page, 'Gain (m)')).toBeLessThan(byDefault - 50);
     const params = await download(page, 'Save parameters', folder);
     const flags = [alps, '--dem', dem, '--method', 'footprint', '--params', params];
-    const { rain } = JSON.parse(mainlobe('compare', ...flags, '--json').stdout).scores;
+    const { scores, precipitation } = JSON.parse(
+      mainlobe('compare', ...flags, '--precipitation', '--json').stdout,
+    );
+    const { rain } = scores;
+    expect(await scoreOf(page, 'Total (mm/h)')).toBe(Math.round(precipitation.groups.all.total.ours));
+    expect(await scoreOf(page, 'Found by one')).toBe(precipitation.groups.all.onlyOurs.rays);
     expect(await scoreOf(page, 'Gain (m)')).toBe(Math.round(rain.gain));
     expect(await scoreOf(page, 'Abrupt (%)')).toBeCloseTo(rain.abrupt, 1);
     expect(await scoreOf(page, 'Abrupt, archive (%)')).toBeCloseTo(rain.abruptReference, 1);

@@ -5,7 +5,7 @@ import { OUTPUT_SUFFIX } from '../../output/name.js';
 import { describeDifference, type Parity } from '../../validate/parity.js';
 import type { Panel } from '../protocol.js';
 import { session } from './connection.js';
-import { addressOf, block, button, create, save, select } from './elements.js';
+import { addressOf, block, button, create, input, save, select } from './elements.js';
 import { viewRequest } from './figures.js';
 import { withProgress } from './messages.js';
 
@@ -19,7 +19,7 @@ const FONTS = {
 /** `netcdfName` gives the name of the open granule's output. */
 export function connectOutputs(netcdfName: () => string): void {
   button('download').addEventListener('click', () =>
-    withProgress(async () => save(netcdfName(), await session.netcdf())),
+    withProgress(async () => save(netcdfName(), await session.netcdf(input('with-precipitation').checked))),
   );
   for (const format of ['png', 'svg'] as const) {
     button(`save-${format}`).addEventListener('click', () =>

@@ -6,10 +6,14 @@ import { scansShown } from '../../draw/plot.js';
 import { nearestRay, type RayIndex } from '../../draw/rays.js';
 import { messageOf, UsageError } from '../../errors.js';
 import { createWebEngine } from '../../gpu/choose.js';
+import type { Granule } from '../../granule/granule.js';
 import type { SwathChoice } from '../../granule/open.js';
 import type { Bbox } from '../../granule/select/selection.js';
 import { loadLibrary } from '../../hdf5/library.js';
+import type { GranuleResult } from '../../output/result.js';
+import { PRECIPITATION } from '../../output/variables.js';
 import { encodeNetcdf } from '../../output/write.js';
+import { ExtrasRun } from '../../pipeline/extras.js';
 import { addToTally, describeTally, emptyTally } from '../../pipeline/review.js';
 import { cpuEngine, type Engine, type EngineName } from '../../routine/engine.js';
 import type { Terrain } from '../../terrain/grid.js';
@@ -28,6 +32,7 @@ import { Analysis, Workspace } from './analysis.js';
 import { inTurn } from './cache.js';
 import { describeGranule, type Opened, openDemSource, openSource, whichAreDems } from './open.js';
 import { Panels } from './panels.js';
+import { scoreRun } from './scorer.js';
 import { HELPER_NAME, Helper, type HelperThread, startHelpers } from './solvers.js';
 
 /** All that the page asks of its worker. A file that fails to open leaves what was open before. */
@@ -82,13 +87,11 @@ export class Session {
   }
 
   async process(onProgress: (share: number) => void): Promise<Outcome> {
-    const { scorer } = this.source;
-    const { result, powers } = await this.current.analysis.process(onProgress);
-    const summary = describeTally(addToTally(emptyTally(), result));
+    const { analysis } = this.current;
+    const { result, parts } = await analysis.process(onProgress);
     return {
-      summary,
-      warnings: [...result.warnings, ...scorer.warnings],
-      scores: scorer.tables(result, powers),
+      summary: describeTally(addToTally(emptyTally(), result)),
+      ...scoreRun(analysis.granule, result, parts),
     };
   }
 
@@ -119,8 +122,12 @@ export class Session {
     return this.current.analysis.check(onProgress);
   }
 
-  async netcdf(): Promise<Blob> {
-    const bytes = await encodeNetcdf((await this.current.analysis.process()).result);
+  async netcdf(hasPrecipitation: boolean): Promise<Blob> {
+    const { analysis } = this.current;
+    const { result } = await analysis.process();
+    const bytes = await encodeNetcdf(
+      hasPrecipitation ? result : withoutPrecipitation(result, analysis.granule),
+    );
     return new Blob([bytes], { type: 'application/x-netcdf' });
   }
 
@@ -142,6 +149,17 @@ export class Session {
     this.workspace = undefined;
     for (const file of files) inTurn(() => file?.close());
   }
+}
+
+/** The result that a run without the option gives. */
+function withoutPrecipitation(result: GranuleResult, granule: Granule): GranuleResult {
+  const aboutRates = new ExtrasRun(granule, { precipitation: true }).warnings;
+  return {
+    ...result,
+    ...Object.fromEntries(PRECIPITATION.map(({ field }) => [field, undefined])),
+    record: { ...result.record, precipitation: false },
+    warnings: result.warnings.filter((warning) => !aboutRates.includes(warning)),
+  };
 }
 
 expose(self.name === HELPER_NAME ? new Helper() : new Session());

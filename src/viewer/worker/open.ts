@@ -1,5 +1,6 @@
 /** Opens granules and DEMs, and tells the two apart among dropped files. */
 import { FileError, MainlobeError } from '../../errors.js';
+import { readAnswers } from '../../granule/answers.js';
 import type { Granule } from '../../granule/granule.js';
 import { openContainer, openGranuleSource, type SwathChoice } from '../../granule/open.js';
 import { type Band, identify } from '../../granule/product.js';
@@ -10,13 +11,11 @@ import { isBystander, isDemName, plainName, worthOpening } from '../../terrain/f
 import type { Terrain, TerrainTile } from '../../terrain/grid.js';
 import { NotADemError } from '../../terrain/raster.js';
 import type { DemSource, OpenedGranule, Source } from '../protocol.js';
-import { Scorer } from './scorer.js';
 
 /** A granule, and the terrain that comes with it if it is generated. */
 export interface Opened {
   granule: Granule;
   terrain?: Terrain;
-  scorer: Scorer;
   /** It is absent where other threads cannot cheaply open the granule too. */
   file?: File;
 }
@@ -28,31 +27,23 @@ export async function openSource(source: Source, choice: SwathChoice): Promise<O
     const { simulate } = await import('../../simulate/simulate.js');
     const sink = new MemorySink(EXAMPLE_NAME);
     const { terrain } = await simulate(sink);
-    return withScorer(await openGranuleSource(memorySource(EXAMPLE_NAME, sink.bytes), choice), terrain);
+    return { granule: await openGranuleSource(memorySource(EXAMPLE_NAME, sink.bytes), choice), terrain };
   }
   const bytes = await blobSource(source.name, source);
   const file = isGzip(bytes) ? undefined : source;
-  return { ...withScorer(await openGranuleSource(bytes, choice)), file };
+  const granule = await openGranuleSource(bytes, choice);
+  if (granule.scanCount > 0) return { granule, file };
+  granule.close();
+  throw new FileError(granule.name, 'it has no scans, so there is nothing to show');
 }
 
-function withScorer(granule: Granule, terrain?: Terrain): Opened {
-  try {
-    if (granule.scanCount === 0)
-      throw new FileError(granule.name, 'it has no scans, so there is nothing to show');
-    return { granule, terrain, scorer: new Scorer(granule) };
-  } catch (error) {
-    granule.close();
-    throw error;
-  }
-}
-
-export function describeGranule({ granule, scorer }: Opened): OpenedGranule {
+export function describeGranule({ granule }: Opened): OpenedGranule {
   const { name, scanCount, raysPerScan, swath, band, variables } = granule;
   const bands: Band[] = variables.bandCount === 2 ? ['ku', 'ka'] : [band];
   const reason = 'This needs a Level 2A granule';
   const withheld = {
     units: granule.powerUnit === 'dBZ' ? {} : { dbz: reason },
-    maps: scorer.answers.archiveBottom ? {} : { gain: reason },
+    maps: readAnswers(granule, [0, 0]).archiveBottom ? {} : { gain: reason },
   };
   return { name, scanCount, raysPerScan, swath, band, swaths: variables.siblings, bands, withheld };
 }

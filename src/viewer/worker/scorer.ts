@@ -1,21 +1,21 @@
-/** The scores of `mainlobe compare`, for the rays in rain and the dry ones. */
-import { type Answers, readAnswers } from '../../granule/answers.js';
+/** The scores of `mainlobe compare`: of the bottoms in rain and in dry rays, and of the precipitation. */
+import { readAnswers } from '../../granule/answers.js';
 import type { Granule } from '../../granule/granule.js';
 import type { ScanBlock } from '../../granule/source.js';
-import { setArrays } from '../../output/bottoms.js';
-import type { GranuleResult } from '../../output/result.js';
+import type { GranuleResult, ResultPart } from '../../output/result.js';
 import type { ReadBatch, SolvedBatch } from '../../pipeline/batches.js';
+import { type Paired, PrecipitationChange } from '../../validate/precipitation-change.js';
 import {
-  type BottomPowers,
   formatScore,
   formatSigned,
   isBottomShared,
   measureBottoms,
+  type Scored,
+  ScoreSheet,
   type Scores,
   SHARED_BOTTOM_CAUTION,
-  score,
 } from '../../validate/scores.js';
-import type { ScoreTable } from '../protocol.js';
+import type { Outcome, ScoreTable } from '../protocol.js';
 
 type Row = [name: string, score: keyof Scores, digits: number, meaning: string];
 
@@ -36,6 +36,8 @@ const AGAINST_ARCHIVE: Row[] = [
     "The same at the archive's bottom."],
   ['Echo at bottom (%)', 'contamination', 1,
     'Dry rays with more than 3 dB above noise at our bottom, which is likely clutter.'],
+  ['Echo, archive (%)', 'contaminationReference', 1,
+    "The same at the archive's bottom."],
   ['Within 2 bins (%)', 'within2', 1,
     "Our bottom is at most 2 bins from the archive's."],
   ['Over 2 bins lower (%)', 'lower', 1,
@@ -50,57 +52,95 @@ const AGAINST_TRUTH: Row[] = [
     'The "waste" of compare: the mean distance from our bottom down to the true one, of the other rays.'],
 ];
 
-/** Reads a batch's profiles at both bottoms, while they are at hand. */
-export function measurePowers(
+/** What a batch's results are scored against. */
+export type Yardstick = Omit<Scored, 'bottoms' | 'gain'>;
+
+/** It has to be called while the batch's profiles are at hand. */
+export function readYardstick(
   granule: Granule,
   { block, batch, bottoms }: ReadBatch<ScanBlock> & SolvedBatch<ScanBlock>,
-): BottomPowers {
-  const { archiveBottom = [], rain } = readAnswers(granule, block.scans);
-  return measureBottoms(batch, bottoms.binClutterFreeBottom, archiveBottom, rain);
+): Yardstick {
+  const { trueBottom, archiveBottom, rain } = readAnswers(granule, block.scans);
+  const reference = trueBottom ?? archiveBottom ?? new Float32Array(0);
+  const powers = measureBottoms(batch, bottoms.binClutterFreeBottom, reference, rain);
+  return { reference, rain, binSize: granule.binSize, ...powers };
 }
 
-/** Holds what one granule is scored against. That is read once, as no setting changes it. */
-export class Scorer {
-  readonly answers: Answers;
-  readonly warnings: string[];
+export interface ScoredPart {
+  part: ResultPart;
+  yardstick: Yardstick;
+}
 
-  constructor(private readonly granule: Granule) {
-    this.answers = readAnswers(granule);
-    this.warnings = this.answers.archiveBottom && isBottomShared(granule) ? [SHARED_BOTTOM_CAUTION] : [];
-  }
+/** `parts` are those that `result` was joined from. */
+export function scoreRun(
+  granule: Granule,
+  result: GranuleResult,
+  parts: ScoredPart[],
+): Omit<Outcome, 'summary'> {
+  const isShared = result.heightGain && isBottomShared(granule);
+  return {
+    scores: [bottomTable(granule, parts), ...precipitationTables(result)],
+    warnings: [...result.warnings, ...(isShared ? [SHARED_BOTTOM_CAUTION] : [])],
+  };
+}
 
-  /** `powers` are those of all the batches, in order. */
-  tables(result: GranuleResult, powers: BottomPowers[]): ScoreTable[] {
-    return [this.bottomTable(result, powers)];
-  }
-
-  private bottomTable(result: GranuleResult, powers: BottomPowers[]): ScoreTable {
-    const { archiveBottom, trueBottom, rain } = this.answers;
-    const reference = trueBottom ?? archiveBottom;
-    if (!reference)
-      return { caption: "No scores: this file lacks the archive's bottom", columns: [], rows: [] };
-    const [step, referenceStep, referencePower] = [0, 1, 2].map(() => new Float32Array(reference.length));
-    const whole = { step, referenceStep, referencePower };
-    let start = 0;
-    for (const part of powers) {
-      setArrays(whole, part, start);
-      start += part.step.length;
+function bottomTable(granule: Granule, parts: ScoredPart[]): ScoreTable {
+  const { archiveBottom, trueBottom, rain } = readAnswers(granule, [0, 0]);
+  if (!trueBottom && !archiveBottom)
+    return { caption: "No scores: this file lacks the archive's bottom", columns: [], rows: [] };
+  const scoresWhere = (isWanted: (flag: number) => boolean): Scores => {
+    const sheet = new ScoreSheet();
+    for (const { part, yardstick } of parts) {
+      const scored = { ...yardstick, bottoms: part, gain: part.heightGain };
+      sheet.add(scored, (ray) => isWanted(yardstick.rain?.[ray] ?? Number.NaN));
     }
-    const { binSize } = this.granule;
-    const scored = { bottoms: result, reference, rain, gain: result.heightGain, binSize, ...whole };
-    const groups = rain
-      ? { 'In rain': score(scored, (ray) => rain[ray] > 0), Dry: score(scored, (ray) => rain[ray] === 0) }
-      : { All: score(scored) };
-    return {
-      caption: trueBottom ? 'Against the truth' : 'Against the archive',
-      columns: Object.keys(groups),
-      rows: [RAYS, ...(trueBottom ? AGAINST_TRUTH : AGAINST_ARCHIVE)].map(([name, key, digits, meaning]) => ({
-        name,
-        meaning,
-        values: Object.values(groups).map((scores) =>
-          key === 'gain' ? formatSigned(scores.gain) : formatScore(scores[key], digits),
-        ),
-      })),
-    };
-  }
+    return sheet.scores;
+  };
+  const groups = rain
+    ? { 'In rain': scoresWhere((flag) => flag > 0), Dry: scoresWhere((flag) => flag === 0) }
+    : { All: scoresWhere(() => true) };
+  return {
+    caption: trueBottom ? 'Against the truth' : 'Against the archive',
+    columns: Object.keys(groups),
+    rows: [RAYS, ...(trueBottom ? AGAINST_TRUTH : AGAINST_ARCHIVE)].map(([name, key, digits, meaning]) => ({
+      name,
+      meaning,
+      values: Object.values(groups).map((scores) =>
+        key === 'gain' ? formatSigned(scores.gain) : formatScore(scores[key], digits),
+      ),
+    })),
+  };
+}
+
+/** There is none unless the file has the archive's flag. */
+function precipitationTables(result: GranuleResult): ScoreTable[] {
+  const pairs = new PrecipitationChange();
+  if (!pairs.add(result)) return [];
+  const { occurrence, meanRate, total, onlyOurs, onlyArchive } = pairs.summary.groups.all;
+  const paired = (name: string, { ours, archive, change }: Paired, digits: number, meaning: string) => ({
+    name,
+    meaning,
+    values: [formatScore(ours, digits), formatScore(archive, digits), formatSigned(change, 1)],
+  });
+  const hasRates = !Number.isNaN(total.ours);
+  const rates = [
+    paired('Mean (mm/h)', meanRate, 2, 'The mean of the near-surface rates above 0.'),
+    paired('Total (mm/h)', total, 0, 'The sum of the near-surface rates of all rays.'),
+  ];
+  return [
+    {
+      caption: 'Precipitation',
+      columns: ['Ours', 'Archive', '± %'],
+      rows: [
+        paired('Rays (%)', occurrence, 1, 'The share of rays that are flagged as holding precipitation.'),
+        {
+          name: 'Found by one',
+          meaning: 'The rays that only this side flags.',
+          values: [String(onlyOurs.rays), String(onlyArchive.rays), ''],
+        },
+        ...(hasRates ? rates : []),
+      ],
+      note: `One overpass gives no uncertainty.${hasRates ? ' Rates are not checked against gauges.' : ''}`,
+    },
+  ];
 }

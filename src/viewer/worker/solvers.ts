@@ -10,17 +10,16 @@ import { openGranuleSource, type SwathChoice } from '../../granule/open.js';
 import type { Scans } from '../../granule/source.js';
 import { loadLibrary } from '../../hdf5/library.js';
 import { blobSource } from '../../io/bytes.js';
-import type { GranuleResult, ResultPart } from '../../output/result.js';
+import type { GranuleResult } from '../../output/result.js';
 import { GranuleRun } from '../../pipeline/granule-run.js';
 import { resolveRun } from '../../pipeline/options.js';
 import { profileBytes } from '../../routine/batch.js';
 import type { Engine } from '../../routine/engine.js';
 import type { Terrain } from '../../terrain/grid.js';
-import type { BottomPowers } from '../../validate/scores.js';
 import type { RunChoice } from '../protocol.js';
 import { BatchCache, inTurn } from './cache.js';
 import { type Opened, terrainOf } from './open.js';
-import { measurePowers } from './scorer.js';
+import { readYardstick, type ScoredPart } from './scorer.js';
 
 /** A worker with this name is a helper. Any other is the page's session. */
 export const HELPER_NAME = 'helper';
@@ -30,24 +29,23 @@ const PIECE_SCANS = 240;
 const MAX_THREADS = 16;
 
 /** The results of one batch, as plain data. */
-interface Solved {
+interface Solved extends ScoredPart {
   block: Omit<GranuleBlock, 'readBatch'>;
-  part: ResultPart;
-  powers: BottomPowers;
 }
 
 type SolvePiece = (choice: RunChoice, scans: Scans) => Promise<Solved[]>;
 
-async function solvePiece(
-  { granule, engine, dem }: BatchCache,
-  choice: RunChoice,
-  scans: Scans,
-): Promise<Solved[]> {
+/** The page always shows the precipitation. */
+function startRun({ granule, engine, dem }: BatchCache, choice: RunChoice): GranuleRun {
+  return new GranuleRun(granule, resolveRun({ ...choice, engine, dem, precipitation: true }));
+}
+
+async function solvePiece(cache: BatchCache, choice: RunChoice, scans: Scans): Promise<Solved[]> {
   const seen: Omit<Solved, 'part'>[] = [];
-  const parts = new GranuleRun(granule, resolveRun({ ...choice, engine, dem })).parts(
+  const parts = startRun(cache, choice).parts(
     (solved) => {
       const { readBatch: _, ...block } = solved.block;
-      seen.push({ block, powers: measurePowers(granule, solved) });
+      seen.push({ block, yardstick: readYardstick(cache.granule, solved) });
     },
     [scans],
   );
@@ -150,7 +148,7 @@ export class Solvers {
     choice: RunChoice,
     signal: AbortSignal,
     onProgress?: (share: number) => void,
-  ): Promise<{ result: GranuleResult; powers: BottomPowers[] }> {
+  ): Promise<{ result: GranuleResult; parts: ScoredPart[] }> {
     const { pieces } = this;
     const solved: Solved[][] = [];
     let [done, hasFailed] = [0, false];
@@ -172,13 +170,12 @@ export class Solvers {
     });
     signal.throwIfAborted();
 
-    const { granule, engine, dem } = this.cache;
-    const run = new GranuleRun(granule, resolveRun({ ...choice, engine, dem }));
+    const run = startRun(this.cache, choice);
     const batches = solved.flat();
     for (const { block, part } of batches) run.review.add({ block, bottoms: part });
     return {
       result: await run.join(batches.map(({ part }) => part)),
-      powers: batches.map(({ powers }) => powers),
+      parts: batches,
     };
   }
 
