@@ -1,5 +1,6 @@
 /** Sources and sinks of bytes, which let the readers work alike on files, addresses, blobs and memory. */
-import type { RecentCache } from './recent-cache.js';
+import { FileError } from '../errors.js';
+import { RecentCache } from './recent-cache.js';
 
 /** Random access to a file's bytes. Reads are synchronous because the HDF5 library's are. */
 export interface ByteSource {
@@ -68,21 +69,45 @@ export function memorySource(name: string, bytes: Uint8Array): ByteSource {
 
 declare const FileReaderSync: (new () => { readAsArrayBuffer(blob: Blob): ArrayBuffer }) | undefined;
 
+/** Each read of a blob is a round trip to another process, whatever its size. So small reads share pages. */
+const BLOB_PAGE_BYTES = 2 ** 17;
+const blobPages = new RecentCache<string, Uint8Array>(128);
+let blobCount = 0;
+
 /** In a web worker the blob is read piece by piece as needed; elsewhere it has to be loaded whole. */
 export async function blobSource(name: string, blob: Blob): Promise<ByteSource> {
   const handle = { name, blob };
   if (typeof FileReaderSync === 'undefined') {
     return { ...memorySource(name, new Uint8Array(await blob.arrayBuffer())), handle };
   }
-  const reader = new FileReaderSync();
+  const [reader, id] = [new FileReaderSync(), blobCount++];
+  const read = (position: number, length: number): Uint8Array => {
+    try {
+      return new Uint8Array(reader.readAsArrayBuffer(blob.slice(position, position + length)));
+    } catch (cause) {
+      throw new FileError(name, 'it cannot be read, or has changed since it was chosen; choose it again', {
+        cause,
+      });
+    }
+  };
+  const restOfPage = (position: number): Uint8Array => {
+    const start = position - (position % BLOB_PAGE_BYTES);
+    return blobPages.get(`${id} ${start}`, () => read(start, BLOB_PAGE_BYTES)).subarray(position - start);
+  };
   return {
     name,
     size: blob.size,
     handle,
     readInto(target, position) {
-      const part = reader.readAsArrayBuffer(blob.slice(position, position + target.length));
-      target.set(new Uint8Array(part));
-      return part.byteLength;
+      let done = 0;
+      while (done < target.length) {
+        const [at, left] = [position + done, target.length - done];
+        const part = left < BLOB_PAGE_BYTES ? restOfPage(at).subarray(0, left) : read(at, left);
+        if (part.length === 0) break;
+        target.set(part, done);
+        done += part.length;
+      }
+      return done;
     },
     close() {},
   };
