@@ -69,9 +69,12 @@ export function memorySource(name: string, bytes: Uint8Array): ByteSource {
 
 declare const FileReaderSync: (new () => { readAsArrayBuffer(blob: Blob): ArrayBuffer }) | undefined;
 
-/** Each read of a blob is a round trip to another process, whatever its size. So small reads share pages. */
-const BLOB_PAGE_BYTES = 2 ** 17;
-const blobPages = new RecentCache<string, Uint8Array>(128);
+/**
+ * Each read of a blob is a round trip to another process, which costs as much as half a megabyte does. So a blob is
+ * read in pages: small ones for metadata and small chunks, and large ones for the rest.
+ */
+const [SMALL_PAGE_BYTES, LARGE_PAGE_BYTES] = [2 ** 18, 2 ** 22];
+const blobPages = new RecentCache<string, Uint8Array>(2 ** 25);
 let blobCount = 0;
 
 /** In a web worker the blob is read piece by piece as needed; elsewhere it has to be loaded whole. */
@@ -90,19 +93,20 @@ export async function blobSource(name: string, blob: Blob): Promise<ByteSource> 
       });
     }
   };
-  const restOfPage = (position: number): Uint8Array => {
-    const start = position - (position % BLOB_PAGE_BYTES);
-    return blobPages.get(`${id} ${start}`, () => read(start, BLOB_PAGE_BYTES)).subarray(position - start);
+  const restOfPage = (position: number, pageBytes: number): Uint8Array => {
+    const start = position - (position % pageBytes);
+    const page = blobPages.get(`${id} ${start} ${pageBytes}`, () => read(start, pageBytes), pageBytes);
+    return page.subarray(position - start);
   };
   return {
     name,
     size: blob.size,
     handle,
     readInto(target, position) {
+      const pageBytes = target.length < SMALL_PAGE_BYTES ? SMALL_PAGE_BYTES : LARGE_PAGE_BYTES;
       let done = 0;
       while (done < target.length) {
-        const [at, left] = [position + done, target.length - done];
-        const part = left < BLOB_PAGE_BYTES ? restOfPage(at).subarray(0, left) : read(at, left);
+        const part = restOfPage(position + done, pageBytes).subarray(0, target.length - done);
         if (part.length === 0) break;
         target.set(part, done);
         done += part.length;

@@ -135,11 +135,12 @@ export class PrecipitationChange {
   private readonly groups: Group[];
   private readonly overpasses: Overpass[] = [];
 
-  constructor(bbox?: Bbox) {
+  /** A caller that wants only the group `all` saves most of the work with no `classes`. */
+  constructor(bbox?: Bbox, classes: Group[] = GROUPS) {
     const inBox: Group[] = bbox
       ? [{ name: 'in box', has: (rays, ray) => isInBox(bbox, rays.latitude[ray], rays.longitude[ray]) }]
       : [];
-    this.groups = [{ name: 'all', has: () => true }, ...inBox, ...GROUPS];
+    this.groups = [{ name: 'all', has: () => true }, ...inBox, ...classes];
   }
 
   /** Returns whether any ray had a flag from both sides. */

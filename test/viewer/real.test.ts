@@ -1,7 +1,7 @@
 import { readFileSync, writeFileSync } from 'node:fs';
 import { basename, join } from 'node:path';
 import { expect, test } from 'vitest';
-import { mainlobe, scratchFolder } from '../support/command.js';
+import { mainlobe, ROOT, scratchFolder } from '../support/command.js';
 import { DATA, describeWith, program, python, realData } from '../support/needs.js';
 import { radarFile } from '../support/real-data.js';
 import { download, enter, finished, openPage, startViewer, titled } from './browser.js';
@@ -56,6 +56,11 @@ describeWith([program('chromium'), python, realData], 'the viewer on real granul
     await page.getByLabel('Figure to save').selectOption('map');
     const png = readFileSync(await download(page, 'Save PNG', folder));
     expect([png.toString('latin1', 1, 4), png.readUInt32BE(16)]).toEqual(['PNG', 2460]);
+    // Whatever fonts this machine has, the picture follows the packaged one.
+    const bold = join(ROOT, 'node_modules/@expo-google-fonts/arimo/700Bold/Arimo_700Bold.ttf');
+    expect(readFileSync(await download(page, 'Save PNG', folder)).equals(png)).toBe(true);
+    await page.route('**/Arimo_400Regular*', (route) => route.fulfill({ path: bold }));
+    expect(readFileSync(await download(page, 'Save PNG', folder)).equals(png)).toBe(false);
 
     await page.getByRole('button', { name: 'Check GPU against CPU' }).click();
     await finished(page);

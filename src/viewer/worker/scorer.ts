@@ -114,7 +114,7 @@ function bottomTable(granule: Granule, parts: ScoredPart[]): ScoreTable {
 
 /** There is none unless the file has the archive's flag. */
 function precipitationTables(result: GranuleResult): ScoreTable[] {
-  const pairs = new PrecipitationChange();
+  const pairs = new PrecipitationChange(undefined, []);
   if (!pairs.add(result)) return [];
   const { occurrence, meanRate, total, onlyOurs, onlyArchive } = pairs.summary.groups.all;
   const paired = (name: string, { ours, archive, change }: Paired, digits: number, meaning: string) => ({

@@ -152,9 +152,13 @@ export class Solvers {
     const { pieces } = this;
     const solved: Solved[][] = [];
     let [done, hasFailed] = [0, false];
-    const work = async (thread: Promise<SolvePiece>): Promise<void> => {
+    const work = async (thread: Promise<SolvePiece>, number: number): Promise<void> => {
       const solve = await thread;
-      for (const [index, piece] of pieces.entries()) {
+      // The threads start far apart, so that each reads its own part of the file straight through.
+      const start = Math.floor((number * pieces.length) / this.threads.length);
+      for (let step = 0; step < pieces.length; step++) {
+        const index = (start + step) % pieces.length;
+        const piece = pieces[index];
         signal.throwIfAborted();
         piece.owner ??= solve;
         if (hasFailed || piece.owner !== solve) continue;
