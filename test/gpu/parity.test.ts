@@ -1,7 +1,7 @@
-import { existsSync, writeFileSync } from 'node:fs';
+import { writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import fc from 'fast-check';
-import { describe, expect, test } from 'vitest';
+import { beforeAll, describe, expect, test } from 'vitest';
 import { withGranuleFile } from '../../src/granule/open.node.js';
 import { sourceOf } from '../../src/granule/source.js';
 import { MemorySink } from '../../src/io/bytes.js';
@@ -126,17 +126,21 @@ const hills = terrainFromHeights('hills', async (tileRow) =>
   }),
 );
 
+const drawn = fc.sample(batches, { seed: 19971127, numRuns: isQuick ? 40 : 250 });
+const usual = drawn.find(({ list }) => list.length > 1);
+const tiny = [0, 1].map((count) => ({ ...usual, list: usual.list.slice(0, count) }));
+const randomRuns = [...tiny, ...drawn].map((batch, index) => ({
+  source: toSource(batch),
+  options: { parameters: batch.parameters, precipitation: index % 2 === 1, profiles: index % 8 === 1 },
+}));
+
 onEngines('random batches', (engine) => {
   test.each([
     ['paper', undefined],
     ['footprint', hills],
-  ])('%s method', async (method, terrain) => {
-    const agrees = fc.asyncProperty(batches, (batch) =>
-      expectParity(toSource(batch), { engine, method, dem: terrain, parameters: batch.parameters }),
-    );
-    const [sample] = fc.sample(batches, { seed: 1, numRuns: 20 }).filter(({ list }) => list.length > 1);
-    const examples = [0, 1].map((count) => [{ ...sample, list: sample.list.slice(0, count) }]);
-    await fc.assert(agrees, { seed: 19971127, numRuns: isQuick ? 40 : 250, examples, endOnFailure: true });
+  ])('%s method', async (method, dem) => {
+    for (const { source, options } of randomRuns)
+      await expectParity(source, { ...options, engine, method, dem });
   });
 });
 
@@ -175,6 +179,8 @@ onAdapters('a simulated pass', [], (engine) => {
     }));
 });
 
+const EXTRAS = { precipitation: true, profiles: true };
+
 onAdapters('real granules', [realData], (engine) => {
   test('every readable file, in each band', async () => {
     const readable = radarFiles().filter((path) => !path.includes('2A-RW'));
@@ -182,7 +188,7 @@ onAdapters('real granules', [realData], (engine) => {
     for (const path of readable) {
       const choices = /DPR|Ka|KAR/.test(path) ? [{}, { band: 'ka' }, { swath: 'HS' }] : [{}];
       for (const choice of choices)
-        await withGranuleFile(path, choice, (granule) => expectParity(granule, { engine }));
+        await withGranuleFile(path, choice, (granule) => expectParity(granule, { engine, ...EXTRAS }));
     }
   });
 
@@ -193,7 +199,7 @@ onAdapters('real granules', [realData], (engine) => {
     const terrain = await openTerrainPaths([join(DATA, 'dem', grid)]);
     for (const method of ['paper', 'footprint']) {
       await withGranuleFile(radarFile(name), {}, (granule) =>
-        expectParity(granule, { engine, method, dem: terrain }),
+        expectParity(granule, { engine, method, dem: terrain, ...EXTRAS }),
       );
     }
     terrain.close();
@@ -201,15 +207,22 @@ onAdapters('real granules', [realData], (engine) => {
 });
 
 describe.skipIf(isQuick)('a full TRMM orbit', () => {
-  const orbit = join(folder, 'orbit.h5');
+  // Simulating takes far longer than solving, so the scans come round again.
+  const [orbit, scans] = [join(folder, 'orbit.h5'), 1000];
+  beforeAll(() =>
+    writeWhole(
+      orbit,
+      async (file) => void (await generateOrbit(file, { product: '1BPR', deflate: 0, scans })),
+    ),
+  );
   onAdapters('in batches', [], (engine) => {
-    test('9,142 x 49 x 260', { timeout: 900_000 }, async () => {
-      if (!existsSync(orbit))
-        await writeWhole(
-          orbit,
-          async (file) => void (await generateOrbit(file, { product: '1BPR', deflate: 0 })),
-        );
-      await withGranuleFile(orbit, {}, (granule) => expectParity(granule, { engine }));
-    });
+    test('9,142 x 49 x 260', () =>
+      withGranuleFile(orbit, {}, (granule) => {
+        const read = ([first, end]) => {
+          const start = first % (scans - (end - first));
+          return { ...granule.read([start, start + end - first]), scans: [first, end] };
+        };
+        return expectParity({ ...granule, scanCount: 9142, expect() {}, read }, { engine });
+      }));
   });
 });

@@ -3,15 +3,25 @@ import fc from 'fast-check';
 import { expect, test } from 'vitest';
 import { knownRays } from '../../src/gpu/known-rays.js';
 import { SLOTS, Slot } from '../../src/routine/answer.js';
-import { Encoding } from '../../src/routine/batch.js';
+import { Encoding, fieldArrays } from '../../src/routine/batch.js';
 import { runOnce } from '../../src/routine/engine.js';
-import { QualityFlag } from '../../src/routine/flags.js';
+import { QualityFlag, RateFlag } from '../../src/routine/flags.js';
 import { CELLS_PER_DEGREE, tileKeyAt, UNCOVERED } from '../../src/routine/grids.js';
 import { defaultParameters, toKernelSettings } from '../../src/routine/parameters.js';
+import { RainSlot } from '../../src/routine/precipitation/extras.js';
 import { runReference } from '../../src/routine/reference.js';
 import { openEngines } from '../support/engines.js';
 
 const { onEngines } = await openEngines();
+
+/** Returns the results. `toEqual` would take longer than the kernels. */
+async function expectReference(engine, batch, task) {
+  const expected = runReference(batch, task);
+  const found = await runOnce(engine, batch, task);
+  expect(found).toHaveLength(expected.length);
+  expect(expected.findIndex((value, at) => value !== found[at])).toBe(-1);
+  return expected;
+}
 
 const bitsOf = (value) => new Int32Array(Float32Array.of(value).buffer)[0];
 const CODES = [-28_888, -29_999, -30_000, -32_734, -9999.9, -9999, -9998.99, 9999, -20_000, -19_999];
@@ -73,10 +83,11 @@ function damaged({ batch, task }, { bandIndex, isClutterWeakened, profile, field
     fields.surfaceBin.fill(168);
     fields.noise = fields.noise.map((_, ray) => 10 + ray / 3);
   }
-  const arrays = Object.values(fields).map(({ buffer }) => new Int32Array(buffer));
+  const extras = structuredClone(batch.extras);
+  const arrays = fieldArrays({ ...batch, fields, extras }).map(({ buffer }) => new Int32Array(buffer));
   for (const [at, value] of faults) arrays[at % arrays.length][(at >> 4) % batch.rayCount] = value;
   return [
-    { ...batch, layout, fields, slabs: [slab] },
+    { ...batch, layout, fields, extras, slabs: [slab] },
     { ...task, settings: toKernelSettings(defaultParameters, layout) },
   ];
 }
@@ -128,8 +139,7 @@ onEngines('discs across the seams of tiles', (engine) => {
         fields: [],
       });
       moveTo(batch, latitude, longitude, line);
-      const expected = runReference(batch, { ...task, grids });
-      expect((await runOnce(engine, batch, { ...task, grids })).join()).toBe(expected.join());
+      const expected = await expectReference(engine, batch, { ...task, grids });
       for (let at = 0; at < expected.length; at += SLOTS)
         if (!(expected[at + Slot.flags] & (QualityFlag.footprintRejected | QualityFlag.missingRay))) fitted++;
     });
@@ -144,8 +154,7 @@ onEngines('stored values with NaN, infinities, denormals and codes', (engine) =>
     let [answered, missing] = [0, 0];
     const agrees = fc.asyncProperty(draws, async (draw) => {
       const [batch, task] = damaged(known[draw.known], draw);
-      const expected = runReference(batch, task);
-      expect(await runOnce(engine, batch, task)).toEqual(expected);
+      const expected = await expectReference(engine, batch, task);
       for (let at = 0; at < expected.length; at += SLOTS) {
         if (expected[at + Slot.clutterCase]) answered++;
         else missing++;
@@ -154,6 +163,20 @@ onEngines('stored values with NaN, infinities, denormals and codes', (engine) =>
     await fc.assert(agrees, { seed: 20140227, numRuns: 300, endOnFailure: true });
     expect(answered).toBeGreaterThan(10_000);
     expect(missing).toBeGreaterThan(300);
+  });
+
+  test('precipitation and profiles', async () => {
+    const known = knownRays('paper', true);
+    let carried = 0;
+    const agrees = fc.asyncProperty(draws, async (draw) => {
+      const [batch, task] = damaged(known[draw.known], draw);
+      const expected = await expectReference(engine, batch, task);
+      const perRay = expected.length / batch.rayCount - SLOTS;
+      for (let at = batch.rayCount * SLOTS; at < expected.length; at += perRay)
+        if (expected[at + RainSlot.rateFlags] & RateFlag.carried) carried++;
+    });
+    await fc.assert(agrees, { seed: 20140227, numRuns: 150, endOnFailure: true });
+    expect(carried).toBeGreaterThan(1000);
   });
 
   test('profiles of 16 bits that do not fill whole words', async () => {
@@ -169,6 +192,6 @@ onEngines('stored values with NaN, infinities, denormals and codes', (engine) =>
       fields,
       slabs,
     };
-    expect(await runOnce(engine, odd, task)).toEqual(runReference(odd, task));
+    await expectReference(engine, odd, task);
   });
 });
