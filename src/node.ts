@@ -1,18 +1,28 @@
 /** All of the main entry, with paths, addresses, and an engine that finds adapters through Dawn. */
 
-import { misuse, watchClosing } from './arguments.js';
+import { checkKind, misuse, watchClosing } from './arguments.js';
 import { UsageError } from './errors.js';
 import type { EngineOptions } from './gpu/choose.js';
 import { createNodeEngine } from './gpu/engine.node.js';
+import type { Granule } from './granule/granule.js';
 import { openGranuleSource, type SwathChoice } from './granule/open.js';
 import { isAddress } from './io/address.js';
 import * as library from './library.js';
+import type { GranuleResult } from './output/result.js';
+import { collectResult } from './pipeline/granule-run.js';
+import { helpersFor } from './pipeline/helpers.node.js';
+import type { RunOptions } from './pipeline/options.js';
 import { type FileReport, processToFile } from './pipeline/process-file.node.js';
 import { openSource, pathOf } from './remote/open.node.js';
 import type { EngineInfo } from './routine/engine.js';
 
 export * from './index.js';
 export type { FileReport };
+
+interface NodeOptions extends library.Options {
+  /** The most threads that work on the granule, the caller's included. By default one for each core. */
+  threads?: number;
+}
 
 /** A path, or an address. */
 type Place = string | URL;
@@ -49,11 +59,22 @@ export async function openDem(
   return watchClosing(await openTerrainSources(sources));
 }
 
+/** Finds the clutter-free bottom of every ray of a granule. */
+export async function processGranule(
+  granule: library.OpenGranule,
+  options: NodeOptions = {},
+): Promise<GranuleResult> {
+  checkKind('the granule', 'what `openGranule` gives', granule, 'read');
+  const work = (run: RunOptions): Promise<GranuleResult> =>
+    collectResult(granule as Granule, { ...run, helpers: helpersFor(options.threads) });
+  return library.withOptions(options, work, granule);
+}
+
 /** Reads the granule at `input` and writes the netCDF file `output`, in memory that does not grow with it. */
 export async function processFile(
   input: Place,
   output: Place,
-  options: library.Options & SwathChoice = {},
+  options: NodeOptions & SwathChoice = {},
 ): Promise<FileReport> {
   if (!isPlace(input)) throw misuse('the input', 'a path or an address (`openGranule` takes bytes)', input);
   if (!isPlace(output)) throw misuse('the output', 'a path', output);
@@ -61,6 +82,6 @@ export async function processFile(
     throw new UsageError("the output must be a file's path on this machine");
   const choice = library.checkSwathChoice(options);
   return library.withOptions(options, (run) =>
-    processToFile(pathOf(`${input}`), pathOf(`${output}`), { ...run, ...choice }),
+    processToFile(pathOf(`${input}`), pathOf(`${output}`), { ...run, ...choice, threads: options.threads }),
   );
 }

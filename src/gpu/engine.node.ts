@@ -2,6 +2,7 @@
 
 import { existsSync } from 'node:fs';
 import { GpuError, messageOf, UsageError } from '../errors.js';
+import { mayHaveGpu } from '../io/machine.node.js';
 import type { Engine } from '../routine/engine.js';
 import { isSoftwareName, requestDevice } from './adapter.js';
 import { chooseEngine, type EngineOptions, type FoundDevice } from './choose.js';
@@ -36,8 +37,6 @@ const SWIFTSHADER_FOLDERS = [
   '/usr/lib/chromium-browser',
   '/opt/google/chrome',
 ];
-/** Linux shows every GPU as one of these. Without any, probing for hardware only costs time. */
-const GPU_DEVICES = ['/dev/dri', '/dev/nvidiactl', '/dev/dxg'];
 
 /** What `create` returns must stay reachable while its device lives, or the process aborts. */
 const instances = new Set<GPU>();
@@ -182,12 +181,7 @@ async function withInstance<T>(
 }
 
 function setUpFor(kind: AdapterKind): { options: string[]; environment: Record<string, string> } | undefined {
-  if (kind === 'hardware') {
-    // With this variable of Dawn's, a user picks its backend.
-    const mayExist =
-      process.platform !== 'linux' || process.env.DAWNNODE_BACKEND || GPU_DEVICES.some(existsSync);
-    return mayExist ? { options: [], environment: {} } : undefined;
-  }
+  if (kind === 'hardware') return mayHaveGpu() ? { options: [], environment: {} } : undefined;
   if (kind === 'llvmpipe') {
     return {
       options: ['backend=opengles'],

@@ -61,9 +61,10 @@ export function granuleOf(swath: Swath, product: Product): Granule {
     isClutterWeakened,
   };
 
-  async function readBatch(block: ScanBlock): Promise<Batch> {
+  async function readBatch(block: ScanBlock, given?: Slab[]): Promise<Batch> {
     const fields = fieldsOf(block, level.noise(block.scans));
-
+    const rays = { layout, rayCount: block.zenith.length, fields };
+    if (given) return { ...rays, slabs: given, release() {} };
     const slabs: Slab[] = [];
     const releases: (() => void)[] = [];
     for (const { values, hold } of profiles.read(block.scans)) {
@@ -74,7 +75,7 @@ export function granuleOf(swath: Swath, product: Product): Granule {
       slabs.length = 0;
       for (const letGo of releases.splice(0)) letGo();
     };
-    return { layout, rayCount: block.zenith.length, fields, slabs, release };
+    return { ...rays, slabs, release };
   }
 
   function read(scans: Scans): GranuleBlock {
@@ -95,7 +96,7 @@ export function granuleOf(swath: Swath, product: Product): Granule {
       nearestEllipsoidBin: trim(geometry.nearestEllipsoidBin),
       terrain: { height: trim(height), min: trim(min), max: trim(max), gaps: gaps?.subarray(from, to) },
       time: readTime?.(scans) ?? new Float64Array(scans[1] - scans[0]).fill(Number.NaN),
-      readBatch: () => readBatch(block),
+      readBatch: (slabs) => readBatch(block, slabs),
     };
     return block;
   }
@@ -112,6 +113,7 @@ export function granuleOf(swath: Swath, product: Product): Granule {
     powerUnit: level.powerUnit,
     warnings: [...swath.warnings, ...(readTime ? [] : ['without the ScanTime variables the times are fill'])],
     variables: swath,
+    chunks: swath.profiles.chunks(),
     expect: (scans) => expectScans(swath, scans),
     read,
     close() {

@@ -1,6 +1,7 @@
 /** What the pipeline reads rays from, be it a granule or plain arrays, and how arrays become such a source. */
 import { UsageError } from '../errors.js';
-import { type Batch, Encoding, type Layout, type RayFields } from '../routine/batch.js';
+import type { Chunks } from '../hdf5/chunks.js';
+import { type Batch, Encoding, type Layout, type RayFields, type Slab } from '../routine/batch.js';
 
 /** First scan and one past the last, from 0. */
 export type Scans = [first: number, end: number];
@@ -34,13 +35,15 @@ export interface ScanBlock extends RayGeometry {
   terrain: RayTerrain;
   /** Set by the pipeline if it took patches of the DEM under the block for voids. `filler` is their height. */
   demVoids?: { filler: number; isLower: boolean };
-  /** Reads the profiles as they are stored. The caller releases the batch. */
-  readBatch(): Promise<Batch>;
+  /** Reads the profiles as they are stored, unless it is given `slabs` in their place. The caller releases the batch. */
+  readBatch(slabs?: Slab[]): Promise<Batch>;
 }
 
 /** Profiles from a file or from memory, read a block at a time. */
 export interface RaySource<S extends ScanBlock = ScanBlock> extends Layout {
   readonly scanCount: number;
+  /** Where the profiles lie in the file, if they are stored as the kernels take them. Any thread can then read them. */
+  readonly chunks?: Chunks;
   /** Says that these scans are read next, from first to last, so that they can be fetched and inflated ahead. */
   expect(scans: Scans): void;
   read(scans: Scans): S;

@@ -1,4 +1,4 @@
-/** What the run and its worker processes say to each other. */
+/** What the run and its workers say to each other. */
 
 import type { SwathChoice } from '../granule/open.js';
 import type { RunSettings } from '../pipeline/options.node.js';
@@ -30,8 +30,8 @@ export interface Job {
   output: string;
   partialPath: string;
   key: string;
-  /** Whether some core has no granule of its own, and can inflate for this one. */
-  hasSpareCore: boolean;
+  /** This granule's share of the cores. */
+  threads: number;
 }
 
 export interface Done {

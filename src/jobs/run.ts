@@ -3,9 +3,10 @@ import { join } from 'node:path';
 import { setImmediate as letEventsIn } from 'node:timers/promises';
 import { FileError, MainlobeError } from '../errors.js';
 import { isAddress, publicName } from '../io/address.js';
+import { usableCores } from '../io/machine.node.js';
 import type { EngineState, Fault, Finished, Ready, WorkerSettings } from './messages.js';
 import { partialPathOf, removePartial } from './partial-files.js';
-import { type Pool, usableCores } from './pool.js';
+import type { Pool } from './pool.js';
 import { Keys } from './resume.js';
 
 /** Only this many granules start before a login is known to work. Many wrong passwords at once lock an account. */
@@ -31,7 +32,7 @@ export async function runPlan(plan: Map<string, string[]>, run: JobRun): Promise
   const { pool, settings, folder, stop } = run;
   const keys = new Keys(settings, run.ready.demFingerprint);
   const laneCount = Math.min(run.jobs, plan.size);
-  const hasSpareCore = laneCount < usableCores();
+  const threads = Math.ceil(usableCores() / laneCount);
   const faults = new Faults(run.ready.engine);
   const partials = new Set<string>();
   let openAllLanes = (): void => {};
@@ -54,7 +55,7 @@ export async function runPlan(plan: Map<string, string[]>, run: JobRun): Promise
     const key = keyOrError(input);
     if (key instanceof FileError) return { status: 'failed', error: key.message };
     if (faults.isRefused(input)) return undefined;
-    const job = { input, output, key, partialPath: partialPathOf(folder, name), hasSpareCore };
+    const job = { input, output, key, partialPath: partialPathOf(folder, name), threads };
     partials.add(job.partialPath);
     const answer = await pool.run(job, settings, (share) => {
       openAllLanes();

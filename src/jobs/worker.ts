@@ -1,7 +1,8 @@
-/** The entry of a worker process. Its first message is the settings, and each later one a granule to process. */
+/** The entry of a worker, which is a process or a thread. Its first message is the settings, and each later one a granule to process. */
 import { existsSync } from 'node:fs';
 import { resolve } from 'node:path';
 import { setFlagsFromString } from 'node:v8';
+import { parentPort } from 'node:worker_threads';
 import { AccessError, FileError, GpuError, messageOf, UsageError } from '../errors.js';
 import { createNodeEngine } from '../gpu/engine.node.js';
 import { loadLibrary } from '../hdf5/library.js';
@@ -12,11 +13,13 @@ import { processToFile } from '../pipeline/process-file.node.js';
 import { fetchedBytes, watchFetching } from '../remote/open.node.js';
 import type { EngineName } from '../routine/engine.js';
 import type { EngineState, Fault, Finished, Job, Ready, WorkerMessage, WorkerSettings } from './messages.js';
-import { checkDem, checkReplacement, DemChanged, KEY_ATTRIBUTE, OutputTaken } from './resume.js';
+import { checkReplacement, OutputTaken } from './replacement.js';
+import { checkDem, DemChanged, KEY_ATTRIBUTE } from './resume.js';
 
 const SHARE_INTERVAL_MS = 100;
 const DISK_CODES = ['ENOSPC', 'EDQUOT', 'EFBIG', 'EROFS'];
 
+const parent = (parentPort ?? process) as NodeJS.EventEmitter;
 let lastShareAt = 0;
 let toldBytes = 0;
 
@@ -25,7 +28,7 @@ tuneCompiler();
 Promise.allSettled([loadLibrary()]);
 // It also reports when nothing has arrived, because a worker that waits to try again is not hung.
 watchFetching(sendBytes);
-process.once('message', (settings: WorkerSettings) => serve(settings).catch(sendFault));
+parent.once('message', (settings: WorkerSettings) => serve(settings).catch(sendFault));
 // Terminals and Slurm signal the whole group. The parent ends its workers, so that none looks like a crash.
 for (const signal of ['SIGINT', 'SIGTERM', 'SIGHUP']) process.on(signal, () => {});
 // An orderly exit can wait for ever on a GPU driver.
@@ -44,7 +47,7 @@ async function serve(settings: WorkerSettings): Promise<void> {
   });
 
   async function run(job: Job): Promise<Finished> {
-    const { input, output, partialPath, key } = job;
+    const { input, output, partialPath, key, threads } = job;
     checkDem(job, settings, options.dem);
     const replaced = await checkReplacement(job, settings);
     const { record, tally, warnings, isMiss } = await processToFile(input, output, {
@@ -52,6 +55,7 @@ async function serve(settings: WorkerSettings): Promise<void> {
       ...settings.choice,
       engine,
       onProgress: sendShare,
+      threads,
       partialPath,
       attributes: { [KEY_ATTRIBUTE]: key, ...demAttribute },
       // Another run may have taken the name meanwhile.
@@ -71,7 +75,7 @@ async function serve(settings: WorkerSettings): Promise<void> {
     };
   }
 
-  process.on('message', (job: Job) => run(job).then(sendValue, (error) => sendFault(error, job.input)));
+  parent.on('message', (job: Job) => run(job).then(sendValue, (error) => sendFault(error, job.input)));
   sendValue({ engine: stateOf(engine), choice: settings.choice, demFingerprint: options.dem?.fingerprint() });
 }
 
@@ -120,7 +124,8 @@ function sendBytes(total: number): void {
 }
 
 function send(message: WorkerMessage<Ready | Finished>): void {
-  process.send?.(message);
+  if (parentPort) parentPort.postMessage(message);
+  else process.send?.(message);
 }
 
 /** Call it before anything is compiled. No flag buys 5 % alone, and docs/architecture.md says what all do. */

@@ -10,10 +10,13 @@ import { toKernelSettings } from '../routine/parameters.js';
 import type { Task } from '../routine/reference.js';
 import { tilesUnder } from '../terrain/under-rays.js';
 import type { Run } from './options.js';
+import { StoredBatches } from './stored-batch.js';
 import { terrainLoader } from './terrain-under.js';
 
-/** Batches are multiples of this many scans where they can be: whole chunks of the archive's profiles. */
+/** The scans in a chunk of the archive's profiles. */
 const SCAN_UNIT = 30;
+/** On the CPU, a batch may be this many times its usual size, to hold whole chunks. */
+const MOST_GROWTH = 8;
 const FIELD_BYTES = Object.keys(RayField).length * Float32Array.BYTES_PER_ELEMENT;
 /** These tiles take 22 MB. Scattered rays may lie over more, and then come in smaller batches. */
 const MAX_TILES = 256;
@@ -37,60 +40,105 @@ export interface SolvedBatch<S extends ScanBlock> {
   results: Int16Array;
 }
 
-/** Reads `scans` of a source in batches of the engine's size. No result depends on where they are cut. */
-export async function* readBatches<S extends ScanBlock>(
+/** A block with the task for it. `left` is about how many the run has from this one on. */
+interface PlannedBatch<S extends ScanBlock> {
+  block: S;
+  task: Task;
+  left: number;
+}
+
+/** Cuts `scans` of a source into blocks of the engine's size. No result depends on where they are cut. */
+async function* planBatches<S extends ScanBlock>(
   source: RaySource<S>,
   { engine, dem, method, parameters, signal, onProgress }: Run,
   [first, end]: Scans = [0, source.scanCount],
-): AsyncGenerator<ReadBatch<S>> {
+): AsyncGenerator<PlannedBatch<S>> {
   const settings = toKernelSettings(parameters, source);
   const responses = method === 'footprint' ? buildResponses(parameters, source.binSize) : undefined;
   const leastRays = engine.leastRays?.(source) ?? 0;
   const maxTiles = Math.max(MAX_TILES, leastRays / RAYS_PER_TILE);
-  let step = scansPerBatch(source, engine.batchBytes, leastRays);
+  let { step, unit } = batchSize(source, engine, leastRays);
   const terrainUnder = dem && terrainLoader(source, dem);
   source.expect([first, end]);
   for (let scan = first; scan < end; ) {
     signal?.throwIfAborted();
-    const read = source.read([scan, Math.min(end, scan + step)]);
+    const stop = scan + step;
+    const read = source.read([scan, stop >= end ? end : stop - (step >= unit ? stop % unit : 0)]);
     const tiles = dem && tilesUnder(read, method === 'footprint');
     if (tiles && tiles.size > maxTiles && step > 1) {
       step = Math.ceil(step / 2);
       continue;
     }
     const { block, grids } = terrainUnder && tiles ? await terrainUnder(read, tiles) : { block: read };
-    yield { block, batch: await block.readBatch(), task: { settings, grids, responses } };
+    yield { block, task: { settings, grids, responses }, left: Math.ceil((end - scan) / step) };
     scan = block.scans[1];
     onProgress?.((scan - first) / (end - first));
   }
 }
 
+/** The scans in a batch. It ends on a multiple of `unit` where it can, so that no chunk is inflated twice. */
+function batchSize(source: RaySource, engine: Engine, leastRays: number): { step: number; unit: number } {
+  const { raysPerScan, chunks } = source;
+  const fitting = Math.floor(engine.batchBytes / (raysPerScan * (profileBytes(source) + FIELD_BYTES)));
+  const filling = SCAN_UNIT * Math.ceil(leastRays / raysPerScan / SCAN_UNIT);
+  if (filling > fitting) return { step: filling, unit: SCAN_UNIT };
+  const tallest = engine.backend === 'cpu' ? MOST_GROWTH * fitting : fitting;
+  if (!chunks || chunks.shape[0] > tallest) return { step: Math.max(1, fitting), unit: SCAN_UNIT };
+  const [unit] = chunks.shape;
+  return { step: Math.max(unit, fitting - (fitting % unit)), unit };
+}
+
+/** Reads `scans` of a source in batches of the engine's size. */
+export async function* readBatches<S extends ScanBlock>(
+  source: RaySource<S>,
+  run: Run,
+  scans?: Scans,
+): AsyncGenerator<ReadBatch<S>> {
+  for await (const { block, task } of planBatches(source, run, scans))
+    yield { block, batch: await block.readBatch(), task };
+}
+
 /**
- * The same batches, run. Reading, upload, dispatch and read-back overlap. The bottoms of one last until the next
- * is asked for, since fresh arrays for each would keep the garbage collector busy.
+ * The same batches, run. While a GPU or the helpers work on some, this thread goes on with the next. The bottoms of
+ * one last until the next is asked for, since fresh arrays for each would keep the garbage collector busy.
  */
 export async function* runBatches<S extends ScanBlock>(
   source: RaySource<S>,
   run: Run,
   scans?: Scans,
 ): AsyncGenerator<SolvedBatch<S>> {
-  const depth = run.engine.backend === 'gpu' ? BATCHES_IN_FLIGHT : 0;
-  const running: { block: S; task: Task; results: Promise<Int16Array> }[] = [];
+  const { engine, helpers } = run;
+  const stored = source.chunks && new StoredBatches(source.chunks, helpers);
+  const depth = engine.backend === 'gpu' ? BATCHES_IN_FLIGHT : (helpers?.depth ?? 0);
+  const running: { block: S; task: Task; results: Promise<Int16Array>; isSettled: boolean }[] = [];
   let reusable: Int16Array | undefined;
   let bottoms: Bottoms | undefined;
+
+  async function start({ block, task, left }: PlannedBatch<S>): Promise<{ results: Promise<Int16Array> }> {
+    const into = reusable;
+    reusable = undefined;
+    if (!stored?.suits(block)) return { results: runOnce(engine, await block.readBatch(), task, into) };
+    if (engine.backend === 'cpu') return stored.solve(block, task, left, into);
+    return { results: runOnce(engine, await stored.read(block), task, into) };
+  }
+
   async function finishOldest(): Promise<SolvedBatch<S>> {
     const [{ block, task, results }] = running.splice(0, 1);
     reusable = await results;
     bottoms = toBottoms(reusable, task.settings, block, source.binSize, bottoms);
     return { block, bottoms, results: reusable };
   }
+
   try {
-    for await (const { block, batch, task } of readBatches(source, run, scans)) {
-      const results = runOnce(run.engine, batch, task, reusable);
-      reusable = undefined;
+    for await (const planned of planBatches(source, run, scans)) {
+      const batch = { ...planned, ...(await start(planned)), isSettled: false };
+      running.push(batch);
       // A failure is reported when its turn comes.
-      Promise.allSettled([results]);
-      if (running.push({ block, task, results }) > depth) yield finishOldest();
+      const settle = (): void => {
+        batch.isSettled = true;
+      };
+      batch.results.then(settle, settle);
+      while (running.length > depth || running[0]?.isSettled) yield finishOldest();
     }
     while (running.length > 0) yield finishOldest();
   } finally {
@@ -109,12 +157,6 @@ export async function* runWithProfiles<S extends ScanBlock>(
     yield { block, batch, task, results, bottoms: toBottoms(results, task.settings, block, source.binSize) };
     batch.release();
   }
-}
-
-function scansPerBatch(source: RaySource, bytes: number, leastRays: number): number {
-  const scans = Math.max(1, Math.floor(bytes / (source.raysPerScan * (profileBytes(source) + FIELD_BYTES))));
-  const fitting = scans > SCAN_UNIT && scans < source.scanCount ? scans - (scans % SCAN_UNIT) : scans;
-  return Math.max(fitting, SCAN_UNIT * Math.ceil(leastRays / source.raysPerScan / SCAN_UNIT));
 }
 
 /**

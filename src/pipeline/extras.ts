@@ -13,7 +13,7 @@ import type { Bottoms } from '../output/bottoms.js';
 import { toFlaggedProfiles, toPrecipitation } from '../output/precipitation.js';
 import type { FlaggedProfiles, Precipitation } from '../output/result.js';
 import { SLOTS } from '../routine/answer.js';
-import type { Batch } from '../routine/batch.js';
+import type { Batch, Slab } from '../routine/batch.js';
 import { Extra, type RetrievalFields } from '../routine/precipitation/extras.js';
 import type { RunOptions } from './options.js';
 
@@ -59,11 +59,11 @@ export class ExtrasRun<S extends ScanBlock> {
   }
 
   private ask(plain: S): S {
-    const readBatch = async (): Promise<Batch> => {
+    const readBatch = async (slabs?: Slab[]): Promise<Batch> => {
       const retrieval = this.readRetrieval(plain.scans);
       this.retrievals.set(block, retrieval);
       const extras = { wanted: this.wanted, retrieval: toFields(retrieval, plain, this.source.binSize) };
-      return { ...(await plain.readBatch()), extras };
+      return { ...(await plain.readBatch(slabs)), extras };
     };
     const block = { ...plain, readBatch };
     return block;

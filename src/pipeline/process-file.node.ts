@@ -2,20 +2,26 @@
 import { statSync } from 'node:fs';
 import { resolve } from 'node:path';
 import { FileError } from '../errors.js';
-import type { OpenOptions } from '../granule/open.js';
-import { withGranuleFile } from '../granule/open.node.js';
+import { type OpenOptions, openGranuleSource } from '../granule/open.js';
 import type { Attributes } from '../hdf5/netcdf-writer.js';
 import { isAddress, publicName } from '../io/address.js';
 import type { ByteSink } from '../io/bytes.js';
 import { onFile, writeWhole } from '../io/files.node.js';
 import type { ResultPart, RunRecord } from '../output/result.js';
 import { writeOutput } from '../output/write.js';
+import { openSource } from '../remote/open.node.js';
 import { withFallback } from './batches.js';
 import { GranuleRun } from './granule-run.js';
+import { helpersFor, warmUpHelper } from './helpers.node.js';
 import { type RunOptions, resolveRun } from './options.js';
 import type { Tally } from './review.js';
 
+/** A smaller file is done before a helper would be of use. */
+const HELPED_BYTES = 2 ** 24;
+
 export interface FileOptions extends RunOptions, OpenOptions {
+  /** The most threads that work on the granule. By default one for each core. */
+  threads?: number;
   /** Root attributes beside the record's. */
   attributes?: Attributes;
   /** The output is written here, and renamed once it is whole. */
@@ -38,17 +44,22 @@ export async function processToFile(
   output: string,
   options: FileOptions = {},
 ): Promise<FileReport> {
-  const run = resolveRun(options);
+  const run = resolveRun({ ...options, helpers: helpersFor(options.threads) });
   const isRemote = isAddress(input);
   const attributes = { source_path: isRemote ? publicName(input) : resolve(input), ...options.attributes };
-  return withGranuleFile(input, options, async (granule) => {
+  const source = await openSource(input);
+  if (run.helpers && source.size > HELPED_BYTES && !run.selection) warmUpHelper();
+  const granule = await openGranuleSource(source, options);
+  try {
     if (!isRemote) refuseToReplace(input, output);
     const { record, review } = await withFallback(run.engine, () =>
       write(new GranuleRun(granule, run), output, { ...options, attributes }),
     );
     const warnings = [...review.warnings, ...run.engine.warnings];
     return { record, tally: review.tally, warnings, isMiss: record.selection?.scanCount === 0 };
-  });
+  } finally {
+    granule.close();
+  }
 }
 
 async function write(
@@ -57,7 +68,7 @@ async function write(
   { attributes, beforeRename, partialPath }: FileOptions,
 ): Promise<GranuleRun> {
   const parts = run.parts();
-  // Other threads inflate and compile while the output is set up, once the first part has given them work.
+  // Helpers or a GPU go on while the output is set up, once the first part has given them work.
   const first = await parts.next();
   async function* all(): AsyncGenerator<ResultPart> {
     for (let next = first; !next.done; next = await parts.next()) yield next.value;

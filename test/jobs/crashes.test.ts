@@ -83,9 +83,9 @@ describeWith([{ name: "Linux's /proc", isPresent: () => fs.existsSync('/proc/sel
   });
 
   test('loses none to a worker that dies while it starts', async () => {
-    const running = startRun([at('one.h5'), '-o', at('early')]);
+    const running = startRun([at('one.h5'), at('two.h5'), '-o', at('early')]);
     process.kill(await until(() => workersOf(running.child.pid)[0]), 'SIGKILL');
-    expect(await running.ended).toMatchObject({ status: 0, done: [at('one.h5')] });
+    expect(await running.ended).toMatchObject({ status: 0, done: [at('one.h5'), at('two.h5')] });
   });
 
   test('keeps a worker for 100 granules, and no longer', async () => {

@@ -2,10 +2,11 @@
 import { messageOf } from '../../errors.js';
 import { NO_RATES } from '../../granule/retrieval.js';
 import { isAddress } from '../../io/address.js';
+import { defaultJobs } from '../../io/machine.node.js';
 import { listInputs, planOutputs, type Shard } from '../../jobs/inputs.js';
 import type { Done, EngineState, WorkerSettings } from '../../jobs/messages.js';
 import { prepareFolder } from '../../jobs/partial-files.js';
-import { defaultJobs, type Pool } from '../../jobs/pool.js';
+import type { Pool } from '../../jobs/pool.js';
 import { type Outcome, runPlan } from '../../jobs/run.js';
 import { checkFlags, type RoutineFlags } from '../../pipeline/options.node.js';
 import { describeTally } from '../../pipeline/review.js';
@@ -27,6 +28,7 @@ const SIGNALS = ['SIGINT', 'SIGTERM', 'SIGHUP'] as const;
 export async function processInputs(inputs: string[], flags: ProcessFlags, pool: Pool): Promise<void> {
   const { dem, output: folder, gpuJobs, overwrite, timeout } = flags;
   const settings: WorkerSettings = { ...checkFlags(flags), gpuJobs, overwrite, timeout };
+  await pool.prepareFor(inputs, settings);
   if (dem?.some((name) => isAddress(name) || name.toLowerCase() === 'etopo')) await pool.goOnline();
   const [ready, { files, problems }] = await Promise.all([pool.start(settings), listInputs(inputs, dem)]);
   if (files.some(isAddress)) await pool.goOnline();
