@@ -100,7 +100,7 @@ async function paddedHeights(
 const CELLS_IN_HALF_A_BOX = ((BOX_SIZE / 2) * CELLS_PER_DEGREE) / METRES_PER_DEGREE;
 
 /** Rows that a box reaches to either side of its centre. */
-const ROW_REACH = Math.floor(CELLS_IN_HALF_A_BOX);
+export const ROW_REACH: number = Math.floor(CELLS_IN_HALF_A_BOX);
 
 /** Columns that a box in this row of the global grid reaches to either side: at most half way round. */
 function columnReach(row: number): number {
@@ -109,7 +109,7 @@ function columnReach(row: number): number {
 }
 
 /** The largest `columnReach` in a row of tiles. */
-function columnMargin(tileRow: number): number {
+export function columnMargin(tileRow: number): number {
   const firstRow = tileRow * CELLS_PER_DEGREE;
   return Math.max(columnReach(firstRow), columnReach(firstRow + CELLS_PER_DEGREE - 1));
 }
@@ -118,7 +118,7 @@ function columnMargin(tileRow: number): number {
  * The lowest and highest covered cell in the box around each cell of a tile. `padded` holds the tile with
  * `ROW_REACH` rows and `columnMargin` columns on each side, and is overwritten.
  */
-function boxExtremes(
+export function boxExtremes(
   height: Int16Array,
   padded: Int16Array,
   tileRow: number,

@@ -100,30 +100,27 @@ describeWith([...needs, python], 'the command in a refusal', () => {
     expectNearHills(await tilesOf(await openDem([new File([converted], 'terrain.nc')])), 12);
   });
 
-  const HUGE = '-outsize 5800 5800 -ot Float64 -burn 700 -a_srs EPSG:4326 -a_ullr 0 40 40 0'.split(' ');
-  const heightIn = async (folder) => {
-    const terrain = await openTerrainPaths([folder]);
-    const { height } = await terrain.tile(60, 200);
-    terrain.close();
-    return height[0];
-  };
-  test('for a huge strip and a huge chunk', async () => {
-    const at = placeWith(scratch);
-    tool('gdal_create', [
-      '-q',
-      ...HUGE,
-      ...'-co COMPRESS=ZSTD -co ZSTD_LEVEL=1 -co BLOCKYSIZE=5800'.split(' '),
-      at('a.tif'),
-    ]);
-    expect(await heightIn(follow(await expectRefusal(at('a.tif'), /256 MiB/)))).toBe(700);
+  // A tile may be larger than its grid, which keeps this file quick to convert.
+  test('for a huge tile', async () => {
+    const options =
+      '-ot Float64 -co COMPRESS=ZSTD -co ZSTD_LEVEL=1 -co TILED=YES -co BLOCKXSIZE=5808 -co BLOCKYSIZE=5808';
+    expectHeights(await mended(made(hills, '.tif', options), /256 MiB/), HILLS);
+  });
+
+  test('for a huge chunk', async () => {
+    const path = placeWith(scratch)(`${NAME}.nc`);
     runPython(
-      `import sys, numpy, xarray
-axis = (numpy.arange(5800) + 0.5) / 145
-grid = xarray.DataArray(numpy.full((5800, 5800), 700.0), {"lat": axis, "lon": axis}, name="z")
-grid.to_netcdf(sys.argv[1], encoding={"z": {"chunksizes": (5800, 5800), "zlib": True, "complevel": 1}})`,
-      at('a.nc'),
+      `import sys, netCDF4, numpy
+with netCDF4.Dataset(sys.argv[1], "w") as file:
+    for axis in ["lat", "lon"]:
+        file.createDimension(axis, 5800)
+        file.createVariable(axis, "f8", axis)[:] = (numpy.arange(5800) + 0.5) / 145
+    file.createVariable("z", "f8", ("lat", "lon"), zlib=True, complevel=1, shuffle=False, chunksizes=(5800, 5800))[:] = 700`,
+      path,
     );
-    expect(await heightIn(follow(await expectRefusal(at('a.nc'), /256 MiB/)))).toBe(700);
+    const terrain = await openTerrainPaths([follow(await expectRefusal(path, /256 MiB/))]);
+    expect((await terrain.tile(60, 200)).height[0]).toBe(700);
+    terrain.close();
   });
 });
 

@@ -1,7 +1,7 @@
 /** The DEMs of ../shared/data/forms, which are cuts of one grid as users' tools save them. */
 import { readdirSync, readFileSync, statSync } from 'node:fs';
 import { join } from 'node:path';
-import { beforeAll, expect, test } from 'vitest';
+import { expect, test } from 'vitest';
 import { Hdf5File } from '../../src/hdf5/file.js';
 import * as browser from '../../src/index.js';
 import { fileSource } from '../../src/io/files.node.js';
@@ -77,17 +77,13 @@ describeWith([realData], 'DEMs as other tools save them', () => {
     file.close();
     return bottoms;
   };
-  const twins = {};
-  beforeAll(async () => {
-    for (const twin of ['clean.tif', 'clean-half.tif']) twins[twin] = await bottomsWith(twin);
-  });
 
-  test.each([...TWINS, ...LONG_TAIL.map((name) => [name, 'clean.tif'])])(
-    '%s is %s, in the command',
-    async (name, twin) => {
-      expect(await bottomsWith(name)).toEqual(twins[twin]);
-    },
-  );
+  // The command opens a DEM as Node does. A folder, a sidecar and GDAL each reach its worker in their own way.
+  test('a folder, a file with a sidecar and a VRT are their twin in the command', async () => {
+    const twin = await bottomsWith('clean.tif');
+    for (const name of ['with-geoid', 'scale-beside/alps.tif', 'mosaic.vrt'])
+      expect(await bottomsWith(name), name).toEqual(twin);
+  });
 
   test.each(REFUSED)('%s stops the command', (name, reason) => {
     const { status, stderr } = process(name);
