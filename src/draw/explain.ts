@@ -101,6 +101,7 @@ function factsOf(ray: DrawnRay, granule: Granule, { parameters }: Pick<Run, 'par
   );
   const endOf = (guard: number): string =>
     `bin ${ray.binClutterFreeBottom + guard}${guard > 0 ? `; a guard of ${binCount(guard)} is kept above that for safety` : ''}`;
+  const toe = clutterLoss > 0 ? ' A faint rise under clear air, among steep peaks, adds as much.' : '';
   return {
     start: ray.bin10dB,
     rainEnd: endOf(rainGuard + (clutterLoss > 0 ? weakenedRainGuard : 0)),
@@ -108,7 +109,7 @@ function factsOf(ray: DrawnRay, granule: Granule, { parameters }: Pick<Run, 'par
     margin: `${parameters.clutterMargin} dB`,
     rough:
       roughGuard > 0
-        ? ` Where the ground is rough and the echo is not steady, the bottom stands ${binCount(roughGuard)} higher for safety.`
+        ? ` Where the ground is rough and the echo is not steady, the bottom stands ${binCount(roughGuard)} higher for safety.${toe}`
         : '',
   };
 }
