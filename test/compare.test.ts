@@ -123,6 +123,22 @@ describeWith([realData], 'compare', () => {
       for (const ray of same) expect(referencePower[ray]).toBeCloseTo(bottoms.powerAtBottom[ray]);
     }));
 
+  test('--precipitation pairs the rates of two overpasses, and gives an interval only for both', () => {
+    const { precipitation } = compare(radarFile('ALPS'), radarFile('151E'), '--precipitation').json;
+    const { rays, occurrence, total } = precipitation.groups.all;
+    expect([precipitation.overpasses, rays]).toEqual([2, 392 + 6664]);
+    expect((occurrence.archive * rays) / 100).toBeCloseTo(141 + 1951);
+    // The sum of SLV/precipRateNearSurface in the two files.
+    expect(total.archive).toBeCloseTo(4245.6, 0);
+    expect(Math.abs(total.change)).toBeLessThan(10);
+    expect(total.interval[0]).toBeLessThan(total.change);
+    expect(total.interval[1]).toBeGreaterThan(total.change);
+
+    const { stdout, stderr } = mainlobe('compare', radarFile('ALPS'), '--precipitation', '--band', 'ka');
+    expect(stdout).toMatch(/One overpass gives no estimate.*\nall +392 .*No ray has both our rate/s);
+    expect(stderr.match(/rates are only for Ku/g)).toHaveLength(1);
+  });
+
   test('takes a granule that misses the box for no error', () => {
     const { status, json } = compare(
       radarFile('ALPS'),

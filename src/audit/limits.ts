@@ -6,6 +6,7 @@ import {
   selectionText,
   toSelection,
 } from '../granule/select/selection.js';
+import { snakeCase } from '../output/variables.js';
 import { QualityFlag } from '../routine/flags.js';
 
 export interface LimitOptions extends SelectionOptions {
@@ -23,9 +24,7 @@ export interface Limits extends Selection {
 }
 
 /** By the names in an output's `flag_meanings`. */
-const BITS = Object.entries(QualityFlag).map(
-  ([name, bit]) => [name.replace(/[A-Z]/g, '_$&').toLowerCase(), bit] as const,
-);
+const BITS = Object.entries(QualityFlag).map(([name, bit]) => [snakeCase(name), bit] as const);
 const ALL_BITS = BITS.reduce((all, [, bit]) => all | bit, 0);
 
 export function toLimits({ minZenith, maxZenith, exclude, ...selection }: LimitOptions): Limits {

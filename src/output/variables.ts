@@ -22,7 +22,7 @@ export interface OutputVariable {
   isIn?: (record: RunRecord) => boolean;
 }
 
-const snakeCase = (name: string): string => name.replace(/[A-Z]/g, '_$&').toLowerCase();
+export const snakeCase = (name: string): string => name.replace(/[A-Z]/g, '_$&').toLowerCase();
 
 const isLevel =
   (level: Level) =>

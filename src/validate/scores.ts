@@ -92,7 +92,9 @@ class AbruptShares {
   readonly rise = new Share();
   readonly drop = new Share();
 
+  /** A step that was not measured is left out. */
   add(step: number): void {
+    if (Number.isNaN(step)) return;
     this.either.add(Math.abs(step) > ABRUPT_DB);
     this.rise.add(step > ABRUPT_DB);
     this.drop.add(step < -ABRUPT_DB);

@@ -23,15 +23,6 @@ beforeAll(async () => {
   template = await (await simulatedPass({ scene: 'sea', scans: 1 })).process();
 });
 
-test('it reads format version 1', () => {
-  const { status, stdout } = runAudit(at('first'), FORMAT_1);
-  expect([status, stdout.split('\n')[0]]).toEqual([
-    0,
-    '1 output, 196 rays in 12 cells of 0.5°: no cell reported for clutter',
-  ]);
-  expect(readdirSync(at('first'))).toEqual(['audit.json', 'audit.nc', 'audit.png']);
-});
-
 test('a shell runs the plot command, which repeats the run', () => {
   const { status, stdout, findings } = runAudit(at('found'), at('leaky'), '--top', '2');
   const { cells, rays, raisedCells } = findings();
@@ -51,7 +42,7 @@ test('a shell runs the plot command, which repeats the run', () => {
   expect(existsSync(at('found', 'audit-ray-1.png'))).toBe(true);
 });
 
-test('folders, globs and lists give each output once, and a bad one costs only itself', async () => {
+test('folders, globs and lists give each output of format version 1 once, and a bad one costs only itself', async () => {
   mkdirSync(at('many', 'deep'), { recursive: true });
   for (const name of ['a.cfb.nc', 'deep/b.cfb.nc', 'not-sought.nc']) copyFileSync(FORMAT_1, at('many', name));
   writeFileSync(at('many', 'cut.cfb.nc'), readFileSync(FORMAT_1).subarray(0, 9000));
@@ -62,7 +53,11 @@ test('folders, globs and lists give each output once, and a bad one costs only i
 
   const names = [at('many'), at('many', '**', 'b.*'), `@${at('list')}`, at('none', '*')];
   const { status, stderr, findings } = runAudit(at('mixed'), ...names);
-  expect([status, findings().summary]).toEqual([1, expect.stringMatching(/^3 outputs, 196 rays/)]);
+  expect([status, findings().summary]).toEqual([
+    1,
+    '3 outputs, 196 rays in 12 cells of 0.5°: no cell reported for clutter',
+  ]);
+  expect(readdirSync(at('mixed'))).toEqual(['audit.json', 'audit.nc', 'audit.png']);
   expect(findings().repeatedRays).toBe(2 * 196);
   expect(stderr.split('\n').filter((line) => line.startsWith('error'))).toEqual([
     expect.stringContaining('no output matches'),
@@ -70,20 +65,6 @@ test('folders, globs and lists give each output once, and a bad one costs only i
     expect.stringContaining('future.cfb.nc: its format version is 2'),
     expect.stringContaining('.HDF5: this is not an output of `mainlobe process`'),
   ]);
-});
-
-test('--by-month splits an output at midnight, and keeps scans without a time apart', async () => {
-  const newYear = Date.UTC(2015, 0, 1) / 1000;
-  const times = [newYear - 1, newYear - 0.5, newYear, newYear + 1, newYear + 2, Number.NaN];
-  const path = await saveOutput(
-    folder,
-    'new-year',
-    handMade(template, 6, (scan) => ({ time: times[scan] })),
-  );
-  const { findings } = runAudit(at('months'), path, '--by-month', '--step', '2');
-  expect(['2014-12', '2015-01', 'undated'].map((month) => findings(`audit-${month}`).summary)).toEqual(
-    [20, 30, 10].map((rays) => `1 output, ${rays} rays in 1 cell of 2°: no cell reported for clutter`),
-  );
 });
 
 test('outputs with no scans, or only missing rays, give an empty audit', async () => {
@@ -96,8 +77,16 @@ test('outputs with no scans, or only missing rays, give an empty audit', async (
   ]);
 });
 
-test.each(['0.7', '0.01', 'wide'])('--step %s is wrong usage', (step) => {
-  expect(runAudit(at('unused'), FORMAT_1, '--step', step).status).toBe(2);
+test.each([
+  ['--step 0.7', 'divide 180'],
+  ['--step 0.01', '0.05 to 30'],
+  ['--step wide', 'Give degrees'],
+  ['--max-zenith 100', 'from 0 to 90'],
+  ['--min-zenith 9 --max-zenith 3', 'must not lie above'],
+  ['--exclude lost', 'surface_lost.*not "lost"'],
+])('%s is wrong usage', (options, message) => {
+  const { status, stderr } = runAudit(at('unused'), FORMAT_1, ...options.split(' '));
+  expect([status, stderr]).toEqual([2, expect.stringMatching(message)]);
 });
 
 describeWith([python, program('ncdump')], 'the netCDF file', () => {

@@ -1,5 +1,7 @@
 import { readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
+import { gather } from '../../src/audit/gather.node.js';
+import { Cells } from '../../src/audit/grid.js';
 import { readAnswers } from '../../src/granule/answers.js';
 import { openGranuleSource } from '../../src/granule/open.js';
 import { MemorySink, memorySource } from '../../src/io/bytes.js';
@@ -72,6 +74,17 @@ export async function saveOutput(folder, name, result) {
   writeFileSync(path, await encodeNetcdf(result));
   return path;
 }
+
+export const STRICT = {
+  onFailure(error) {
+    throw error;
+  },
+  onOutput() {},
+};
+
+/** Audits outputs that must all be readable, and writes nothing. */
+export const gathered = (paths, { month, step = 0.5, limits } = {}) =>
+  gather({ month, paths }, new Cells(step), 10, STRICT, limits);
 
 /** Runs the command. `findings(name)` reads a JSON file that it wrote. */
 export function runAudit(folder, ...args) {

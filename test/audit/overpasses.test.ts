@@ -1,14 +1,13 @@
 import { join } from 'node:path';
 import { beforeAll, expect, test } from 'vitest';
 import { rank } from '../../src/audit/findings.js';
-import { gather } from '../../src/audit/gather.node.js';
-import { Cells } from '../../src/audit/grid.js';
+import { splitByMonth } from '../../src/audit/gather.node.js';
 import { QUANTITIES, valuesOf } from '../../src/audit/grid-file.js';
 import { processToFile } from '../../src/pipeline/process-file.node.js';
 import { runPython, scratchFolder } from '../support/command.js';
 import { describeWith, python, realData } from '../support/needs.js';
 import { radarFile } from '../support/real-data.js';
-import { handMade, runAudit, saveOutput, simulatedPass } from './outputs.js';
+import { gathered, handMade, runAudit, STRICT, saveOutput, simulatedPass } from './outputs.js';
 
 const folder = scratchFolder();
 const START = 1.5e9;
@@ -17,15 +16,10 @@ beforeAll(async () => {
   template = await (await simulatedPass({ scene: 'sea', scans: 1 })).process();
 });
 
-async function gridOf(paths, step = 0.5) {
-  const onFailure = (error) => expect.unreachable(error.message);
-  return (await gather({ paths }, new Cells(step), 10, { onFailure, onOutput() {} })).grid;
-}
-
 async function gridOfResults(...results) {
   const paths = [];
   for (const result of results) paths.push(await saveOutput(folder, paths.length, result));
-  return gridOf(paths);
+  return (await gathered(paths)).grid;
 }
 
 /** By quantity, from west to east. */
@@ -101,6 +95,39 @@ test("a ray is named by the granule's scan, and has no neighbours across a gap i
   }));
   const { rays } = rank(await gridOfResults(result), 1);
   expect(rays).toMatchObject([{ scan: 4003, ray: 4, excess: expect.closeTo(30) }]);
+});
+
+test('months split an output at midnight, and scans without a time are kept apart', async () => {
+  const newYear = Date.UTC(2015, 0, 1) / 1000;
+  const times = [newYear - 1, newYear - 0.5, newYear, newYear + 1, newYear + 2, Number.NaN];
+  const path = await saveOutput(
+    folder,
+    'new-year',
+    handMade(template, 6, (scan) => ({ time: times[scan] })),
+  );
+  const found = [];
+  for (const { month, paths } of await splitByMonth([path], STRICT, {})) {
+    const { grid, period } = await gathered(paths, { month });
+    found.push([month, grid.totals.rays.sum, period]);
+  }
+  expect(found).toEqual([
+    ['2014-12', 20, [newYear - 31 * 86_400, newYear]],
+    ['2015-01', 30, [newYear, newYear + 31 * 86_400]],
+    ['undated', 10, undefined],
+  ]);
+});
+
+test('counts outgrow one byte and two, and one output can hold two overpasses of a cell', async () => {
+  // Two visits of the same two cells, 5,500 s apart. The second cell holds one scan of each.
+  const result = handMade(template, 7000, (scan) => ({
+    time: START + 5500 * Math.floor(scan / 3500) + 0.1 * (scan % 3500),
+    longitude: scan % 3500 === 0 ? 41 : 40.2,
+  }));
+  expect(gridded(await gridOfResults(result), 'rays', 'overpasses', 'depthBlindZone')).toEqual([
+    [69_980, 20],
+    [2, 2],
+    [1000, 1000],
+  ]);
 });
 
 describeWith([realData, python], 'the Alps', () => {

@@ -1,11 +1,11 @@
 import { beforeAll, describe, expect, test } from 'vitest';
 import { rank } from '../../src/audit/findings.js';
-import { gather } from '../../src/audit/gather.node.js';
 import { Cells } from '../../src/audit/grid.js';
 import { realGranule, resultOf } from '../inputs/samples.js';
 import { scratchFolder } from '../support/command.js';
 import { describeWith, realData } from '../support/needs.js';
 import {
+  gathered,
   handMade,
   isOnMountain,
   NO_GUARDS,
@@ -26,8 +26,7 @@ async function findingsOf(...results) {
     const time = result.time.map((seconds) => seconds - result.time[0] + 86_400 * day);
     paths.push(await saveOutput(folder, day, { ...result, time }));
   }
-  const onFailure = (error) => expect.unreachable(error.message);
-  const { grid } = await gather({ paths }, cells, 10, { onFailure, onOutput() {} });
+  const { grid } = await gathered(paths);
   return rank(grid, 10);
 }
 

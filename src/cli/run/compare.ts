@@ -4,6 +4,7 @@ import { createNodeEngine } from '../../gpu/engine.node.js';
 import type { SwathChoice } from '../../granule/open.js';
 import { withGranuleFile } from '../../granule/open.node.js';
 import type { Band } from '../../granule/product.js';
+import { NO_RATES } from '../../granule/retrieval.js';
 import { selectScans } from '../../granule/select/scans.js';
 import { toSelection } from '../../granule/select/selection.js';
 import { publicName } from '../../io/address.js';
@@ -47,6 +48,9 @@ const UNSCORED = {
   raysInRain: 0,
   gainInRain: Number.NaN,
 };
+
+/** These hold for a whole product, so they are printed after the scores. */
+const SAID_ONCE = [SHARED_BOTTOM_CAUTION, NO_RATES];
 
 export function compare(names: string[], flags: CompareFlags): Promise<void> {
   return withRoutine(flags, async (options, choice) => {
@@ -138,8 +142,8 @@ class PooledScores {
       printScores(heading, against, scores, bbox !== undefined);
       if (precipitation) printPrecipitation(precipitation);
     }
-    if (done.some(({ warnings }) => warnings.includes(SHARED_BOTTOM_CAUTION)))
-      reportWarning(SHARED_BOTTOM_CAUTION);
+    for (const warning of SAID_ONCE)
+      if (done.some(({ warnings }) => warnings.includes(warning))) reportWarning(warning);
   }
 
   private run(path: string): Promise<Comparison> {
@@ -171,9 +175,8 @@ class PooledScores {
       warnings.push(
         "no ray has a precipitation flag from the archive, so it is left out of the precipitation's change",
       );
-    for (const warning of warnings) reportWarning(`${input}: ${warning}`);
-    // It holds for a whole product, so it is printed once, after the scores.
     if (comparison.isReferenceShared) warnings.push(SHARED_BOTTOM_CAUTION);
+    for (const warning of warnings) if (!SAID_ONCE.includes(warning)) reportWarning(`${input}: ${warning}`);
     const { swath, band } = record.granule;
     return { input, status: 'done', swath, band, rays, gain, raysInRain, gainInRain, warnings, error: null };
   }
