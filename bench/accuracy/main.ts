@@ -2,7 +2,7 @@
 import { existsSync } from 'node:fs';
 import { report, reportError } from '../../src/cli/report.js';
 import { saveFigure } from '../../src/draw/save.node.js';
-import { headlineTable, witnessTable } from './footprint-tables.js';
+import { changeTable, headlineTable, spreadTable, witnessTable } from './footprint-tables.js';
 import { marginFigure } from './margin-figure.js';
 import { replaceTable } from './markdown.js';
 import { ALPS, addedRainTrial, BRISBANE, himalayaTrial, realTrial } from './runs.js';
@@ -31,6 +31,8 @@ const trials = {
   himalaya: await himalayaTrial(data),
 };
 write('accuracy', 'headline', await headlineTable(trials));
+write('accuracy', 'spread', await spreadTable(data));
+write('accuracy', 'change', await changeTable(data));
 write('accuracy', 'witnesses', await witnessTable(trials));
 write('accuracy', 'real', await realTable(data));
 write('accuracy', 'simulated', await simulatedTable(data));

@@ -49,10 +49,12 @@ async function panel({ title, score }: Panel, left: number, width: number): Prom
     [paper, ...curve].map(({ waste }) => waste),
     [paper, ...curve].map(({ leak }) => leak),
   ];
+  const [least, most] = [Math.min(...wastes), Math.max(...wastes)];
+  // Labels stand to the upper right of their points, and need a share of the frame whatever its scale.
   const { x, y } = frameOf(
     box,
-    [Math.min(...wastes) - 25, Math.max(...wastes) + 70],
-    [0, 1.12 * Math.max(...leaks)],
+    [least - 0.06 * (most - least), most + 0.16 * (most - least)],
+    [0, 1.15 * Math.max(...leaks)],
   );
   const place = ({ waste, leak }: typeof paper): Point => [x(waste), y(leak)];
   const mark = ([cx, cy]: Point, label: string, stroke: string, isFilled: boolean): string =>

@@ -11,7 +11,7 @@ import { groundOf } from '../../src/simulate/scene/dem.js';
 import { type SimulationOptions, simulate } from '../../src/simulate/simulate.js';
 import type { Terrain } from '../../src/terrain/grid.js';
 import { openElevationPaths, openTerrainPaths } from '../../src/terrain/open.node.js';
-import { compareGranule } from '../../src/validate/compare.js';
+import { type Comparison, compareGranule } from '../../src/validate/compare.js';
 import { type Scored, ScoreSheet, type Scores } from '../../src/validate/scores.js';
 import { addRain, type Rained } from './added-rain.js';
 import { readRainProfiles } from './rain-profiles.js';
@@ -44,15 +44,15 @@ export type Trial = (options?: RunOptions, isIncluded?: (ray: number) => boolean
 
 /** A real granule against the archive. */
 export function realTrial(data: string, real: RealCase): Trial {
-  return trialOf([real], async (_, options) => {
-    const dem = await demOf(data, real);
-    return withGranuleFile(radarFile(data, real.granule), real, async (granule) => {
-      const archive = real.archive
-        ? await openMatchingFile(radarFile(data, real.archive), granule)
-        : undefined;
-      return compareGranule(granule, { dem, ...options }, archive).finally(() => archive?.close());
-    }).finally(() => dem?.close());
-  });
+  return trialOf([real], (_, options) => compareReal(data, real, options));
+}
+
+export async function compareReal(data: string, real: RealCase, options: RunOptions): Promise<Comparison> {
+  const dem = await demOf(data, real);
+  return withGranuleFile(radarFile(data, real.granule), real, async (granule) => {
+    const archive = real.archive ? await openMatchingFile(radarFile(data, real.archive), granule) : undefined;
+    return compareGranule(granule, { dem, ...options }, archive).finally(() => archive?.close());
+  }).finally(() => dem?.close());
 }
 
 /** The dry rays of a real granule, each under `pairings` profiles of real rain in turn. */

@@ -31,7 +31,7 @@ export async function realTable(data: string): Promise<string[][]> {
       'Over 2 lower',
       'Dry: within 2',
       'Dry: over 2 lower',
-      'Dry contamination',
+      "Dry contamination (archive's)",
     ],
   ];
   for (const [name, real, options] of REAL_ROWS) {
@@ -39,7 +39,12 @@ export async function realTable(data: string): Promise<string[][]> {
     const shares = [all.within1, all.within2, all.lower, dry.within2, dry.lower].map((share) =>
       formatScore(share, 1),
     );
-    rows.push([name, `${all.rays}`, ...shares, formatScore(all.contamination, 2)]);
+    rows.push([
+      name,
+      `${all.rays}`,
+      ...shares,
+      `${formatScore(all.contamination, 2)} (${formatScore(all.contaminationReference, 2)})`,
+    ]);
   }
   return rows;
 }

@@ -9,6 +9,7 @@ import { withFallback } from '../pipeline/batches.js';
 import { GranuleRun } from '../pipeline/granule-run.js';
 import { type RunOptions, resolveRun } from '../pipeline/options.js';
 import { ArchiveAnswers } from './matching-2a.js';
+import type { PairedRays } from './precipitation-change.js';
 import {
   classesOf,
   isBottomShared,
@@ -88,6 +89,13 @@ async function compareRun(run: GranuleRun, granule: Granule, archive?: Granule):
     zenith,
     binSize,
   };
+}
+
+/** Level 1B takes the archive's flag and the gain from its `--archive` file. */
+export function pairedRaysOf({ against, bottoms, rain, gain, relief }: Comparison): PairedRays {
+  return against === 'archive'
+    ? { ...bottoms, flagPrecipArchive: bottoms.flagPrecipArchive ?? rain, heightGain: gain, relief }
+    : { ...bottoms, relief };
 }
 
 type Group = [name: string, has: (comparison: Comparison, ray: number) => boolean];

@@ -14,7 +14,7 @@ export function addSimulateCommand(program: Command): void {
     .description('write a simulated granule whose true clutter-free bottom is known')
     .requiredOption('-o, --output <file>', 'the granule to write')
     .option('--instrument <name>', 'gpm (default), trmm or trmm-boosted')
-    .option('--level <name>', '1B (default), or 2A with the weakened clutter of V07')
+    .option('--level <name>', '1B (default), or 2A with the weakened clutter of V07 and a stand-in retrieval')
     .option('--dem <path>', 'real terrain to fly over: a DEM file or a folder of tiles')
     .addOption(
       new Option('--scene <name>', 'generated terrain: coast (default), mountains, plain or sea').conflicts(

@@ -12,9 +12,9 @@ import { listInputs, withoutRepeats } from '../../jobs/inputs.js';
 import type { RunOptions } from '../../pipeline/options.js';
 import { type RoutineFlags, withRoutine } from '../../pipeline/options.node.js';
 import { watchFetching } from '../../remote/open.node.js';
-import { type Comparison, compareGranule, GroupScores } from '../../validate/compare.js';
+import { type Comparison, compareGranule, GroupScores, pairedRaysOf } from '../../validate/compare.js';
 import { Matching2AFiles } from '../../validate/matching-2a.node.js';
-import { type PairedRays, PrecipitationChange } from '../../validate/precipitation-change.js';
+import { PrecipitationChange } from '../../validate/precipitation-change.js';
 import { SHARED_BOTTOM_CAUTION, score } from '../../validate/scores.js';
 import { Progress } from '../progress.js';
 import { describeEngine, report, reportError, reportProgress, reportWarning } from '../report.js';
@@ -180,11 +180,4 @@ class PooledScores {
     const { swath, band } = record.granule;
     return { input, status: 'done', swath, band, rays, gain, raysInRain, gainInRain, warnings, error: null };
   }
-}
-
-/** Level 1B takes the archive's flag and the gain from its `--archive` file. */
-function pairedRaysOf({ against, bottoms, rain, gain, relief }: Comparison): PairedRays {
-  return against === 'archive'
-    ? { ...bottoms, flagPrecipArchive: bottoms.flagPrecipArchive ?? rain, heightGain: gain, relief }
-    : { ...bottoms, relief };
 }
