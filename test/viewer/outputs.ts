@@ -6,7 +6,7 @@ import hashlib, json, netCDF4, sys
 with netCDF4.Dataset(sys.argv[1]) as file:
     file.set_auto_maskandscale(False)
     variables = {name: hashlib.sha1(variable[:].tobytes()).hexdigest() for name, variable in file.variables.items()}
-    print(json.dumps({'variables': variables, 'backend': file.backend, 'parameters': json.loads(file.parameters)}))`;
+    print(json.dumps({'variables': variables, 'backend': file.backend, 'warnings': getattr(file, 'warnings', ''), 'parameters': json.loads(file.parameters)}))`;
 
 /** As an independent reader sees it. */
 export function readOutput(path) {

@@ -30,9 +30,13 @@ describeWith([program('chromium'), realData], "the viewer's state", () => {
     await page.fill('#scan', '2');
     await page.fill('#ray', '30');
     expect(await page.textContent('#status')).not.toContain('both bands');
+    await page.selectOption('#map-kind', 'rate');
+    await titled(page, 'Precipitation rate');
     await page.selectOption('#band', 'ka');
     await finished(page);
     await titled(page, 'Scan 2, ray 30');
+    await titled(page, 'Depth of the blind zone');
+    expect(await page.getAttribute('#map-kind [value=rate]', 'title')).toContain('only for Ku');
     expect(await page.textContent('#status')).toContain("the archive's one bottom serves both bands");
 
     await enter(page, '#at', '45.12,5.61');

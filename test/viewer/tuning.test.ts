@@ -27,7 +27,7 @@ describeWith([program('chromium'), realData], 'tuning the footprint method on th
     );
     const { rain } = scores;
     expect(await scoreOf(page, 'Total (mm/h)')).toBe(Math.round(precipitation.groups.all.total.ours));
-    expect(await scoreOf(page, 'Found by one')).toBe(precipitation.groups.all.onlyOurs.rays);
+    expect(await scoreOf(page, 'Found only by')).toBe(precipitation.groups.all.onlyOurs.rays);
     expect(await scoreOf(page, 'Gain (m)')).toBe(Math.round(rain.gain));
     expect(await scoreOf(page, 'Abrupt (%)')).toBeCloseTo(rain.abrupt, 1);
     expect(await scoreOf(page, 'Abrupt, archive (%)')).toBeCloseTo(rain.abruptReference, 1);
@@ -50,6 +50,11 @@ describeWith([program('chromium'), realData], 'tuning the footprint method on th
     await expectAsPlotted('profile', ...echo);
     await expectAsPlotted('across', ...echo, ...box, '--section', 'across');
     await expectAsPlotted('map', '--map', 'gain', ...box);
+    await page.selectOption('#map-kind', 'change');
+    await titled(page, 'Change in the near-surface rate');
+    await expectAsPlotted('map', '--map', 'change', ...box);
+    for (const words of ['Orbit 34306, 2020-03-12', 'Freezing level', 'Sidelobe clutter'])
+      expect(await page.textContent('#across')).toContain(words);
 
     await enter(page, '#at', '5.61,45.12');
     await page.getByText('the swath does not pass over 5.61°N 45.12°E').waitFor();

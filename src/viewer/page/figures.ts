@@ -48,7 +48,9 @@ export function showGranule(granule: OpenedGranule, hasSameRays: boolean): void 
 }
 
 export function viewRequest(index: RayIndex = kept): ViewRequest {
-  return { index, isZoomed: input('zoom').checked, sizes: panelSizes(), look: chosenLook() };
+  const look = chosenLook();
+  // A box may lie far from the ray.
+  return { index, isZoomed: input('zoom').checked && !look.bbox, sizes: panelSizes(), look };
 }
 
 /** However many calls come while the worker draws, one drawing follows, of the latest state. */

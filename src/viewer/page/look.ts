@@ -35,11 +35,11 @@ export function connectLook(redraw: () => void, goTo: (place: Place) => Promise<
   });
   onText('at', (text) => text && goTo(parsePlace(text)));
   // A range means nothing in another unit.
-  select('units').addEventListener('change', () => {
+  select('units').addEventListener('input', () => {
     empty('range', 'range');
     redraw();
   });
-  select('map-kind').addEventListener('change', () => {
+  select('map-kind').addEventListener('input', () => {
     input('map-range').disabled = select('map-kind').value === 'flags';
     empty('map-range', 'mapRange');
     redraw();
@@ -57,14 +57,15 @@ export function offerLooks({ withheld }: OpenedGranule): void {
   for (const [id, reasons] of [
     ['units', withheld.units],
     ['map-kind', withheld.maps],
-  ] as [string, Record<string, string>][]) {
+  ] as [string, Record<string, string | undefined>][]) {
     for (const option of select(id).options) {
-      option.disabled = option.value in reasons;
+      option.disabled = reasons[option.value] !== undefined;
       option.title = reasons[option.value] ?? '';
     }
-    if (!(select(id).value in reasons)) continue;
+    if (reasons[select(id).value] === undefined) continue;
     select(id).selectedIndex = 0;
-    select(id).dispatchEvent(new Event('change'));
+    // A `change` would count as the user's, and clear the errors.
+    select(id).dispatchEvent(new Event('input'));
   }
 }
 

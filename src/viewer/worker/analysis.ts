@@ -91,7 +91,7 @@ export class Analysis {
   }
 
   check(onProgress: (share: number) => void): Promise<Parity> {
-    return inTurn(() => checkParity(this.granule, { ...this.run, onProgress }));
+    return inTurn(() => checkParity(this.granule, { ...this.run, precipitation: true, onProgress }));
   }
 
   async around(index: RayIndex): Promise<Nearby> {

@@ -33,6 +33,7 @@ export class BatchCache {
     };
     this.engine = {
       ...{ backend, adapter, isSoftware, warnings, batchBytes },
+      leastRays: engine.leastRays?.bind(engine),
       load: (batch) => {
         const loaded = once(this.loaded, batch.slabs, () => engine.load(batch));
         return { run: (task) => loaded.run(task), release() {} };

@@ -1,6 +1,8 @@
 /** Opens granules and DEMs, and tells the two apart among dropped files. */
+
+import { MAPS } from '../../draw/look.js';
+import { whyNoMap } from '../../draw/map/layers.js';
 import { FileError, MainlobeError } from '../../errors.js';
-import { readAnswers } from '../../granule/answers.js';
 import type { Granule } from '../../granule/granule.js';
 import { openContainer, openGranuleSource, type SwathChoice } from '../../granule/open.js';
 import { type Band, identify } from '../../granule/product.js';
@@ -40,10 +42,9 @@ export async function openSource(source: Source, choice: SwathChoice): Promise<O
 export function describeGranule({ granule }: Opened): OpenedGranule {
   const { name, scanCount, raysPerScan, swath, band, variables } = granule;
   const bands: Band[] = variables.bandCount === 2 ? ['ku', 'ka'] : [band];
-  const reason = 'This needs a Level 2A granule';
   const withheld = {
-    units: granule.powerUnit === 'dBZ' ? {} : { dbz: reason },
-    maps: readAnswers(granule, [0, 0]).archiveBottom ? {} : { gain: reason },
+    units: granule.powerUnit === 'dBZ' ? {} : { dbz: 'Level 1B holds no reflectivity' },
+    maps: Object.fromEntries(MAPS.map((kind) => [kind, whyNoMap(kind, granule)])),
   };
   return { name, scanCount, raysPerScan, swath, band, swaths: variables.siblings, bands, withheld };
 }

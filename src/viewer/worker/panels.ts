@@ -1,12 +1,20 @@
 /** Draws the page's four figures. */
 import { explainRay } from '../../draw/explain.js';
-import { FIGURE_SIZES, type Figure, sourceLine } from '../../draw/figure.js';
+import {
+  FIGURE_SIZES,
+  type Figure,
+  type FigureOptions,
+  overpassLine,
+  sourceLine,
+} from '../../draw/figure.js';
 import { drawSwathMap } from '../../draw/map/map.js';
 import type { Point, Size } from '../../draw/parts/svg.js';
+import { scansShown } from '../../draw/plot.js';
 import { drawProfile } from '../../draw/profile.js';
 import { type DrawnRay, longestIn, type RayIndex } from '../../draw/rays.js';
 import { drawSection } from '../../draw/section.js';
 import { MainlobeError } from '../../errors.js';
+import type { Scans } from '../../granule/source.js';
 import { PANELS, type Panel, type View, type ViewRequest } from '../protocol.js';
 import type { Analysis, Nearby } from './analysis.js';
 import { inTurn } from './cache.js';
@@ -63,19 +71,27 @@ export class Panels {
     const { analysis } = this;
     const { granule, run } = analysis;
     const { map, mapRange, ...echo } = look;
-    const subject = { granule, run, subtitle: isSaved ? sourceLine(granule, run) : undefined };
+    const about = (scans: Scans): Pick<FigureOptions, 'granule' | 'run' | 'subtitle'> => ({
+      granule,
+      run,
+      subtitle: isSaved ? sourceLine(granule, run, scans) : overpassLine(granule, scans),
+    });
     // On the page the mark is laid over the figure, so that it follows the pointer without a redraw.
     const marked = isSaved ? index : undefined;
     const { inScan, inTrack } = nearby;
     const section = (rays: DrawnRay[], along: keyof RayIndex, size: Size): Figure => {
       const inBox = longestIn(look.bbox, rays);
-      return drawSection(inBox.length > 0 ? inBox : rays, along, { ...subject, ...echo, ...size }, marked);
+      const shown = inBox.length > 0 ? inBox : rays;
+      const subject = about([shown[0].scan, shown[shown.length - 1].scan + 1]);
+      return drawSection(shown, along, { ...subject, ...echo, ...size }, marked);
     };
     return {
       map: {
         shows: [isZoomed && nearby.scans, map, mapRange, look.bbox],
         draw: async (size) => {
           const swath = isZoomed ? nearby.swath : { ...(await analysis.process()).result, firstScan: 0 };
+          const runs = isZoomed ? [nearby.scans] : scansShown(granule, look);
+          const subject = about([runs[0][0], runs[runs.length - 1][1]]);
           const options = { ...subject, ...look, range: mapRange, ...size };
           try {
             return await inTurn(() => drawSwathMap(swath, options));
@@ -89,7 +105,8 @@ export class Panels {
       },
       profile: {
         shows: [index, echo],
-        draw: (size) => drawProfile(inScan[index.ray], { ...subject, ...echo, ...size }),
+        draw: (size) =>
+          drawProfile(inScan[index.ray], { ...about([index.scan, index.scan + 1]), ...echo, ...size }),
       },
       along: { shows: [nearby.scans, index.ray, echo], draw: (size) => section(inTrack, 'scan', size) },
       across: { shows: [index.scan, echo], draw: (size) => section(inScan, 'ray', size) },

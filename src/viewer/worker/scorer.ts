@@ -79,7 +79,7 @@ export function scoreRun(
 ): Omit<Outcome, 'summary'> {
   const isShared = result.heightGain && isBottomShared(granule);
   return {
-    scores: [bottomTable(granule, parts), ...precipitationTables(result)],
+    scores: [bottomTable(granule, parts), ...precipitationTables(granule, result)],
     warnings: [...result.warnings, ...(isShared ? [SHARED_BOTTOM_CAUTION] : [])],
   };
 }
@@ -113,14 +113,18 @@ function bottomTable(granule: Granule, parts: ScoredPart[]): ScoreTable {
 }
 
 /** There is none unless the file has the archive's flag. */
-function precipitationTables(result: GranuleResult): ScoreTable[] {
+function precipitationTables(granule: Granule, result: GranuleResult): ScoreTable[] {
   const pairs = new PrecipitationChange(undefined, []);
   if (!pairs.add(result)) return [];
   const { occurrence, meanRate, total, onlyOurs, onlyArchive } = pairs.summary.groups.all;
   const paired = (name: string, { ours, archive, change }: Paired, digits: number, meaning: string) => ({
     name,
     meaning,
-    values: [formatScore(ours, digits), formatScore(archive, digits), formatSigned(change, 1)],
+    values: [
+      formatScore(ours, digits),
+      formatScore(archive, digits),
+      Number.isNaN(change) ? '-' : `${formatSigned(change, 1)} %`,
+    ],
   });
   const hasRates = !Number.isNaN(total.ours);
   const rates = [
@@ -130,17 +134,21 @@ function precipitationTables(result: GranuleResult): ScoreTable[] {
   return [
     {
       caption: 'Precipitation',
-      columns: ['Ours', 'Archive', '± %'],
+      columns: ['Ours', 'Archive', 'Change'],
       rows: [
         paired('Rays (%)', occurrence, 1, 'The share of rays that are flagged as holding precipitation.'),
         {
-          name: 'Found by one',
+          name: 'Found only by',
           meaning: 'The rays that only this side flags.',
           values: [String(onlyOurs.rays), String(onlyArchive.rays), ''],
         },
         ...(hasRates ? rates : []),
       ],
-      note: `One overpass gives no uncertainty.${hasRates ? ' Rates are not checked against gauges.' : ''}`,
+      note: [
+        'One overpass gives no uncertainty.',
+        hasRates ? 'Rates are not checked against gauges.' : '',
+        isBottomShared(granule) ? "The archive's flag also rests on Ku, which sees weaker echoes." : '',
+      ].join(' '),
     },
   ];
 }

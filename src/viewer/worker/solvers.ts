@@ -13,7 +13,6 @@ import { blobSource } from '../../io/bytes.js';
 import type { GranuleResult } from '../../output/result.js';
 import { GranuleRun } from '../../pipeline/granule-run.js';
 import { resolveRun } from '../../pipeline/options.js';
-import { profileBytes } from '../../routine/batch.js';
 import type { Engine } from '../../routine/engine.js';
 import type { Terrain } from '../../terrain/grid.js';
 import type { RunChoice } from '../protocol.js';
@@ -121,10 +120,10 @@ export class Solvers {
 
   constructor({ granule, file }: Opened, engine: Engine, dem: Terrain | undefined, helpers: HelperThread[]) {
     const { scanCount, swath, band, variables } = granule;
-    const batchScans = engine.batchBytes / (granule.raysPerScan * profileBytes(granule));
+    const fillingScans = (engine.leastRays?.(granule) ?? 0) / granule.raysPerScan;
     // Two threads would both inflate a chunk that two pieces share.
     const chunkScans = variables.profiles.chunkShape?.[0] ?? 1;
-    const length = chunkScans * Math.ceil(Math.max(PIECE_SCANS, batchScans) / chunkScans);
+    const length = chunkScans * Math.ceil(Math.max(PIECE_SCANS, fillingScans) / chunkScans);
     for (let scan = 0; scan < scanCount; scan += length)
       this.pieces.push({ scans: [scan, Math.min(scanCount, scan + length)] });
     this.cache = new BatchCache(granule, engine, dem);
