@@ -103,7 +103,8 @@ export class WatchedWorker {
 
 function startThread(): Runner {
   // What it prints is not read, since a reader would keep the command from ending.
-  const thread = new Worker(ENTRY, { stderr: true });
+  // Without any `workerData`, a package that geotiff imports fails to load.
+  const thread = new Worker(ENTRY, { stderr: true, workerData: {} });
   return {
     events: thread,
     ended: new Promise((resolve) => {
