@@ -23,9 +23,11 @@ export function openClassic(source: ByteSource): VariableFile {
   const { variables = [], globalAttributes } = header;
   const named = (path: string): Header['variables'][number] | undefined =>
     variables.find(({ name }) => name === path);
+  const list = (group = ''): string[] => (['', '/'].includes(group) ? variables.map(({ name }) => name) : []);
   return {
     source,
-    list: (group = '') => (['', '/'].includes(group) ? variables.map(({ name }) => name) : []),
+    list,
+    listOwn: list,
     attributeNames: () => globalAttributes.map(({ name }) => name),
     attribute: (name) => valuesOf(globalAttributes, name)[0],
     variable(path) {

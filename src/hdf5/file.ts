@@ -4,7 +4,7 @@ import { FileError, MainlobeError, messageOf, TRUNCATED } from '../errors.js';
 import type { ByteSource } from '../io/bytes.js';
 import { type Library, loadLibrary, type Mount, mount } from './library.js';
 import { explainCorruption, explainOtherFormat, findSuperblock } from './sniff.js';
-import { ValueReader } from './values.js';
+import { explainElsewhere, ValueReader } from './values.js';
 import type { Variable, VariableFile } from './variable.js';
 
 interface Listing {
@@ -51,6 +51,13 @@ export class Hdf5File implements VariableFile {
 
   list(group = '/'): readonly string[] {
     return this.listing(group.split('/').filter(Boolean))?.names ?? [];
+  }
+
+  listOwn(group = '/'): readonly string[] {
+    const path = group.split('/').filter(Boolean);
+    return this.list(group).filter(
+      (name) => !(this.entity([...path, name]) instanceof this.library.ExternalLink),
+    );
   }
 
   attributeNames(): readonly string[] {
@@ -117,8 +124,15 @@ export class Hdf5File implements VariableFile {
     }
   }
 
-  /** Walks the path, because the library treats a missing name as an error like any other. */
   private find(path: string[]): H5.Entity | null {
+    const found = this.entity(path);
+    if (!(found instanceof this.library.ExternalLink)) return found;
+    const kind = `an external link to ${JSON.stringify(found.filename)}`;
+    throw new FileError(this.source.name, explainElsewhere(path.join('/'), kind));
+  }
+
+  /** Walks the path, because the library treats a missing name as an error like any other. */
+  private entity(path: string[]): H5.Entity | null {
     const name = path.at(-1);
     if (name === undefined) return this.file;
     const parent = this.listing(path.slice(0, -1));
@@ -160,10 +174,16 @@ export class Hdf5File implements VariableFile {
     } catch (cause) {
       const failure = this.mounted.failure ?? cause;
       if (failure instanceof MainlobeError) throw failure;
-      const reason = /truncated file/.test(messageOf(cause)) ? TRUNCATED : explainCorruption(what);
-      throw new FileError(this.source.name, reason, { cause });
+      throw new FileError(this.source.name, explainFailure(what, messageOf(cause)), { cause });
     }
   }
+}
+
+/** Only a fault in the bytes may blame the file. */
+function explainFailure(what: string, message: string): string {
+  if (/allocation (of \d+ bytes )?(failed|exceeds)|out of memory/i.test(message))
+    return `there is not enough memory to read ${what}; open fewer files at once, or else download it again`;
+  return /truncated file/.test(message) ? TRUNCATED : explainCorruption(what);
 }
 
 function once<T>(make: () => T): () => T {

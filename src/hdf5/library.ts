@@ -10,10 +10,15 @@ interface FileNode {
   node_ops: object;
   stream_ops: object;
 }
+interface Stream {
+  path: string;
+}
 interface FileSystem {
   writeFile(path: string, data: Uint8Array): void;
   lookupPath(path: string): { node: FileNode };
   unlink(path: string): void;
+  streams: (Stream | null)[];
+  close(stream: Stream): void;
   ErrnoError: new (errno: number) => object;
 }
 type Transfer = (
@@ -34,23 +39,67 @@ export interface Mount {
 
 const EMSCRIPTEN_EIO = 29;
 let loading: Promise<Library> | undefined;
-let mountCount = 0;
 
 /** Loads h5wasm on first use: it is 4 MB, and many commands never need it. */
 export function loadLibrary(): Promise<Library> {
   loading ??= import('h5wasm').then(async (library) => {
     // Without this handler a failed read returns zeros.
     (await library.ready).activate_throwing_error_handler();
+    surviveFailures(library);
     return library;
   });
   return loading;
 }
 
+type Call = (...args: unknown[]) => unknown;
+
+/** The library's calls that touch a file. */
+const FILE_CALLS = /^(open|close_file|flush|(get|set|create|attach)_\w+)$/;
+
+/**
+ * The error handler throws through the library's code, which then neither unwinds its stack nor closes the handler's
+ * temporary file. The stack would be used up after some 70 failures, and every good file would fail from then on.
+ */
+function surviveFailures(library: Library): void {
+  const module = library.Module as unknown as Record<string, Call>;
+  for (const name of Object.keys(module).filter((key) => FILE_CALLS.test(key))) {
+    const call = module[name];
+    module[name] = (...args) => {
+      let outcome = (): unknown => undefined;
+      module._protectedCall = () => {
+        try {
+          const result = call(...args);
+          outcome = () => result;
+        } catch (error) {
+          closeStreams(library, '/tmp/tmpfile_');
+          outcome = () => {
+            throw error;
+          };
+        }
+      };
+      // Emscripten's `ccall` puts the stack back after a call that was given a string.
+      module.ccall('protectedCall', null, ['string'], ['']);
+      return outcome();
+    };
+  }
+}
+
+/** Closes what the library has left open under paths that start so. It has room for only 4,096 open files. */
+function closeStreams(library: Library, start: string): void {
+  const fileSystem = library.FS as unknown as FileSystem;
+  for (const stream of fileSystem.streams) if (stream?.path.startsWith(start)) fileSystem.close(stream);
+}
+
 /** Shows a source or sink to the HDF5 library without copying it, the same way in Node and in browsers. */
 export function mount(library: Library, file: ByteSource | ByteSink): Mount {
   const fileSystem = library.FS as unknown as FileSystem;
-  const path = `/mounted-${mountCount++}`;
-  const mounted = { path, failure: undefined as unknown, unmount: () => fileSystem.unlink(path) };
+  // Another copy of this module may share the library, so a counter would not do.
+  const path = `/mounted-${crypto.getRandomValues(new Uint32Array(4)).join('-')}.h5`;
+  const unmount = (): void => {
+    closeStreams(library, path);
+    fileSystem.unlink(path);
+  };
+  const mounted = { path, failure: undefined as unknown, unmount };
   const guarded = <T>(call: () => T): T => {
     try {
       return call();

@@ -22,10 +22,9 @@ const [MAX_OVERHANG_BYTES, MAX_OVERHANG_RATIO] = [2 ** 26, 16];
 const CONTIGUOUS_CHUNK_BYTES = 2 ** 19;
 
 const RECHUNK = 'rewrite it with `h5repack -l CONTI`';
-const GATHER = 'give the file that holds the values, or copy them into one file, as with `nccopy`';
 
 export function explainElsewhere(path: string, kind: string): string {
-  return `${path} is ${kind}, and only what lies in the file itself is read; ${GATHER}`;
+  return `${path} is ${kind}, which is not followed; give the file that holds the values, or copy them into one file`;
 }
 
 /** The library's view of a dataset. `attempt` makes a call into it, and words any failure. */
@@ -87,7 +86,8 @@ export class ValueReader {
       file,
       reference.reduceRight((address, byte) => address * 256 + byte),
     );
-    if (layout.kind === 'externalFiles') this.refuse(explainElsewhere(path, 'stored in external files'));
+    if (layout.kind === 'externalFiles')
+      this.refuse(explainElsewhere(path, 'a reference to external raw storage'));
     const rowShape = shape.slice(1);
     const rows = Math.ceil(CONTIGUOUS_CHUNK_BYTES / (product(rowShape) * element.bytes));
     const isProfiles = layout.kind === 'contiguous' && shape.length >= 3;
@@ -109,7 +109,7 @@ export class ValueReader {
     const { metadata, filters } = this.library;
     // The library would give fill for the values that it cannot find.
     if (metadata.virtual_sources?.some(({ file_name }) => file_name !== '.'))
-      this.refuse(explainElsewhere(path, 'a virtual dataset, whose values lie in other files'));
+      this.refuse(explainElsewhere(path, 'a virtual dataset that points into other files'));
     const unknown = filters.find(({ id }) => id > LAST_BUILT_IN_FILTER);
     if (unknown) {
       this.refuse(

@@ -32,6 +32,8 @@ export interface VariableFile {
   readonly source: ByteSource;
   /** The names directly under a group, by default the root; none if there is no such group. */
   list(group?: string): readonly string[];
+  /** The same without links to other files. To look at or under such a link is a failure that names it. */
+  listOwn(group?: string): readonly string[];
   /** Of the root. */
   attributeNames(): readonly string[];
   attribute(name: string): string | number | undefined;

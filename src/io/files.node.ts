@@ -18,8 +18,12 @@ const SYSTEM_ERRORS: Record<string, string> = {
   ELOOP: 'its symbolic links form a loop; mend the link',
   ENOSPC: 'the disk is full; free some space and run again',
   EDQUOT: 'the disk quota is used up; free some space and run again',
+  EMFILE: 'too many files are open; open fewer at once, or raise the limit with `ulimit -n`',
+  EBUSY: 'another program holds the file; close it there and run again',
   EFBIG: 'the file size limit is reached; raise it and run again',
 };
+
+const NOT_UTF8 = 'a name in its path is not UTF-8; rename it, as with `convmv -f latin1 -t utf8 --notest`';
 
 /** The `errno` name behind an error, such as `ENOSPC`, however deeply it is wrapped. */
 export function systemCode(error: unknown): string | undefined {
@@ -32,12 +36,15 @@ export function onFile<T>(path: string, verb: 'read' | 'write', call: () => T): 
   try {
     return call();
   } catch (cause) {
-    const reason = SYSTEM_ERRORS[systemCode(cause) ?? ''] ?? messageOf(cause);
+    const code = systemCode(cause) ?? '';
+    // Node puts this character for the bytes of a name that are not UTF-8, and cannot then find the file.
+    const isMangled = code === 'ENOENT' && path.includes('\uFFFD');
+    const reason = isMangled ? NOT_UTF8 : (SYSTEM_ERRORS[code] ?? messageOf(cause));
     throw new FileError(path, `cannot ${verb}: ${reason}`, { cause });
   }
 }
 
-const CHANGED = 'the file changed while it was being read; run again';
+const CHANGED = 'it changed on the disk while it was read; run again';
 
 /** A read fails once the file has been truncated or written to, since its bytes may then be of two files. */
 export function fileSource(path: string): ByteSource {
@@ -136,9 +143,24 @@ export async function writeWhole(
     } finally {
       attempt(() => fs.closeSync(descriptor));
     }
-    attempt(() => fs.renameSync(partialPath, path));
+    await rename(partialPath, path);
   } finally {
     fs.rmSync(partialPath, { force: true });
+  }
+}
+
+/** They add up to 5 s. */
+const RENAME_PAUSES_MS = [10, 20, 40, 80, 150, 300, 600, 1200, 2600];
+
+/** Windows, and its shares on any system, refuse a rename while a virus scanner or an indexer has either file open. */
+async function rename(from: string, to: string): Promise<void> {
+  for (const pause of [...RENAME_PAUSES_MS, undefined]) {
+    try {
+      return onFile(to, 'write', () => fs.renameSync(from, to));
+    } catch (error) {
+      if (!pause || !['EPERM', 'EACCES', 'EBUSY'].includes(systemCode(error) ?? '')) throw error;
+      await new Promise((resolve) => setTimeout(resolve, pause));
+    }
   }
 }
 

@@ -96,9 +96,10 @@ async function expand(walk: Walk, pattern: string): Promise<void> {
   let [base, rest] = [dirname(pattern), basename(pattern)];
   while (!isFolder(base) && base !== dirname(base))
     [base, rest] = [dirname(base), `${basename(base)}/${rest}`];
-  // The library passes over a folder that it cannot read, which would lose granules silently.
+  // The library passes over a folder that it cannot read, which would lose granules silently. A name that is not
+  // UTF-8 arrives with U+FFFD in it, and cannot even be looked at.
   const readFolder = (path: string): unknown =>
-    isFolder(path)
+    isFolder(path) || path.includes('\uFFFD')
       ? (walk.attempt(() => onFile(path, 'read', () => readdirSync(path, { withFileTypes: true }))) ?? [])
       : [];
   const matches = globSync(rest, {

@@ -18,6 +18,12 @@ const FAULTS = {
   mismatched: /FS\/Latitude has the shape 9 x 49, but the profiles need 10 x 49; cut all/,
   'flat-profiles': /echoPower has the shape 10 x 49, not scans x rays x bins; download/,
   'half-floats': /FS\/Latitude holds 16-bit floats; save it again as float32/,
+  'linked-swath': /FS is an external link to ".*linked-swath.part", which is not followed; give the file/,
+  'linked-profiles': /echoPower is an external link to/,
+  'linked-times': /ScanTime is an external link to/,
+  'virtual-profiles': /echoPower is a virtual dataset that points into other files/,
+  'virtual-places': /Latitude is a virtual dataset/,
+  'raw-storage': /echoPower is a reference to external raw storage/,
   lzf: /unsupported compression filter 32000 \(lzf\); rewrite it/,
   'corrupt-chunk': /corrupt: cannot read FS\/Receiver\/echoPower; download it again/,
   'wrong-checksum': /corrupt: cannot read FS\/Receiver\/echoPower; download it again/,
@@ -28,6 +34,8 @@ const PAST_LIMITS = {
   'many-bins': /1000000 bins, above the limit of 1024; cut it smaller/,
   'many-values': /52428800000 profile values, above the limit of 4000000000; cut it smaller/,
   unwritten: /declares 1274000000 values, far more than the file can hold; download it again/,
+  'tiny-chunks': /cut into too many chunks, of only 1 x 1 x 1 values; rewrite it/,
+  'overhanging-chunks': /chunks of 1 x 10000 x 10000, far larger than its own 1000 x 49 x 260; rewrite it/,
   'huge-chunk': /chunks of 2430 MiB, above the limit of 600 MiB; rewrite it/,
 };
 const ZEROS = gzipSync(Buffer.alloc(2 ** 24));

@@ -34,6 +34,31 @@ def changed(ending, change):
     return lambda g, path: g.map(lambda name, a: change(a) if name.endswith(ending) else a).hdf5(path)
 
 
+def elsewhere(name, replace):
+    """`replace` puts in place of `name` something that points to a whole copy beside the file."""
+    def write(granule, path):
+        for each in path, f'{path}.part':
+            granule.hdf5(each)
+        with h5py.File(path, 'a') as file, h5py.File(f'{path}.part') as part:
+            del file[name]
+            replace(file, name, part[name])
+    return write
+
+
+def link(file, name, target):
+    file[name] = h5py.ExternalLink(target.file.filename, name)
+
+
+def virtual(file, name, target):
+    layout = h5py.VirtualLayout(target.shape, target.dtype)
+    layout[...] = h5py.VirtualSource(target)
+    file.create_virtual_dataset(name, layout)
+
+
+def raw(file, name, target):
+    file.create_dataset(name, data=target[...], external=f'{file.filename}.raw')
+
+
 FAULTS = {
     'other-product': lambda g, path: g.with_header('AlgorithmID=2AGPROFGMI;\n').hdf5(path),
     'environment-product': lambda g, path: g.with_header('AlgorithmID=2AKuENV;\n').hdf5(path),
@@ -47,11 +72,19 @@ FAULTS = {
     'lzf': lambda g, path: g.hdf5(path, lambda name, a: dict(compression='lzf')),
     'corrupt-chunk': corrupt_chunk(by_scans(3)),
     'wrong-checksum': corrupt_chunk(lambda name, a: dict(chunks=a.shape, fletcher32=True)),
+    'linked-swath': elsewhere('FS', link),
+    'linked-profiles': elsewhere('FS/Receiver/echoPower', link),
+    'linked-times': elsewhere('FS/ScanTime', link),
+    'virtual-profiles': elsewhere('FS/Receiver/echoPower', virtual),
+    'virtual-places': elsewhere('FS/Latitude', virtual),
+    'raw-storage': elsewhere('FS/Receiver/echoPower', raw),
     'many-scans': hollow(2**33, 49, 260),
     'many-rays': hollow(10, 10**6, 260),
     'many-bins': hollow(10, 49, 10**6),
     'many-values': hollow(200_000, 256, 1024),
     'unwritten': hollow(100_000, 49, 260),
+    'tiny-chunks': hollow(1000, 49, 260, chunks=(1, 1, 1)),
+    'overhanging-chunks': hollow(1000, 49, 260, chunks=(1, 10_000, 10_000)),
     'huge-chunk': hollow(10, 49, 260, chunks=(100_000, 49, 260)),
 }
 

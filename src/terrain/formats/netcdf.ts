@@ -62,7 +62,7 @@ export function openNetcdfGrid(file: VariableFile): Raster {
 
 function cfLayout(file: VariableFile): Layout {
   const { name } = file.source;
-  const variables = file.list().flatMap((path) => file.variable(path) ?? []);
+  const variables = file.listOwn().flatMap((path) => file.variable(path) ?? []);
   const [latitudes, longitudes] = findCoordinates(variables);
   if (!latitudes || !longitudes) {
     throw new NotADemError(name, 'it has no latitude and longitude axes; check that it is the DEM you meant');
