@@ -21,7 +21,7 @@ interface Layer {
   /** The label of the colour bar. A layer without one names its colours in `keys`. */
   label?: string[];
   keys: LineKind[];
-  /** Symbols, and the rays that get them. */
+  /** Symbols and the rays that get them, the most important first. */
   marks?: { kind: SymbolKind; rays: number[] }[];
   /** The key of the rays that hold data but have no value. They are drawn as a veil. */
   veil?: string;

@@ -19,7 +19,7 @@ const REACH = 24;
 const DISC_SPACING = 7;
 /** Rays this close cover every pixel of a raster as dots, which are far quicker to paint. */
 const DOT_SPACING = 0.6 / PIXEL_RATIO;
-/** On a wider map, borders round the swath and its rain would hide them. */
+/** On a wider map, borders round the swath and its rain would hide them, as would a second kind of mark. */
 const BORDERED_DEGREES = 15;
 
 const RIM_COLOUR = colourScale(() => FAINT_INK, [0, 1]);
@@ -44,11 +44,20 @@ export async function drawSwathMap(
   const isRaining = (at: number): boolean => hasData(at) && Number(flagPrecipArchive?.[at]) > 0;
   const present = [...depthBlindZone.keys()].filter(hasData);
   const shown = bbox ? present.filter((at) => isInBox(bbox, latitude[at], longitude[at])) : present;
-  const { title, valueAt, colours, label, keys, marks = [], veil } = LAYERS[kind](swath, shown, options);
+  const {
+    title,
+    valueAt,
+    colours,
+    label,
+    keys,
+    marks: allMarks = [],
+    veil,
+  } = LAYERS[kind](swath, shown, options);
   const region = bbox ? regionOf(bbox) : regionAround(longitude, latitude);
   const isNear = Math.max(region.north - region.south, region.east - region.west) < BORDERED_DEGREES;
   // Without a border, a white veil would not show over the sea.
   const veilColour = isNear ? '#ffffff' : '#b4bcc5';
+  const marks = isNear ? allMarks : allMarks.slice(0, 1);
   const hasRainBorder = isNear && kind === 'gain' && shown.some(isRaining);
   const { room, finish } = layOut(options, {
     title,
