@@ -67,3 +67,8 @@ fn precipitationKernel(@builtin(global_invocation_id) id: vec3u) {
 fn field(number: i32, index: i32, scale: i32) -> i32 {
   return toFixed(fields[number * shape.rayCount + index], scale);
 }
+
+// The same for a `RETRIEVAL` field of the ray in hand. Those follow the others.
+fn retrieved(number: i32, scale: i32) -> i32 {
+  return field(FIELDS + number, profile.index, scale);
+}

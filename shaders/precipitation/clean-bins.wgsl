@@ -83,23 +83,46 @@ fn isSidelobe(bin: i32, echo: i32) -> bool {
   if clean.spotLast == MISSING {
     placeSpot();
   }
-  if bin < clean.spotFirst || bin > clean.spotLast {
+  let reach = binsIn(SIDELOBE_REACH);
+  if bin < clean.spotFirst - 1 || bin > clean.spotLast + reach {
     return false;
   }
-  let reach = binsIn(SIDELOBE_REACH);
-  let upper = max(2, select(bin - reach, clean.spotFirst - 1, clean.isSpotSharp));
-  let lower = select(bin + reach, clean.spotLast + 1, clean.isSpotSharp);
-  var side = meanOfTwo(upper);
-  // A sharp spot that runs into the mainlobe's clutter is judged by its upper side alone.
-  if lower <= clean.bottom || !clean.isSpotSharp {
-    side = max(side, meanOfTwo(min(lower + 1, clean.bottom)));
+  if clean.isSpotSharp && bin >= clean.spotFirst && bin <= clean.spotLast {
+    // A spot that runs into the mainlobe's clutter is judged by its upper side alone.
+    let upper = clean.spotFirst - 1;
+    let lower = select(upper, min(clean.spotLast + 2, clean.bottom), clean.spotLast < clean.bottom);
+    if standsOut(echo, upper, lower) {
+      return true;
+    }
   }
+  if bin + reach > clean.bottom {
+    // The bottom hides the lower side. Shallow rain is deeper or weaker, or it does not fall off before the clutter.
+    let isShort = echo >= SIDELOBE_LEAST_CUT && standsOut(echo, bin - reach, clean.bottom - reach);
+    return isShort && fallsAgain(bin, echo);
+  }
+  // A hole under a bright band must not pass for its lower side, so that is taken at two places.
+  let near = min(bin + reach + 1, clean.bottom);
+  return standsOut(echo, bin - reach, near) && standsOut(echo, near, min(near + 2, clean.bottom));
+}
+
+// Each side is the mean power of a bin and the one above it.
+fn standsOut(echo: i32, one: i32, other: i32) -> bool {
+  let side = max(meanOfTwo(one), meanOfTwo(other));
   return echo - side >= min(SIDELOBE_LEAST_EXCESS + side + (side >> 1), SIDELOBE_MOST_EXCESS);
 }
 
-// The mean power of a bin and the one above it.
+fn fallsAgain(bin: i32, echo: i32) -> bool {
+  let last = min(bin + binsIn(SIDELOBE_REACH), shape.binCount);
+  for (var next = bin + 1; next <= last; next++) {
+    if echo - powerAt(next) >= SIDELOBE_LEAST_EXCESS {
+      return true;
+    }
+  }
+  return false;
+}
+
 fn meanOfTwo(bin: i32) -> i32 {
-  let lower = min(bin, shape.binCount);
+  let lower = clamp(bin, 1, shape.binCount);
   return (powerAt(lower) + powerAt(max(1, lower - 1))) >> 1;
 }
 
@@ -137,14 +160,27 @@ fn walkTo(bin: i32, last: i32) -> i32 {
   }
   if (isSlow || rain - signal >= HOLE_DROP) && powerOf(rain) - echo >= HOLE_POWER_DROP {
     clean.holeLast = endOfHole(bin, last, rain);
-    if bin <= clean.holeLast {
-      return BIN_HOLE;
-    }
+  }
+  if bin <= clean.holeLast || isDip(bin, last, signal) {
+    return BIN_HOLE;
   }
   clean.above3 = clean.above2;
   clean.above2 = clean.above1;
   clean.above1 = signal;
   return BIN_USABLE;
+}
+
+// Where the rain goes on below, one bin of it on each side is enough to show a hole.
+fn isDip(bin: i32, last: i32, signal: i32) -> bool {
+  let above = max(clean.above1, clean.above2);
+  if above - signal < HOLE_DROP || powerOf(above) - powerOf(signal) < HOLE_POWER_DROP {
+    return false;
+  }
+  var below = signal;
+  for (var next = bin + 1; next <= min(last, bin + binsIn(HOLE_DIP_REACH)); next++) {
+    below = max(below, signalOf(stored(next)));
+  }
+  return below - signal >= HOLE_DROP && powerOf(below) - powerOf(signal) >= HOLE_POWER_DROP;
 }
 
 // The last bin of a hole that starts at `first` under `rain`, or 0 if the gap is too long for one.

@@ -15,11 +15,6 @@ struct Air {
 
 var<private> air: Air;
 
-// The ray's value of a `RETRIEVAL` field, as `toFixed` gives it.
-fn retrieved(number: i32, scale: i32) -> i32 {
-  return field(FIELDS + number, profile.index, scale);
-}
-
 fn loadAir() {
   air.archiveBin = wholeUpTo(retrieved(RETRIEVAL_ARCHIVE_BOTTOM, 1), shape.binCount);
   air.archivePhase = wholeUpTo(retrieved(RETRIEVAL_ARCHIVE_PHASE, 1), PHASE_WARMEST);
@@ -63,7 +58,7 @@ fn layerOf(phase: i32) -> i32 {
   return select(min(phase, PHASE_LIQUID), PHASE_COLDEST, phase < PHASE_TOP);
 }
 
-// The temperature follows a standard lapse rate, from the archive's bottom or else from the freezing level.
+// The temperature follows a standard lapse rate, from the archive's bottom or else from the melting layer.
 fn phaseAt(bin: i32) -> i32 {
   if air.archivePhase > 0 && bin == air.archiveBin {
     return air.archivePhase;
@@ -75,7 +70,7 @@ fn phaseAt(bin: i32) -> i32 {
   if layer != PHASE_COLDEST && layer != PHASE_LIQUID {
     return layer;
   }
-  var start = select(air.meltTop, air.zeroBin, air.zeroBin > 0);
+  var start = select(air.zeroBin, select(air.meltTop, air.meltBottom, layer == PHASE_LIQUID), hasBrightBand());
   var phase = max(layer, PHASE_TOP);
   if air.archivePhase > 0 && layerOf(air.archivePhase) == layer {
     start = select(bin, air.archiveBin, air.archiveBin > 0);

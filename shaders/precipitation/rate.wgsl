@@ -63,9 +63,13 @@ fn startDescent(top: i32, upper: i32, lower: i32) {
 fn descend(end: i32, mostLoss: i32) {
   while fall.bin < end {
     fall.bin++;
-    if walkTo(fall.bin, fall.last) == BIN_USABLE {
+    let flag = walkTo(fall.bin, fall.last);
+    if flag == BIN_HOLE {
+      fall.signal = max(fall.signal, min(clean.above2, clean.above1 + CARRY_RIM_LOSS));
+    }
+    if flag == BIN_USABLE {
       fall.gap++;
-      if powerOf(clean.above1) > DETECT_POWER {
+      if powerOf(clean.above1) > CARRY_ECHO_POWER {
         fall.signal = clean.above1;
         fall.echoBin = fall.bin;
         fall.gap = 0;
@@ -124,7 +128,7 @@ fn carry(top: i32, statedZ: i32, archiveRate: i32) {
   }
 
   // With no echo between the two bottoms, the archive's bridge holds for ours too.
-  let isSameEcho = echoBin == archiveEchoBin;
+  let isSameEcho = echoBin == archiveEchoBin && archiveZ - signal - (anchored >> 4) < CARRY_MISFIT;
   if !isSameEcho && (echoBin == 0 || gap > binsIn(CARRY_GAP)) {
     fall.flags = 0;
     return;
@@ -140,6 +144,7 @@ fn carry(top: i32, statedZ: i32, archiveRate: i32) {
   fall.flags |= select(0, RATE_BRIDGED, echoBin != bottom);
   fall.flags |= select(0, RATE_MELTING, layer > PHASE_TOP && layer < PHASE_LIQUID);
   fall.flags |= select(0, RATE_ATTENUATED, abs(fall.loss - anchored) > CARRY_TRUSTED_LOSS * FINE);
+  fall.flags |= select(0, RATE_DOUBTFUL_BOTTOM, archiveBin - bottom > binsIn(CARRY_DOUBTFUL_CLIMB));
 }
 
 // Hitschfeld and Bordan's correction, with a limit, and the relations as they stand.

@@ -17,9 +17,9 @@ fn storePrecipitation() {
 
   var top = 0;
   fall.phase = MISSING;
-  if !isMissing && (shape.extras & EXTRA_PRECIPITATION) != 0 {
+  if !isMissing {
     top = findEchoTop();
-    if isReflectivity {
+    if isReflectivity && (shape.extras & EXTRA_PRECIPITATION) != 0 {
       retrieve(top, (shape.extras & EXTRA_RATES) != 0);
     }
   }
@@ -34,21 +34,24 @@ fn storePrecipitation() {
   results[start + RAIN_SLOT_REFLECTIVITY / 2] = joinHalves(clamp(fall.dBZ, -32767, 32767), fall.rate);
   results[start + RAIN_SLOT_RATE_FLAGS / 2] = joinHalves(fall.flags, 1);
   if (shape.extras & EXTRA_PROFILES) != 0 {
-    storeBins(start + RAIN_SLOTS / 2, isMissing);
+    storeBins(start + RAIN_SLOTS / 2, top);
   }
 }
 
 // Each bin's value and `BIN` flag, from the word `start`.
-fn storeBins(start: i32, isMissing: bool) {
+fn storeBins(start: i32, top: i32) {
+  // A gap between specks of clear air is no hole. One in the echo's highest part has lowered its top.
+  let firstHole = select(clean.bottom + 1, top - binsIn(HOLE_LENGTH), top > 0);
   startWalk();
   for (var bin = 1; bin <= shape.binCount; bin++) {
     let measured = stored(bin);
     var value = select(clamp(measured, NOISE_CODE + 1, 32767), NOISE_CODE, measured == AT_NOISE_LEVEL);
     value = select(value, MISSING, powerAboveNoise(measured, 0) == MISSING);
-    var flag = select(BIN_MAINLOBE_CLUTTER, BIN_MISSING, isMissing || value == MISSING);
+    var flag = select(BIN_MAINLOBE_CLUTTER, BIN_MISSING, clean.bottom == 0 || value == MISSING);
     if bin <= clean.bottom {
       flag = walkTo(bin, clean.bottom);
     }
+    flag = select(flag, BIN_USABLE, flag == BIN_HOLE && bin < firstHole);
     results[start + bin - 1] = joinHalves(value, flag);
   }
 }

@@ -90,7 +90,7 @@ export const RateFlag = {
   phaseUnknown: 16,
   /** Our own share of the correction for attenuation is over 3 dB. */
   attenuated: 32,
-  /** The bottom may hold clutter: the surface was lost, a spike lies there, or the echo rises abruptly. */
+  /** The surface was lost, the echo rises abruptly at the bottom, or that lies over 1 km above the archive's. */
   doubtfulBottom: 64,
 } as const;
 

@@ -23,6 +23,8 @@ export const Sidelobe = {
   /** It exceeds its sides by this, plus 1.5 times their power, up to `mostExcess`. A bright band does not. */
   leastExcess: 120,
   mostExcess: 1000,
+  /** An echo that the bottom cuts off must be this strong. For Ku this is about 19.5 dBZ. */
+  leastCut: 350,
   /** The Earth curves away by one metre for this many squares of 16 m, as seen from the orbit. */
   curvature: 53_000,
 } as const;
@@ -33,6 +35,8 @@ export const Hole = {
   slowDrop: 900,
   /** Its power falls by this much too, which is over three standard deviations of the fading. */
   powerDrop: 200,
+  /** A dip is a hole that closes within this many metres. */
+  dipReach: 375,
   /** It ends where the echo is this near to the rain above again. */
   recovery: 400,
   /** A longer gap, in metres, is the true base of the echo. */
@@ -116,21 +120,42 @@ function nadirRay(profile: Profile): number {
 export function isSidelobe(clean: CleanBins, bin: number, power: number): boolean {
   if (power < Sidelobe.leastExcess) return false;
   if (clean.spotLast === MISSING) placeSpot(clean);
-  if (bin < clean.spotFirst || bin > clean.spotLast) return false;
   const reach = clean.binsIn(Sidelobe.reach);
-  const upper = max(2, clean.isSpotSharp ? clean.spotFirst - 1 : bin - reach);
-  const lower = clean.isSpotSharp ? clean.spotLast + 1 : bin + reach;
-  let side = meanOfTwo(clean, upper);
-  // A sharp spot that runs into the mainlobe's clutter is judged by its upper side alone.
-  if (lower <= clean.bottom || !clean.isSpotSharp)
-    side = max(side, meanOfTwo(clean, min(lower + 1, clean.bottom)));
+  if (bin < clean.spotFirst - 1 || bin > clean.spotLast + reach) return false;
+  if (clean.isSpotSharp && bin >= clean.spotFirst && bin <= clean.spotLast) {
+    // A spot that runs into the mainlobe's clutter is judged by its upper side alone.
+    const upper = clean.spotFirst - 1;
+    const lower = clean.spotLast < clean.bottom ? min(clean.spotLast + 2, clean.bottom) : upper;
+    if (standsOut(clean, power, upper, lower)) return true;
+  }
+  if (bin + reach > clean.bottom) {
+    // The bottom hides the lower side. Shallow rain is deeper or weaker, or it does not fall off before the clutter.
+    const isShort = power >= Sidelobe.leastCut && standsOut(clean, power, bin - reach, clean.bottom - reach);
+    return isShort && fallsAgain(clean, bin, power);
+  }
+  // A hole under a bright band must not pass for its lower side, so that is taken at two places.
+  const near = min(bin + reach + 1, clean.bottom);
+  return (
+    standsOut(clean, power, bin - reach, near) && standsOut(clean, power, near, min(near + 2, clean.bottom))
+  );
+}
+
+/** Each side is the mean power of a bin and the one above it. */
+function standsOut(clean: CleanBins, power: number, one: number, other: number): boolean {
+  const side = max(meanOfTwo(clean, one), meanOfTwo(clean, other));
   return power - side >= min(Sidelobe.leastExcess + side + (side >> 1), Sidelobe.mostExcess);
 }
 
-/** The mean power of a bin and the one above it. */
+function fallsAgain(clean: CleanBins, bin: number, power: number): boolean {
+  const last = min(bin + clean.binsIn(Sidelobe.reach), clean.profile.shape.binCount);
+  for (let next = bin + 1; next <= last; next++)
+    if (power - clean.powerAt(next) >= Sidelobe.leastExcess) return true;
+  return false;
+}
+
 function meanOfTwo(clean: CleanBins, bin: number): number {
-  const within = min(bin, clean.profile.shape.binCount);
-  return (clean.powerAt(within) + clean.powerAt(max(1, within - 1))) >> 1;
+  const lower = clamp(bin, 1, clean.profile.shape.binCount);
+  return (clean.powerAt(lower) + clean.powerAt(max(1, lower - 1))) >> 1;
 }
 
 export function startWalk(clean: CleanBins): void {
@@ -153,14 +178,24 @@ export function walkTo(clean: CleanBins, bin: number, last: number): number {
   const higher = min(clean.above2, clean.above3);
   const isSlow = higher - signal >= Hole.slowDrop;
   if (isSlow) rain = max(rain, higher);
-  if ((isSlow || rain - signal >= Hole.drop) && clean.powerOf(rain) - power >= Hole.powerDrop) {
+  if ((isSlow || rain - signal >= Hole.drop) && clean.powerOf(rain) - power >= Hole.powerDrop)
     clean.holeLast = endOfHole(clean, bin, last, rain);
-    if (bin <= clean.holeLast) return BinFlag.hole;
-  }
+  if (bin <= clean.holeLast || isDip(clean, bin, last, signal)) return BinFlag.hole;
   clean.above3 = clean.above2;
   clean.above2 = clean.above1;
   clean.above1 = signal;
   return BinFlag.usable;
+}
+
+/** Where the rain goes on below, one bin of it on each side is enough to show a hole. */
+function isDip(clean: CleanBins, bin: number, last: number, signal: number): boolean {
+  const above = max(clean.above1, clean.above2);
+  if (above - signal < Hole.drop || clean.powerOf(above) - clean.powerOf(signal) < Hole.powerDrop)
+    return false;
+  let below = signal;
+  for (let next = bin + 1; next <= min(last, bin + clean.binsIn(Hole.dipReach)); next++)
+    below = max(below, clean.signalOf(clean.profile.stored(next)));
+  return below - signal >= Hole.drop && clean.powerOf(below) - clean.powerOf(signal) >= Hole.powerDrop;
 }
 
 /** The last bin of a hole that starts at `first` under `rain`, or 0 if the gap is too long for one. */

@@ -64,14 +64,15 @@ export function layerOf(phase: number): number {
   return phase < Phase.top ? Phase.coldest : min(phase, Phase.liquid);
 }
 
-/** The temperature follows a standard lapse rate, from the archive's bottom or else from the freezing level. */
+/** The temperature follows a standard lapse rate, from the archive's bottom or else from the melting layer. */
 export function phaseAt(air: Air, bin: number): number {
   const { archiveBin, archivePhase, zeroBin } = air;
   if (archivePhase > 0 && bin === archiveBin) return archivePhase;
   if (archivePhase === 0 && zeroBin === 0 && !hasBrightBand(air)) return MISSING;
   const layer = layerAt(air, bin);
   if (layer !== Phase.coldest && layer !== Phase.liquid) return layer;
-  let start = zeroBin > 0 ? zeroBin : air.meltTop;
+  let start = zeroBin;
+  if (hasBrightBand(air)) start = layer === Phase.liquid ? air.meltBottom : air.meltTop;
   let phase = max(layer, Phase.top);
   if (archivePhase > 0 && layerOf(archivePhase) === layer) {
     start = archiveBin > 0 ? archiveBin : bin;

@@ -6,7 +6,6 @@ import { BinFlag, RateFlag } from '../flags.js';
 import { clamp, FINE, isKnown, LIMIT, max, min, toFixed } from '../integers.js';
 import { MISSING } from '../profile.js';
 import { type CleanBins, startWalk, walkTo } from './clean-bins.js';
-import { Detect } from './detect.js';
 import type { RetrievalFields } from './extras.js';
 import { Air, hasBrightBand, layerAt, layerOf, loadAir, Phase, phaseAt } from './phase.js';
 import { lossIn, rateOf } from './relations.js';
@@ -16,6 +15,14 @@ export const Carry = {
   lossAloft: 12,
   /** A walk starts at least this many metres above both bottoms, to know the rain there. */
   lead: 1500,
+  /** A bin has an echo above this power. For Ku this is about 15.5 dBZ, where the archive too starts to bridge. */
+  echoPower: 180,
+  /** The pulse is two bins long, so a hole's rim may have lost this much. */
+  rimLoss: 300,
+  /** If the archive's reflectivity lies this far over the rain that we see, it took clutter for rain. */
+  misfit: 1000,
+  /** A bottom this many metres above the archive's may have taken heavy rain for the ground. */
+  doubtfulClimb: 1000,
   /** Weak bins keep the rain above them, as in the archive, for this many metres. An estimate is stricter. */
   gap: 1000,
   estimateGap: 250,
@@ -92,9 +99,12 @@ function descend(fall: Fall, end: number, mostLoss: number): void {
   const { clean } = fall;
   while (fall.bin < end) {
     fall.bin++;
-    if (walkTo(clean, fall.bin, fall.last) === BinFlag.usable) {
+    const flag = walkTo(clean, fall.bin, fall.last);
+    if (flag === BinFlag.hole)
+      fall.signal = max(fall.signal, min(clean.above2, clean.above1 + Carry.rimLoss));
+    if (flag === BinFlag.usable) {
       fall.gap++;
-      if (clean.powerOf(clean.above1) > Detect.power) {
+      if (clean.powerOf(clean.above1) > Carry.echoPower) {
         fall.signal = clean.above1;
         fall.echoBin = fall.bin;
         fall.gap = 0;
@@ -142,7 +152,7 @@ function carry(fall: Fall, top: number, statedZ: number, archiveRate: number): v
   }
 
   // With no echo between the two bottoms, the archive's bridge holds for ours too.
-  const isSameEcho = echoBin === archiveEchoBin;
+  const isSameEcho = echoBin === archiveEchoBin && archiveZ - signal - (anchored >> 4) < Carry.misfit;
   if (!isSameEcho && (echoBin === 0 || gap > clean.binsIn(Carry.gap))) {
     fall.flags = 0;
     return;
@@ -156,6 +166,7 @@ function carry(fall: Fall, top: number, statedZ: number, archiveRate: number): v
   if (echoBin !== bottom) fall.flags |= RateFlag.bridged;
   if (layer > Phase.top && layer < Phase.liquid) fall.flags |= RateFlag.melting;
   if (Math.abs(fall.loss - anchored) > Carry.trustedLoss * FINE) fall.flags |= RateFlag.attenuated;
+  if (archiveBin - bottom > clean.binsIn(Carry.doubtfulClimb)) fall.flags |= RateFlag.doubtfulBottom;
 }
 
 /** Hitschfeld and Bordan's correction, with a limit, and the relations as they stand. */

@@ -5,7 +5,7 @@ import { BinFlag, ClutterCase, QualityFlag, RateFlag } from '../flags.js';
 import { clamp, max } from '../integers.js';
 import { Noise, noiseFromClearAir } from '../noise.js';
 import { AT_NOISE_LEVEL, MISSING, powerAboveNoise } from '../profile.js';
-import { type CleanBins, startWalk, walkTo } from './clean-bins.js';
+import { type CleanBins, Hole, startWalk, walkTo } from './clean-bins.js';
 import { findEchoTop } from './detect.js';
 import { Extra, NOISE_CODE, RAIN_SLOTS, RainSlot } from './extras.js';
 import { type Fall, retrieve } from './rate.js';
@@ -18,30 +18,32 @@ export const Doubt = {
   noise: 300,
 } as const;
 
+/** What `storeAnswer` left for the profile in hand. */
+function slotOf(results: Int16Array, index: number, slot: number): number {
+  return results[index * SLOTS + slot];
+}
+
 /** Reads the bottom of the profile in hand from `results`. */
 export function storePrecipitation(results: Int16Array, fall: Fall): void {
   const { clean } = fall;
   const { profile } = clean;
   const { shape, index } = profile;
-  const slotOf = (slot: number): number => results[index * SLOTS + slot];
-  const isMissing = slotOf(Slot.clutterCase) === ClutterCase.none;
+  const isMissing = slotOf(results, index, Slot.clutterCase) === ClutterCase.none;
   const isReflectivity = shape.encoding === Encoding.reflectivity;
-  clean.bottom = slotOf(Slot.bottom);
-  clean.noise = slotOf(Slot.noise);
+  clean.bottom = slotOf(results, index, Slot.bottom);
+  clean.noise = slotOf(results, index, Slot.noise);
   clean.spotLast = MISSING;
   if (isReflectivity && !isMissing && clean.noise < Noise.nominal - Doubt.noise)
     clean.noise = max(clean.noise, noiseFromClearAir(profile));
 
-  let top = 0;
+  const top = isMissing ? 0 : findEchoTop(clean);
   fall.phase = MISSING;
   fall.dBZ = fall.rate = fall.flags = fall.bias = 0;
-  if (!isMissing && shape.extras & Extra.precipitation) {
-    top = findEchoTop(clean);
-    if (isReflectivity) retrieve(fall, top, (shape.extras & Extra.rates) !== 0);
-  }
-  const above = slotOf(Slot.powerAbove);
-  const isRising = above !== MISSING && slotOf(Slot.power) - above > Doubt.rise;
-  if (fall.flags !== 0 && (isRising || slotOf(Slot.flags) & QualityFlag.surfaceLost))
+  if (!isMissing && isReflectivity && shape.extras & Extra.precipitation)
+    retrieve(fall, top, (shape.extras & Extra.rates) !== 0);
+  const above = slotOf(results, index, Slot.powerAbove);
+  const isRising = above !== MISSING && slotOf(results, index, Slot.power) - above > Doubt.rise;
+  if (fall.flags !== 0 && (isRising || slotOf(results, index, Slot.flags) & QualityFlag.surfaceLost))
     fall.flags |= RateFlag.doubtfulBottom;
 
   const start = shape.rayCount * SLOTS + index * shape.extraSlots;
@@ -51,19 +53,22 @@ export function storePrecipitation(results: Int16Array, fall: Fall): void {
   results[start + RainSlot.rate] = fall.rate;
   results[start + RainSlot.rateFlags] = fall.flags;
   results[start + RainSlot.isStored] = 1;
-  if (shape.extras & Extra.profiles) storeBins(results, start + RAIN_SLOTS, clean, isMissing);
+  if (shape.extras & Extra.profiles) storeBins(results, start + RAIN_SLOTS, clean, top);
 }
 
 /** Each bin's value and `BinFlag`, from `start`. */
-function storeBins(results: Int16Array, start: number, clean: CleanBins, isMissing: boolean): void {
+function storeBins(results: Int16Array, start: number, clean: CleanBins, top: number): void {
   const { profile } = clean;
+  // A gap between specks of clear air is no hole. One in the echo's highest part has lowered its top.
+  const firstHole = top > 0 ? top - clean.binsIn(Hole.length) : clean.bottom + 1;
   startWalk(clean);
   for (let bin = 1; bin <= profile.shape.binCount; bin++) {
     const measured = profile.stored(bin);
     let value = measured === AT_NOISE_LEVEL ? NOISE_CODE : clamp(measured, NOISE_CODE + 1, 32767);
     if (powerAboveNoise(measured, 0, profile.shape.encoding) === MISSING) value = MISSING;
-    let flag: number = isMissing || value === MISSING ? BinFlag.missing : BinFlag.mainlobeClutter;
+    let flag: number = clean.bottom === 0 || value === MISSING ? BinFlag.missing : BinFlag.mainlobeClutter;
     if (bin <= clean.bottom) flag = walkTo(clean, bin, clean.bottom);
+    if (flag === BinFlag.hole && bin < firstHole) flag = BinFlag.usable;
     results[start + 2 * bin - 2] = value;
     results[start + 2 * bin - 1] = flag;
   }
