@@ -29,7 +29,7 @@ export async function marginFigure(trials: Panel[]): Promise<string> {
   for (const [index, trial] of trials.entries()) {
     panels.push(await panel(trial, (index * SIZE.width) / trials.length, SIZE.width / trials.length));
   }
-  const subtitle = 'The footprint method as clutterMargin varies. The filled point is its default.';
+  const subtitle = 'The footprint method by its clutterMargin in dB. The filled point is the default.';
   return svgDocument(SIZE, title, heading(SIZE, title, subtitle), ...panels);
 }
 
@@ -67,12 +67,7 @@ async function panel({ title, score }: Panel, left: number, width: number): Prom
     sideAxis('left', box, y, { label: 'Leak (%)' }),
     polyline(curve.map(place), { stroke: FOOTPRINT }),
     ...curve.map((scores, index) =>
-      mark(
-        place(scores),
-        `${MARGINS[index]} dB`,
-        FOOTPRINT,
-        MARGINS[index] === defaultParameters.clutterMargin,
-      ),
+      mark(place(scores), `${MARGINS[index]}`, FOOTPRINT, MARGINS[index] === defaultParameters.clutterMargin),
     ),
     mark(place(paper), 'paper', PAPER, true),
   ].join('');

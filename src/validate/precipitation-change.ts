@@ -32,7 +32,7 @@ export interface Paired {
   interval: [low: number, high: number] | null;
 }
 
-export interface GroupChange {
+interface GroupChange {
   /** The rays for which both sides say whether it rains. */
   rays: number;
   /** The per cent of rays that are flagged. A phase's is taken of all rays, as dry ones have no phase. */
