@@ -5,6 +5,7 @@ import { Hdf5File } from '../src/hdf5/file.js';
 import { memorySource } from '../src/io/bytes.js';
 import { encodeNetcdf } from '../src/output/write.js';
 import { collectResult } from '../src/pipeline/granule-run.js';
+import { resolveRun } from '../src/pipeline/options.js';
 import { terrainFromHeights } from '../src/terrain/boxes.js';
 import { NO_COVER } from '../src/terrain/grid.js';
 import { openTerrainPaths } from '../src/terrain/open.node.js';
@@ -78,5 +79,26 @@ describeWith([realData], 'a patch of the DEM that holds a filler', () => {
       expect.stringContaining('does not cover'),
       expect.stringContaining(`flat at ${filler} m`),
     ]);
+  });
+});
+
+describeWith([realData], 'zeros over a part of a long swath', () => {
+  test('give the same bottoms wherever the batches are cut', async () => {
+    const real = await openTerrainPaths([join(DATA, 'dem/queensland_30s_approx.tif')]);
+    const dem = terrainFromHeights('clipped', async (row, column) =>
+      (await real.tile(row, column))?.height.map((height) => (row >= 118 ? 0 : height)),
+    );
+    const { engine } = resolveRun({});
+    const resultWith = (scans) =>
+      withGranuleFile(radarFile('151E'), {}, (granule) =>
+        collectResult(granule, {
+          dem,
+          method: 'footprint',
+          engine: Object.create(engine, { batchBytes: { value: scans * 49 * 176 * 4 } }),
+        }),
+      );
+    const [whole, cut] = [await resultWith(136), await resultWith(7)];
+    expect(whole.warnings).toContainEqual(expect.stringContaining('flat at 0 m'));
+    expect([cut.binClutterFreeBottom, cut.warnings]).toEqual([whole.binClutterFreeBottom, whole.warnings]);
   });
 });
