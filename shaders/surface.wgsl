@@ -24,22 +24,22 @@ fn findSurface() -> i32 {
 
   // Nothing under the ground outshines it, so a stronger echo below the window is the surface.
   let below = strongest(low - settings.demErrorLimit, low);
-  var isLost = false;
+  var isAbove = false;
   if sample(below) > strength + select(settings.demErrorExcess, 0, peak == low) {
     peak = below;
   } else if peak >= high - 1 || isTooWeak(peak) {
-    // Above the window it could as well be rain that has absorbed the surface's echo.
     let above = strongest(high, high + settings.demErrorLimit);
-    if sample(above) > strength {
-      peak = above;
-      isLost = !endsAbruptly(low, above);
-    }
+    isAbove = sample(above) > strength;
+    peak = select(peak, above, isAbove);
   }
-  if isLost || isTooWeak(peak) {
+  // A peak far above the terrain could as well be rain that has absorbed the surface's echo.
+  let tolerance = margin * FINE + part(relief(), settings.demReliefTolerance);
+  let isHigh = isAbove || peak * FINE - ray.terrain > tolerance;
+  if (isHigh && !endsAbruptly(low, peak)) || isTooWeak(peak) {
     ray.flags |= FLAG_SURFACE_LOST;
     return within(toUpBin(ray.terrain));
   }
-  correctTerrain(peak, margin, peak < low);
+  correctTerrain(peak, tolerance, peak < low);
   return peak;
 }
 
@@ -49,17 +49,20 @@ fn isTooWeak(peak: i32) -> bool {
 
 // Whether the echo below `peak` falls away faster than attenuation can make it, as it does at the ground.
 fn endsAbruptly(low: i32, peak: i32) -> bool {
-  for (var upBin = low; upBin < peak; upBin++) {
-    if slope(upBin) + settings.groundSlope <= 0 {
+  // A storm's core goes on upward, and its echo ends at the true ground. Only a fall nearer to the peak counts then.
+  let isCore = power(peak) - power(peak + settings.coreDepth) < settings.coreDrop;
+  let first = select(low, low + peak - toUpBin(ray.terrain), isCore);
+  for (var upBin = first; upBin < peak; upBin++) {
+    // Over one baseline, fading would make up what attenuation lacks.
+    if slope(upBin) + slope(upBin + settings.slopeBaseline) + 2 * settings.groundSlope <= 0 {
       return true;
     }
   }
   return false;
 }
 
-fn correctTerrain(peak: i32, margin: i32, isBelowWindow: bool) {
+fn correctTerrain(peak: i32, tolerance: i32, isBelowWindow: bool) {
   let error = peak * FINE - ray.terrain;
-  let tolerance = margin * FINE + part(relief(), settings.demReliefTolerance);
   if abs(error) <= tolerance {
     return;
   }

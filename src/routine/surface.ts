@@ -30,22 +30,22 @@ export function findSurface(ray: Ray): number {
 
   // Nothing under the ground outshines it, so a stronger echo below the window is the surface.
   const below = strongest(ray, low - settings.demErrorLimit, low);
-  let isLost = false;
+  let isAbove = false;
   if (ray.sample(below) > strength + (peak === low ? 0 : settings.demErrorExcess)) {
     peak = below;
   } else if (peak >= high - 1 || isTooWeak(ray, peak)) {
-    // Above the window it could as well be rain that has absorbed the surface's echo.
     const above = strongest(ray, high, high + settings.demErrorLimit);
-    if (ray.sample(above) > strength) {
-      peak = above;
-      isLost = !endsAbruptly(ray, low, above);
-    }
+    isAbove = ray.sample(above) > strength;
+    if (isAbove) peak = above;
   }
-  if (isLost || isTooWeak(ray, peak)) {
+  // A peak far above the terrain could as well be rain that has absorbed the surface's echo.
+  const tolerance = margin * FINE + part(ray.relief(), settings.demReliefTolerance);
+  const isHigh = isAbove || peak * FINE - ray.terrain > tolerance;
+  if ((isHigh && !endsAbruptly(ray, low, peak)) || isTooWeak(ray, peak)) {
     ray.flags |= QualityFlag.surfaceLost;
     return ray.within(toUpBin(ray.terrain));
   }
-  correctTerrain(ray, peak, margin, peak < low);
+  correctTerrain(ray, peak, tolerance, peak < low);
   return peak;
 }
 
@@ -55,15 +55,19 @@ function isTooWeak(ray: Ray, peak: number): boolean {
 
 /** Whether the echo below `peak` falls away faster than attenuation can make it, as it does at the ground. */
 function endsAbruptly(ray: Ray, low: number, peak: number): boolean {
-  for (let upBin = low; upBin < peak; upBin++) {
-    if (ray.slope(upBin) + ray.settings.groundSlope <= 0) return true;
+  const { slopeBaseline, groundSlope, coreDepth, coreDrop } = ray.settings;
+  // A storm's core goes on upward, and its echo ends at the true ground. Only a fall nearer to the peak counts then.
+  const isCore = ray.power(peak) - ray.power(peak + coreDepth) < coreDrop;
+  const first = isCore ? low + peak - toUpBin(ray.terrain) : low;
+  for (let upBin = first; upBin < peak; upBin++) {
+    // Over one baseline, fading would make up what attenuation lacks.
+    if (ray.slope(upBin) + ray.slope(upBin + slopeBaseline) + 2 * groundSlope <= 0) return true;
   }
   return false;
 }
 
-function correctTerrain(ray: Ray, peak: number, margin: number, isBelowWindow: boolean): void {
+function correctTerrain(ray: Ray, peak: number, tolerance: number, isBelowWindow: boolean): void {
   const error = peak * FINE - ray.terrain;
-  const tolerance = margin * FINE + part(ray.relief(), ray.settings.demReliefTolerance);
   if (Math.abs(error) <= tolerance) return;
   // A low peak inside the box may only be a bright valley floor, so the box comes down no more than it must.
   const shift = error < 0 && !isBelowWindow ? error + tolerance : error;

@@ -133,6 +133,11 @@ const CASES = {
     { powers: [0, 0, 2, 4, 6, 8, 10, 12, 14, 16], above: 16 },
     { surface: 0, flags: surfaceLost },
   ],
+  // The same under a core at 14, in a window that relief has widened. The echo ends abruptly, but at the true ground.
+  "a storm's core inside the window": [
+    { box: [0, 0, 16], powers: [16, 17, 18, 19, 20, 21, 22, 23, 24, 25, 26, 27, 28, 29, 30], above: 24 },
+    { surface: 0, flags: surfaceLost },
+  ],
   // The first fall to the noise, at 5, is only the gap between a valley and a ridge that ends at 10.
   'two peaks with noise between them': [
     { box: [0, 3, 9], from: 2, powers: [40, 25, 8, 0, 0, 12, 28, 15, 5] },
