@@ -42,8 +42,8 @@ fn walkDown() -> i32 {
       break;
     }
   }
-  // Clutter that the DEM misplaces would show as a rise, so steady rain needs no guard.
-  let isSteady = power(upBin) >= settings.rainPower && riseInto(upBin) <= settings.steadyRise;
+  // Weakened clutter that the DEM misplaces does little harm until it shows as a rise, so steady rain needs no guard.
+  let isSteady = settings.clutterLoss > 0 && power(upBin) >= settings.rainPower && riseInto(upBin) <= settings.steadyRise;
   return upBin + select(guardOf(), 0, isSteady);
 }
 

@@ -94,12 +94,14 @@ onEngines('the footprint method', (engine) => {
     );
   });
 
-  test('keeps its guard over rough ground only where the rain rises', async () => {
-    const guardUnder = async (echo) =>
-      (await run(engine, echo, { parameters: { roughDepth: 0, flankSlope: 1000, clutterMargin: 12 } }))
-        .height - (await run(engine, echo, { parameters: { flankSlope: 1000, clutterMargin: 12 } })).height;
-    expect(await guardUnder(steady)).toBe(0);
-    expect(await guardUnder((height) => 25 - height / 2)).toBe(1);
+  test('drops its guard over rough ground only in steady rain on weakened clutter', async () => {
+    const parameters = { flankSlope: 1000, clutterMargin: 12 };
+    const guardUnder = async (echo, isClutterWeakened) =>
+      (await run(engine, echo, { isClutterWeakened, parameters: { ...parameters, roughDepth: 0 } })).height -
+      (await run(engine, echo, { isClutterWeakened, parameters })).height;
+    expect(await guardUnder(steady, true)).toBe(0);
+    expect(await guardUnder(steady, false)).toBe(1);
+    expect(await guardUnder((height) => 25 - height / 2, true)).toBe(1);
   });
 
   test('stands above a faint toe on steep ground, but not above rain', async () => {

@@ -33,7 +33,7 @@ export function placeBottom(ray: Ray, answer: Answer, model: Model): number {
  * it must stay further: a bright band rises far above the prediction, and the clutter's flank close to it.
  */
 function walkDown(ray: Ray, answer: Answer, model: Model): number {
-  const { clutterMargin, riseWeight, rainPower, steadyRise } = ray.settings;
+  const { clutterMargin, riseWeight, clutterLoss, rainPower, steadyRise } = ray.settings;
   ray.decidedBy = Step.prediction;
   let upBin = ray.within(model.base + model.last + 1);
   for (; upBin > answer.surface + 1; upBin--) {
@@ -44,8 +44,8 @@ function walkDown(ray: Ray, answer: Answer, model: Model): number {
       break;
     }
   }
-  // Clutter that the DEM misplaces would show as a rise, so steady rain needs no guard.
-  const isSteady = ray.power(upBin) >= rainPower && riseInto(ray, upBin) <= steadyRise;
+  // Weakened clutter that the DEM misplaces does little harm until it shows as a rise, so steady rain needs no guard.
+  const isSteady = clutterLoss > 0 && ray.power(upBin) >= rainPower && riseInto(ray, upBin) <= steadyRise;
   return isSteady ? upBin : upBin + guardOf(ray);
 }
 
