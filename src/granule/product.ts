@@ -86,6 +86,8 @@ function findProfiles(file: VariableFile, levels: Level[]): Pick<Product, 'level
 function explainNoProfiles(file: VariableFile, level: Level | undefined): string {
   const [place] = usualPlaces(file, PROFILE_PATHS['2A']);
   if (file.list().includes('depthBlindZone')) return `this is an output of mainlobe; ${ACCEPTED}`;
+  // The profiles may lie behind a link to another file. To list a link is a failure that names it.
+  for (const name of file.list()) file.list(name);
   if (level) {
     return `it lacks the variable ${place ? `${place.swath}/` : ''}${PROFILE_PATHS[level]}; order a subset that includes it`;
   }
@@ -128,6 +130,7 @@ function searchPlaces(file: VariableFile, path: string): Place[] {
   const homes: string[][] = [[]];
   let nameCount = 0;
   for (const home of homes) {
+    const own = new Set(file.listOwn(home.join('/')));
     for (const name of file.list(home.join('/'))) {
       if (++nameCount > MAX_NAMES) return places;
       const words = [...home, name]
@@ -136,7 +139,7 @@ function searchPlaces(file: VariableFile, path: string): Place[] {
         .split(/[^A-Z]/);
       const swath = SWATHS.find((each) => words.includes(each));
       if (spellings(swath, path).includes(squeeze(name))) places.push({ swath, home });
-      else if (home.length < MAX_DEPTH) homes.push([...home, name]);
+      else if (home.length < MAX_DEPTH && own.has(name)) homes.push([...home, name]);
     }
   }
   return places.sort((one, other) => SWATHS.indexOf(one.swath ?? '') - SWATHS.indexOf(other.swath ?? ''));

@@ -96,7 +96,7 @@ function findTime(stored: StoredSwath): StoredField | undefined {
     .map((depth) => place.home.slice(0, depth));
   const groups = homes.flatMap((home) => [home.join('/'), [...home, 'ScanTime'].join('/')]);
   const times = groups
-    .flatMap((group) => file.list(group).map((name) => file.variable(group ? `${group}/${name}` : name)))
+    .flatMap((group) => file.listOwn(group).map((name) => file.variable(group ? `${group}/${name}` : name)))
     .flatMap((variable) => {
       const unit = variable?.attribute('units');
       if (!variable || unit === undefined) return [];

@@ -3,16 +3,23 @@ import type { ByteSource } from '../io/bytes.js';
 import { canInflate } from '../io/inflate.js';
 import { type ChunkIndex, Filter, type StoredChunk } from './chunk-index.js';
 import { product } from './index-formats.js';
-import { ARRAY_TYPES, readSlab, type StoredSlab } from './stored-slab.js';
+import { ARRAY_TYPES, type KeptChunks, readSlab, type StoredSlab } from './stored-slab.js';
 import type { NumericArray, Range, Variable } from './variable.js';
 
 const KNOWN_FILTERS = [[], [Filter.deflate], [Filter.shuffle], [Filter.shuffle, Filter.deflate]].map(String);
+
+/** Chunks of more rows, such as netCDF chooses, are read a part at a time. So one row of them is kept inflated. */
+const TALL_ROWS = 128;
+/** A larger row of several chunks is not kept. netCDF's own choice for a DPR orbit is 260 MiB. */
+const MAX_KEPT_BYTES = 384 * 2 ** 20;
 
 /** Chunks are numbered row-major, from 0. */
 export class Chunks {
   /** Of one chunk. */
   readonly shape: readonly number[];
   readonly bytes: number;
+  /** Only tall chunks are kept. */
+  readonly kept: KeptChunks | undefined;
   private fill: number | undefined;
 
   /** Nothing for 64-bit integers, big-endian values and rarer filters. `readCell` reads through the library. */
@@ -42,6 +49,8 @@ export class Chunks {
   ) {
     this.shape = stored.grid.chunkShape;
     this.bytes = stored.grid.bytes;
+    const [, across] = this.numbersOf([0, 1]);
+    if (this.shape[0] > TALL_ROWS && (across === 1 || across * this.bytes <= MAX_KEPT_BYTES)) this.kept = [];
   }
 
   /** The numbers of the chunks that hold some rows of the first axis. */
@@ -63,10 +72,15 @@ export class Chunks {
     return { path, type, rows: ranges[0], ranges, bytes, chunkShape, filters, chunks, fill };
   }
 
-  read(ranges: Range[]): NumericArray {
+  /** Reads a block on this thread. `isExpected` says that a remote file knows of it already. */
+  read(ranges: Range[], room?: Uint8Array, isExpected = false): NumericArray {
     const slab = this.locate(...ranges);
-    this.source.expect?.(slab.chunks.flatMap((chunk) => chunk ?? []));
-    return readSlab(this.source, slab);
+    const kept = ranges.length <= 1 ? this.kept : undefined;
+    const isKept = ({ position }: StoredChunk): boolean =>
+      kept?.some((each) => each.position === position) ?? false;
+    if (!isExpected)
+      this.source.expect?.(slab.chunks.flatMap((chunk) => (chunk && !isKept(chunk) ? chunk : [])));
+    return readSlab(this.source, slab, room, kept);
   }
 
   private cornerOf(number: number): number[] {

@@ -1,6 +1,5 @@
 /** Reads the profiles, the one large variable, in slabs of whole scans. */
 import { product } from './index-formats.js';
-import { readSlab } from './stored-slab.js';
 import type { NumericArray, Range, Variable } from './variable.js';
 
 /** Whole rows of a variable's first axis. The values last until the next slab is asked for. */
@@ -11,9 +10,8 @@ export interface Slab {
   hold(): () => void;
 }
 
-/** A slab is at least this large, unless its chunks are read without the library. */
 const SLAB_BYTES = 2 ** 21;
-/** Tall chunks are read in slabs up to this size, since each slab inflates every chunk that it cuts. */
+/** Tall chunks that are not kept are read in slabs up to this size, since each slab inflates every chunk that it cuts. */
 const MAX_SLAB_BYTES = 2 ** 27;
 
 interface Loaded {
@@ -36,15 +34,10 @@ export class SlabReader {
     this.rowLength = product(variable.shape.slice(1));
     const rowBytes = Math.max(1, this.rowLength * variable.element.bytes);
     const chunks = variable.chunks();
-    const chunkRows = Math.min(variable.shape[0], (chunks?.shape ?? variable.chunkShape)?.[0] ?? 1) || 1;
-    // One chunk is inflated whole whatever is asked of it, so cutting it would save no memory.
-    this.slabRows =
-      chunks && chunkRows * rowBytes <= Math.max(chunks.bytes, MAX_SLAB_BYTES)
-        ? chunkRows
-        : Math.min(
-            chunkRows * Math.ceil(SLAB_BYTES / (chunkRows * rowBytes)),
-            Math.ceil(MAX_SLAB_BYTES / rowBytes),
-          );
+    const chunkRows = chunks?.kept ? 1 : ((chunks?.shape ?? variable.chunkShape)?.[0] ?? 1);
+    // The library's calls are slow, so it is asked for several short chunks at once.
+    const count = chunks && !chunks.kept ? 1 : Math.ceil(SLAB_BYTES / (chunkRows * rowBytes));
+    this.slabRows = Math.min(count * chunkRows, Math.ceil(MAX_SLAB_BYTES / rowBytes));
   }
 
   *read([first, end]: Range): Generator<Slab> {
@@ -66,6 +59,7 @@ export class SlabReader {
   close(): void {
     this.last = undefined;
     this.spares.length = 0;
+    this.variable.chunks()?.kept?.splice(0);
   }
 
   private load(index: number): Loaded {
@@ -76,7 +70,7 @@ export class SlabReader {
     const chunks = variable.chunks();
     const buffer =
       chunks && (this.spares.pop() ?? new Uint8Array(slabRows * this.rowLength * variable.element.bytes));
-    const values = chunks ? readSlab(chunks.source, chunks.locate(rows), buffer) : variable.read(rows);
+    const values = chunks ? chunks.read([rows], buffer, true) : variable.read(rows);
     this.last = { index, values, buffer, holders: 1 };
     return this.last;
   }

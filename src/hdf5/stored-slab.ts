@@ -61,11 +61,19 @@ export function readPacked(slab: PackedSlab, room?: Uint8Array): NumericArray {
   return readSlab(memorySource(slab.file, slab.stored), slab, room);
 }
 
-/** The slab's values, row-major, at the start of `room`, which must be aligned for them. */
+/** The chunks that were inflated last, by their place in a row of chunks. `position` tells which each one is. */
+export type KeptChunks = { position?: number; bytes: Uint8Array }[];
+const UNWRITTEN = -1;
+
+/**
+ * The slab's values, row-major, at the start of `room`, which must be aligned for them. With `kept`, slabs of whole
+ * rows that follow each other inflate no chunk twice.
+ */
 export function readSlab(
   source: ByteSource,
   slab: StoredSlab,
   room: Uint8Array = new Uint8Array(slab.bytes),
+  kept?: KeptChunks,
 ): NumericArray {
   const { ranges, chunkShape } = slab;
   const Type = ARRAY_TYPES[slab.type];
@@ -80,17 +88,33 @@ export function readSlab(
   const storedBytesOf = storedReader(source, slab.chunks);
   const firsts = ranges.map(([start], axis) => start - (start % chunkShape[axis]));
   const corner = [...firsts];
+  const across = product(ranges.slice(1).map(([, end], axis) => Math.ceil(end / chunkShape[axis + 1])));
   let apart: Uint8Array | undefined;
-  for (const [at, chunk] of slab.chunks.entries()) {
-    // A chunk that is one run of the slab is inflated where it belongs.
-    const offset = ((corner[0] - slab.rows[0]) * chunkBytes) / chunkShape[0];
-    const isInPlace = hasWholeRows && offset >= 0 && offset + chunkBytes <= slab.bytes;
-    if (!isInPlace) apart ??= chunkSpace.take(chunkBytes);
-    const into = apart && !isInPlace ? apart : room.subarray(offset, offset + chunkBytes);
+  const load = (at: number, into: Uint8Array): Uint8Array => {
+    const chunk = slab.chunks[at];
     if (!chunk) valuesIn(into, chunkBytes).fill(slab.fill);
     else if (!decode(storedBytesOf(at, chunk), into, appliedFilters(slab.filters, chunk.mask), width))
       throw new FileError(source.name, explainCorruption(slab.path));
-    if (!isInPlace) place(into, corner, slab, room, width);
+    return into;
+  };
+  for (const [at, chunk] of slab.chunks.entries()) {
+    const offset = ((corner[0] - slab.rows[0]) * chunkBytes) / chunkShape[0];
+    if (hasWholeRows && offset >= 0 && offset + chunkBytes <= slab.bytes) {
+      // A chunk that is one run of the slab is inflated where it belongs.
+      load(at, room.subarray(offset, offset + chunkBytes));
+    } else if (kept) {
+      const [slot, position] = [at % across, chunk?.position ?? UNWRITTEN];
+      kept[slot] ??= { bytes: new Uint8Array(chunkBytes) };
+      if (kept[slot].position !== position) {
+        // A failure must not leave the old chunk's name on the new one's bytes.
+        kept[slot].position = undefined;
+        kept[slot] = { bytes: load(at, kept[slot].bytes), position };
+      }
+      place(kept[slot].bytes, corner, slab, room, width);
+    } else {
+      apart ??= chunkSpace.take(chunkBytes);
+      place(load(at, apart), corner, slab, room, width);
+    }
     for (let axis = corner.length - 1; axis >= 0; axis--) {
       corner[axis] += chunkShape[axis];
       if (corner[axis] < ranges[axis][1]) break;
@@ -190,7 +214,7 @@ function place(
 }
 
 /** Below this length, making a view for `set` takes longer than a loop. */
-const LONG_RUN_BYTES = 256;
+const LONG_RUN_BYTES = 64;
 
 /** Copies runs of `run` bytes along one axis, from and to the offsets that it is given. */
 function runCopier(

@@ -56,7 +56,7 @@ export class ValueReader {
     const ranges = shape.map((length, axis): Range => given[axis] ?? [0, length]);
     const isInside = ranges.every(([start, end], axis) => start >= 0 && end <= shape[axis]);
     // The library reads a part of each row of contiguous values without the rest.
-    if (chunks && isInside && (chunkShape || given.length <= 1)) return chunks.read(ranges);
+    if (chunks && isInside && (chunkShape || given.length <= 1)) return chunks.read(given);
     if (index && chunkShape && isInside) {
       const numbers = index.numbersIn(ranges);
       if (numbers.length > MAX_CHUNKS_BY_LIBRARY) this.refuseTinyChunks();

@@ -30,6 +30,7 @@ for mode, libver in ('w', 'earliest'), ('a', 'latest'):
         store('line', (200,), (3,))
         store('tiles', (50, 41), (4, 6))
         store('split-bins', (11, 9, 170), (4, 2, 70), 'f4')
+        store('tall', (700, 9, 50), (300, 5, 20), 'f4', shuffle=True)
         store('split-bands', (11, 9, 7, 2), (4, 9, 3, 1))
         store('oversized', (5, 4), (16, 16), maxshape=(None, None))
         store('single', (9, 8), (9, 8))
@@ -48,6 +49,7 @@ for mode, libver in ('w', 'earliest'), ('a', 'latest'):
         far = file.create_dataset('far', (300_000,), 'i2', chunks=(1,), maxshape=(None,), fillvalue=3)
         for place in 2, 131_100, 140_000, 299_990:
             far[place] = 7
+        file.create_dataset('tall-gaps', (700, 4), 'i2', chunks=(300, 2), fillvalue=9)[400, 3] = 1
         file.create_dataset('unwritten', (5, 5), 'i2', chunks=(2, 2), compression='gzip', fillvalue=9)
         skipping = store('skipping', (6, 4), (2, 4), shuffle=True)
         values = np.arange(8, dtype='i2')

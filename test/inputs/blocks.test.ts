@@ -1,7 +1,7 @@
 import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import fc from 'fast-check';
-import { beforeAll, expect, test } from 'vitest';
+import { beforeAll, expect, test, vi } from 'vitest';
 import { Hdf5File } from '../../src/hdf5/file.js';
 import { packSlab, readPacked, readSlab } from '../../src/hdf5/stored-slab.js';
 import { memorySource } from '../../src/io/bytes.js';
@@ -20,7 +20,7 @@ describeWith([python], 'blocks put together from chunks', () => {
 
   test.each(['earliest', 'latest'])('are those that h5wasm reads, in the %s format', async (group) => {
     const [file, library] = [await Hdf5File.open(fileSource(path)), await openByLibrary(readFileSync(path))];
-    expect(file.list(group).length).toBe(39);
+    expect(file.list(group).length).toBe(41);
     for (const name of file.list(group)) {
       const [ours, theirs] = [file.variable(`${group}/${name}`), library.get(`${group}/${name}`)];
       // The library needs a gigabyte to read all of the 300,000 chunks at once.
@@ -38,6 +38,20 @@ describeWith([python], 'blocks put together from chunks', () => {
       }
     }
     file.close();
+  });
+
+  test.each(['tall', 'tall-gaps'])('read each chunk of %s once, however thin the slabs', async (name) => {
+    const source = memorySource(path, readFileSync(path));
+    const variable = (await Hdf5File.open(source)).variable(`latest/${name}`);
+    const chunks = variable.chunks();
+    const expected = bytesOf(readSlab(source, chunks.locate()));
+    const reads = vi.spyOn(source, 'readInto');
+    const slabs = Array.from({ length: 100 }, (_, at) => bytesOf(variable.read([7 * at, 7 * at + 7])));
+    expect(Buffer.concat(slabs).equals(expected)).toBe(true);
+    const sum = (numbers) => numbers.reduce((all, number) => all + number, 0);
+    expect(sum(reads.mock.calls.map(([target]) => target.length))).toBe(
+      sum(chunks.stored.values().map(({ size }) => size)),
+    );
   });
 
   test('can be read from plain data, into shared memory', async () => {

@@ -64,6 +64,13 @@ def tool(*command):
     return lambda granule, path: subprocess.run([*command, sys.argv[1], path], check=True)
 
 
+def unrelated_link(granule, path):
+    granule.arrays = {name.replace('/', '.'): array for name, array in granule.arrays.items()}
+    granule.with_header(None).hdf5(path)
+    with h5py.File(path, 'a') as file:
+        file['notes'] = h5py.ExternalLink('notes.h5', '/')
+
+
 FORMS = {
     'contiguous': lambda g, path: g.hdf5(path),
     'odd-chunks': lambda g, path: g.hdf5(
@@ -80,6 +87,7 @@ FORMS = {
     'float64': lambda g, path: g.map(lambda name, a: a.astype('f8')).hdf5(path, by_scans(3)),
     'netcdf-4': lambda g, path: g.netcdf(path),
     'opendap': lambda g, path: g.netcdf(path, lambda name: name.replace('/', '_')),
+    'unrelated-link': unrelated_link,
     'no-header': lambda g, path: g.with_header(None).hdf5(path),
     'documented-variables': lambda g, path: g.keep(only(NEEDED + HELPFUL)).hdf5(path),
     'scrambled-answers': scramble_answers,

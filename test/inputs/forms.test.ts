@@ -10,7 +10,7 @@ import { arraysIn, arraysOf, realGranule, resultOf, rewrite, simulatedGranule, w
 const SAME = [
   ...['contiguous', 'odd-chunks', 'one-chunk', 'chunks-past-the-end', 'shuffle', 'checksums', 'h5repack'],
   ...['latest-format', 'new-headers', 'user-block', 'big-endian', 'float64', 'netcdf-4', 'opendap'],
-  ...['no-header', 'documented-variables', 'scrambled-answers', 'no-answers'],
+  ...['no-header', 'documented-variables', 'scrambled-answers', 'no-answers', 'unrelated-link'],
 ];
 const OTHERS = [
   ...['gaps', 'gaps-as-nan', 'unwritten-chunk', 'filled-scans'],
