@@ -8,10 +8,12 @@ import { createNodeEngine } from '../gpu/engine.node.js';
 import { loadLibrary } from '../hdf5/library.js';
 import { publicName } from '../io/address.js';
 import { systemCode } from '../io/files.node.js';
+import { canInflate } from '../io/inflate.js';
 import { openOptions } from '../pipeline/options.node.js';
 import { processToFile } from '../pipeline/process-file.node.js';
 import { fetchedBytes, watchFetching } from '../remote/open.node.js';
 import type { EngineName } from '../routine/engine.js';
+import { simdFault } from '../routine/simd.js';
 import type { EngineState, Fault, Finished, Job, Ready, WorkerMessage, WorkerSettings } from './messages.js';
 import { checkReplacement, OutputTaken } from './replacement.js';
 import { checkDem, DemChanged, KEY_ATTRIBUTE } from './resume.js';
@@ -23,9 +25,8 @@ const parent = (parentPort ?? process) as NodeJS.EventEmitter;
 let lastShareAt = 0;
 let toldBytes = 0;
 
-tuneCompiler();
 // This loads while the parent does. A failure surfaces when a granule awaits the same promise.
-Promise.allSettled([loadLibrary()]);
+Promise.allSettled([loadWithLessCompiling()]);
 // It also reports when nothing has arrived, because a worker that waits to try again is not hung.
 watchFetching(sendBytes);
 parent.once('message', (settings: WorkerSettings) => serve(settings).catch(sendFault));
@@ -128,12 +129,17 @@ function send(message: WorkerMessage<Ready | Finished>): void {
   else process.send?.(message);
 }
 
-/** Call it before anything is compiled. No flag buys 5 % alone, and docs/architecture.md says what all do. */
-function tuneCompiler(): void {
-  // Left to itself, V8 spends much of the first orbit on compiling code that then hardly runs again.
+/**
+ * Loads the HDF5 library. Left to itself, V8 spends much of the first orbit on optimising code that then hardly runs
+ * again. These flags put that off, and take a fifth off the command's time for one orbit.
+ */
+async function loadWithLessCompiling(): Promise<void> {
+  // A module takes its budget when it is compiled, and the kernel and the inflater must be optimised at once.
+  simdFault();
+  canInflate();
   setFlagsFromString('--wasm-lazy-validation');
-  setFlagsFromString('--wasm-tiering-budget=200000000');
-  if (process.versions.v8.startsWith('11.')) setFlagsFromString('--interrupt-budget=400000');
-  // The reference is many small functions, more than V8 would inline.
-  setFlagsFromString('--max-inlined-bytecode-size-small=180');
+  setFlagsFromString('--wasm-tiering-budget=2000000000');
+  if (process.versions.v8.startsWith('11.')) setFlagsFromString('--interrupt-budget=600000');
+  await loadLibrary();
+  setFlagsFromString('--wasm-tiering-budget=2000000');
 }

@@ -20,8 +20,8 @@ export interface Ahead {
 
 /** Every fill and special code of the products is below this, even when rounded, and no real value is. */
 const LOWEST_VALID = -9000;
-/** Batches are short, and a read costs more than their few values do, so it takes this many where it may. */
-const VALUES_AHEAD = 100_000;
+/** A read costs more than a batch's few values do, so it takes this many where it may. More would leave the cache. */
+const VALUES_AHEAD = 25_000;
 
 /** `band` counts along a band axis of two. Values below `lowestValid` are fill. */
 export function fieldOf(
@@ -58,11 +58,14 @@ export function readingAhead(
   ahead: Ahead,
 ): FieldReader {
   const storedPerScan = lengthOf(stored, 'ray') * lengthOf(stored, 'bin');
+  const chunkScans = stored.variable.chunkShape?.[stored.order.indexOf('scan')] ?? 1;
   let [from, to] = [0, 0];
   let held: Float32Array = new Float32Array(0);
   return ([first, end]) => {
     if (first < from || end > to) {
-      const wanted = first + Math.min(ahead.scans, Math.ceil(VALUES_AHEAD / storedPerScan));
+      const least = first + Math.min(ahead.scans, Math.ceil(VALUES_AHEAD / storedPerScan));
+      // A chunk is inflated whole, however little of it is read.
+      const wanted = chunkScans * Math.ceil(least / chunkScans);
       const last = Math.max(end, Math.min(ahead.end, wanted, lengthOf(stored, 'scan')));
       held = field([first, last]);
       [from, to] = [first, last];
