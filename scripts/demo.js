@@ -27,18 +27,22 @@ step(
   granule,
   '--dem-output',
   dem,
+  '--level',
+  '2A',
 );
 step(
   `Process it on the ${hasAdapter ? 'shader' : 'CPU'}.`,
   'process',
   ...job,
   ...backend,
+  '--precipitation',
   '-o',
   folder,
   '--overwrite',
 );
-if (hasAdapter) step('Check the shader against the CPU.', 'verify', ...job);
+if (hasAdapter) step('Check the shader against the CPU.', 'verify', ...job, '--precipitation');
 step('Score the result against the known truth.', 'compare', ...job, ...backend);
+step('Map the rain.', 'plot', ...job, '--map', 'rate', '-o', `${folder}/rate.png`);
 step('Draw a cross-section.', 'plot', ...job, '--ray', '18', '-o', `${folder}/section.png`);
 
 if (!hasAdapter) {

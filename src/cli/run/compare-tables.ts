@@ -45,7 +45,7 @@ const GAIN_KEY = [
 const AGREEMENT_KEY = [
   '',
   'Agreement, in range bins. Dry contamination: of the dry rays that we answer, those with over 3 dB above noise',
-  'at the bottom, which is likely clutter. It should be under 1 %.',
+  "at the bottom, which is likely clutter. It should not exceed the archive's.",
 ];
 const BOX_KEY = `The box keeps whole scans, so rays outside it are included. Only the rows "in box" leave them out.`;
 
