@@ -63,18 +63,19 @@ test.each(['paper', 'footprint'])('the %s method keeps the bottom above the surf
 });
 
 onAdapters('commands', [], (_, kind) => {
-  test("verify names its adapter and hides the drivers' warnings", () => {
-    const { status, stdout, stderr } = onAdapter(kind, 'verify', pass, '--dem', dem, '--method', 'footprint');
-    expect([status, stdout]).toEqual([0, `${pass}: 392 rays, no difference\n`]);
-    expect(stderr).toMatch(new RegExp(`^backend: gpu \\(${kind}, software adapter\\)[^\\n]*\\n$`, 'i'));
-  });
+  // SwiftShader takes long to compile the footprint method, which the parity tests run on it.
+  const isSlow = kind === 'swiftshader';
 
-  test('verify goes on after a bad file', () => {
-    const { status, stdout, stderr } = onAdapter(kind, 'verify', dem, pass);
+  test("verify names its adapter, hides the drivers' warnings, and goes on after a bad file", () => {
+    const flags = ['--adapter', '0', '--dem', dem, '--method', isSlow ? 'paper' : 'footprint'];
+    const { status, stdout, stderr } = onAdapter(kind, 'verify', dem, pass, ...flags);
     expect([status, stdout]).toEqual([1, `${pass}: 392 rays, no difference\n`]);
-    expect(stderr).toContain(`error: ${dem}: `);
+    expect(stderr).toMatch(
+      new RegExp(`^backend: gpu \\(${kind}, software adapter\\).*\\nerror: ${dem}: .*\\n$`, 'i'),
+    );
   });
 
+  if (isSlow) return;
   test('doctor runs the shader', () => {
     const { status, stdout, stderr } = onAdapter(kind, 'doctor');
     expect([status, stderr]).toEqual([0, '']);
