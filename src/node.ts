@@ -5,7 +5,8 @@ import { UsageError } from './errors.js';
 import type { EngineOptions } from './gpu/choose.js';
 import { createNodeEngine } from './gpu/engine.node.js';
 import type { Granule } from './granule/granule.js';
-import { openGranuleSource, type SwathChoice } from './granule/open.js';
+import type { SwathChoice } from './granule/open.js';
+import { openGranuleFile } from './granule/open.node.js';
 import { isAddress } from './io/address.js';
 import * as library from './library.js';
 import type { GranuleResult } from './output/result.js';
@@ -13,7 +14,7 @@ import { collectResult } from './pipeline/granule-run.js';
 import { helpersFor } from './pipeline/helpers.node.js';
 import type { RunOptions } from './pipeline/options.js';
 import { type FileReport, processToFile } from './pipeline/process-file.node.js';
-import { openSource, pathOf } from './remote/open.node.js';
+import { pathOf } from './remote/open.node.js';
 import type { EngineInfo } from './routine/engine.js';
 
 export * from './index.js';
@@ -39,11 +40,12 @@ export async function createEngine(options: EngineOptions = {}): Promise<EngineI
 /** Opens a Level 1B or 2A granule of TRMM PR or GPM DPR. A string is a path or an address. */
 export async function openGranule(
   file: Place | library.FileContent,
-  choice: SwathChoice = {},
+  choice: SwathChoice & Pick<library.Options, 'signal'> = {},
 ): Promise<library.OpenGranule> {
   if (!isPlace(file)) return library.openGranule(file, choice);
   const checked = library.checkSwathChoice(choice);
-  return watchClosing(await openGranuleSource(await openSource(`${file}`), checked));
+  library.checkSignal(choice.signal);
+  return watchClosing(await openGranuleFile(`${file}`, { ...checked, signal: choice.signal }));
 }
 
 /** Opens DEM files, folders of them, addresses, a file from `mainlobe terrain` or `etopo`, as one terrain. */

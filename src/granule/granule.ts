@@ -113,6 +113,7 @@ export function granuleOf(swath: Swath, product: Product): Granule {
     powerUnit: level.powerUnit,
     warnings: [...swath.warnings, ...(readTime ? [] : ['without the ScanTime variables the times are fill'])],
     variables: swath,
+    patiently: file.source.patiently,
     chunks: swath.profiles.chunks(),
     expect: (scans) => expectScans(swath, scans),
     read,

@@ -1,6 +1,7 @@
 /** What the pipeline reads rays from, be it a granule or plain arrays, and how arrays become such a source. */
 import { UsageError } from '../errors.js';
 import type { Chunks } from '../hdf5/chunks.js';
+import type { ByteSource } from '../io/bytes.js';
 import { type Batch, Encoding, type Layout, type RayFields, type Slab } from '../routine/batch.js';
 
 /** First scan and one past the last, from 0. */
@@ -40,7 +41,7 @@ export interface ScanBlock extends RayGeometry {
 }
 
 /** Profiles from a file or from memory, read a block at a time. */
-export interface RaySource<S extends ScanBlock = ScanBlock> extends Layout {
+export interface RaySource<S extends ScanBlock = ScanBlock> extends Layout, Pick<ByteSource, 'patiently'> {
   readonly scanCount: number;
   /** Where the profiles lie in the file, if they are stored as the kernels take them. Any thread can then read them. */
   readonly chunks?: Chunks;

@@ -169,8 +169,12 @@ export class Hdf5File implements VariableFile {
   }
 
   private attempt<T>(what: string, call: () => T): T {
+    this.mounted.failure = undefined;
     try {
-      return call();
+      const result = call();
+      // In places the library takes a failed read to mean that something is absent.
+      if (this.mounted.failure) throw this.mounted.failure;
+      return result;
     } catch (cause) {
       const failure = this.mounted.failure ?? cause;
       if (failure instanceof MainlobeError) throw failure;

@@ -33,7 +33,7 @@ export interface Mount {
   /** The name under which the HDF5 library finds the file. */
   readonly path: string;
   /** The first failure of the file underneath. The library itself can only say that I/O failed. */
-  readonly failure: unknown;
+  failure: unknown;
   unmount(): void;
 }
 

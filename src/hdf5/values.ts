@@ -20,6 +20,8 @@ const MAX_CHUNKS_BY_LIBRARY = 2 ** 16;
 const [MAX_OVERHANG_BYTES, MAX_OVERHANG_RATIO] = [2 ** 26, 16];
 /** Contiguous profiles are read as if they had chunks of about this size. */
 const CONTIGUOUS_CHUNK_BYTES = 2 ** 19;
+/** So are the other contiguous variables of a remote file, which can then be fetched ahead, and a wait for them aborted. */
+const REMOTE_CHUNK_BYTES = 2 ** 14;
 
 const RECHUNK = 'rewrite it with `h5repack -l CONTI`';
 
@@ -89,9 +91,11 @@ export class ValueReader {
     if (layout.kind === 'externalFiles')
       this.refuse(explainElsewhere(path, 'a reference to external raw storage'));
     const rowShape = shape.slice(1);
-    const rows = Math.ceil(CONTIGUOUS_CHUNK_BYTES / (product(rowShape) * element.bytes));
-    const isProfiles = layout.kind === 'contiguous' && shape.length >= 3;
-    const chunkShape = isProfiles ? [Math.min(shape[0], rows), ...rowShape] : this.variable.chunkShape;
+    const isProfiles = shape.length >= 3;
+    const bytes = isProfiles ? CONTIGUOUS_CHUNK_BYTES : REMOTE_CHUNK_BYTES;
+    const rows = Math.ceil(bytes / (product(rowShape) * element.bytes));
+    const isCut = layout.kind === 'contiguous' && (isProfiles || (this.source.patiently && shape.length > 0));
+    const chunkShape = isCut ? [Math.min(shape[0], rows), ...rowShape] : this.variable.chunkShape;
     if (!chunkShape || layout.kind === 'other' || shape.includes(0)) return undefined;
     // The library gives an unlimited axis as the highest 64-bit number, or as -1.
     const maxShape = (metadata.maxshape ?? shape).map((length) =>
@@ -148,7 +152,10 @@ export class ValueReader {
 
   private readByLibrary(ranges: Range[]): NumericArray {
     const { dataset, attempt } = this.library;
-    const values = attempt(() => (ranges.length > 0 ? dataset.slice(ranges) : dataset.value));
+    const read = (): H5.OutputData | null =>
+      attempt(() => (ranges.length > 0 ? dataset.slice(ranges) : dataset.value));
+    // The library keeps the buffer of a read that has failed, and would serve the next from it.
+    const values = this.source.unbroken ? this.source.unbroken(read) : read();
     if (typeof values === 'number' || typeof values === 'bigint') return Float64Array.of(Number(values));
     if (values instanceof BigInt64Array || values instanceof BigUint64Array) {
       return Float64Array.from(values as ArrayLike<bigint>, Number);

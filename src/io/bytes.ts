@@ -18,6 +18,10 @@ export interface ByteSource {
   expect?(extents: readonly Extent[]): void;
   /** Reads a remote file without blocking. Reads that are made together share their requests. */
   readLater?(position: number, length: number): Promise<Uint8Array<ArrayBuffer>>;
+  /** Runs a step that reads a remote file, so that `signal` can end its waits. Call it through `abortable`. */
+  readonly patiently?: <T>(step: () => T | Promise<T>, signal: AbortSignal) => Promise<T>;
+  /** Within such a step, runs reads that cannot be begun again. They wait for as long as it takes. */
+  readonly unbroken?: <T>(read: () => T) => T;
 }
 
 /** Plain data, for `reopenFile` or `blobSource` on another thread. */

@@ -2,6 +2,7 @@
 
 import { GpuError } from '../errors.js';
 import type { RaySource, ScanBlock, Scans } from '../granule/source.js';
+import { abortable, untilAborted } from '../io/abort.js';
 import { type Bottoms, toBottoms } from '../output/bottoms.js';
 import { type Batch, profileBytes, RayField } from '../routine/batch.js';
 import { type Engine, runOnce } from '../routine/engine.js';
@@ -59,17 +60,20 @@ async function* planBatches<S extends ScanBlock>(
   const maxTiles = Math.max(MAX_TILES, leastRays / RAYS_PER_TILE);
   let { step, unit } = batchSize(source, engine, leastRays);
   const terrainUnder = dem && terrainLoader(source, dem);
-  source.expect([first, end]);
+  await abortable(source, signal, () => source.expect([first, end]));
   for (let scan = first; scan < end; ) {
-    signal?.throwIfAborted();
     const stop = scan + step;
-    const read = source.read([scan, stop >= end ? end : stop - (step >= unit ? stop % unit : 0)]);
+    const scans: Scans = [scan, stop >= end ? end : stop - (step >= unit ? stop % unit : 0)];
+    const read = await abortable(source, signal, () => source.read(scans));
     const tiles = dem && tilesUnder(read, method === 'footprint');
     if (tiles && tiles.size > maxTiles && step > 1) {
       step = Math.ceil(step / 2);
       continue;
     }
-    const { block, grids } = terrainUnder && tiles ? await terrainUnder(read, tiles) : { block: read };
+    const { block, grids } =
+      terrainUnder && tiles
+        ? await abortable(source, signal, () => untilAborted(terrainUnder(read, tiles), signal))
+        : { block: read };
     yield { block, task: { settings, grids, responses }, left: Math.ceil((end - scan) / step) };
     scan = block.scans[1];
     onProgress?.((scan - first) / (end - first));
@@ -95,7 +99,7 @@ export async function* readBatches<S extends ScanBlock>(
   scans?: Scans,
 ): AsyncGenerator<ReadBatch<S>> {
   for await (const { block, task } of planBatches(source, run, scans))
-    yield { block, batch: await block.readBatch(), task };
+    yield { block, batch: await abortable(source, run.signal, () => block.readBatch()), task };
 }
 
 /**
@@ -107,8 +111,10 @@ export async function* runBatches<S extends ScanBlock>(
   run: Run,
   scans?: Scans,
 ): AsyncGenerator<SolvedBatch<S>> {
-  const { engine, helpers } = run;
-  const stored = source.chunks && new StoredBatches(source.chunks, helpers);
+  const { engine, helpers, signal } = run;
+  // Stored batches are read out of turn, where a wait for a server could not be aborted.
+  const stored =
+    source.chunks && !(signal && source.patiently) ? new StoredBatches(source.chunks, helpers) : undefined;
   const depth = engine.backend === 'gpu' ? BATCHES_IN_FLIGHT : (helpers?.depth ?? 0);
   const running: { block: S; task: Task; results: Promise<Int16Array>; isSettled: boolean }[] = [];
   let reusable: Int16Array | undefined;
@@ -117,7 +123,10 @@ export async function* runBatches<S extends ScanBlock>(
   async function start({ block, task, left }: PlannedBatch<S>): Promise<{ results: Promise<Int16Array> }> {
     const into = reusable;
     reusable = undefined;
-    if (!stored?.suits(block)) return { results: runOnce(engine, await block.readBatch(), task, into) };
+    if (!stored?.suits(block)) {
+      const batch = await abortable(source, signal, () => block.readBatch());
+      return { results: runOnce(engine, batch, task, into) };
+    }
     if (engine.backend === 'cpu') return stored.solve(block, task, left, into);
     return { results: runOnce(engine, await stored.read(block), task, into) };
   }

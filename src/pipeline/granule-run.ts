@@ -6,6 +6,7 @@ import { selectScans } from '../granule/select/scans.js';
 import { selectionText } from '../granule/select/selection.js';
 import type { RayGeometry, Scans } from '../granule/source.js';
 import { numbersIn } from '../hdf5/chunks.js';
+import { abortable } from '../io/abort.js';
 import { type Bottoms, emptyBottoms, heightGain } from '../output/bottoms.js';
 import {
   type GranuleResult,
@@ -33,6 +34,11 @@ export class GranuleRun {
   /** These are copied beside the results, and never reach the routine. */
   private readonly archiveBottom?: FieldReader;
   private readonly archiveRain?: FieldReader;
+
+  /** As the constructor, which reads the granule, but the run's signal can end a wait for its server. */
+  static start(granule: Granule, run: Run): Promise<GranuleRun> {
+    return abortable(granule, run.signal, () => new GranuleRun(granule, run));
+  }
 
   constructor(
     private readonly granule: Granule,
@@ -71,7 +77,9 @@ export class GranuleRun {
       const onProgress = (share: number): void => this.run.onProgress?.((before + share * length) / total);
       for await (const batch of this.batches({ ...this.run, onProgress }, scans, inspect)) {
         this.review.add(batch);
-        yield this.partOf(batch.block, batch.bottoms, batch.results);
+        yield await abortable(this.granule, this.run.signal, () =>
+          this.partOf(batch.block, batch.bottoms, batch.results),
+        );
       }
       done += length;
     }
@@ -142,7 +150,7 @@ const NO_SCANS: Places = {
 
 export async function collectResult(granule: Granule, options: RunOptions = {}): Promise<GranuleResult> {
   const run = resolveRun(options);
-  const result = await withFallback(run.engine, () => new GranuleRun(granule, run).collect());
+  const result = await withFallback(run.engine, async () => (await GranuleRun.start(granule, run)).collect());
   return { ...result, warnings: [...result.warnings, ...run.engine.warnings] };
 }
 

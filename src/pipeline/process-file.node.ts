@@ -2,14 +2,15 @@
 import { statSync } from 'node:fs';
 import { resolve } from 'node:path';
 import { FileError } from '../errors.js';
-import { type OpenOptions, openGranuleSource } from '../granule/open.js';
+import type { OpenOptions } from '../granule/open.js';
+import { openGranuleFile } from '../granule/open.node.js';
 import type { Attributes } from '../hdf5/netcdf-writer.js';
+import { heed } from '../io/abort.js';
 import { isAddress, publicName } from '../io/address.js';
 import type { ByteSink } from '../io/bytes.js';
 import { onFile, writeWhole } from '../io/files.node.js';
 import type { ResultPart, RunRecord } from '../output/result.js';
 import { writeOutput } from '../output/write.js';
-import { openSource } from '../remote/open.node.js';
 import { withFallback } from './batches.js';
 import { GranuleRun } from './granule-run.js';
 import { helpersFor, warmUpHelper } from './helpers.node.js';
@@ -47,13 +48,16 @@ export async function processToFile(
   const run = resolveRun({ ...options, helpers: helpersFor(options.threads) });
   const isRemote = isAddress(input);
   const attributes = { source_path: isRemote ? publicName(input) : resolve(input), ...options.attributes };
-  const source = await openSource(input);
-  if (run.helpers && source.size > HELPED_BYTES && !run.selection) warmUpHelper();
-  const granule = await openGranuleSource(source, options);
+  const granule = await openGranuleFile(input, {
+    ...options,
+    onSource({ size }) {
+      if (run.helpers && size > HELPED_BYTES && !run.selection) warmUpHelper();
+    },
+  });
   try {
     if (!isRemote) refuseToReplace(input, output);
-    const { record, review } = await withFallback(run.engine, () =>
-      write(new GranuleRun(granule, run), output, { ...options, attributes }),
+    const { record, review } = await withFallback(run.engine, async () =>
+      write(await GranuleRun.start(granule, run), output, { ...options, attributes }),
     );
     const warnings = [...review.warnings, ...run.engine.warnings];
     return { record, tally: review.tally, warnings, isMiss: record.selection?.scanCount === 0 };
@@ -65,7 +69,7 @@ export async function processToFile(
 async function write(
   run: GranuleRun,
   output: string,
-  { attributes, beforeRename, partialPath }: FileOptions,
+  { attributes, beforeRename, partialPath, signal }: FileOptions,
 ): Promise<GranuleRun> {
   const parts = run.parts();
   // Helpers or a GPU go on while the output is set up, once the first part has given them work.
@@ -75,6 +79,7 @@ async function write(
   }
   const produce = async (sink: ByteSink): Promise<void> => {
     await writeOutput(sink, run.record, all(), { attributes, warnings: () => run.review.warnings });
+    await heed(signal);
     await beforeRename?.();
   };
   // If the disk fails, batches are still under way, and must end before the granule is closed.

@@ -10,14 +10,14 @@ import { fileSource } from '../io/files.node.js';
 export { fetchedBytes, watchFetching } from './progress.js';
 
 /** Only an address loads the network code. */
-export async function openSource(input: string): Promise<ByteSource> {
+export async function openSource(input: string, signal?: AbortSignal): Promise<ByteSource> {
   if (!isAddress(input)) {
     const path = pathOf(input);
     if (isZarr(path)) refuseZarr(path);
     return fileSource(path);
   }
   checkAddress(input);
-  return (await import('./source.node.js')).openAddress(input);
+  return (await import('./source.node.js')).openAddress(input, signal);
 }
 
 /** The path that a `file://` address stands for. Any other input stays as it is, and so does one for another host. */

@@ -12,6 +12,7 @@ import {
   Worker,
 } from 'node:worker_threads';
 import { FileError, MainlobeError, messageOf } from '../errors.js';
+import { untilAborted } from '../io/abort.js';
 import { publicName } from '../io/address.js';
 import type { ByteSource, Extent } from '../io/bytes.js';
 import {
@@ -22,26 +23,33 @@ import {
   RECEIVED_BYTES,
   type Reply,
 } from './messages.js';
+import { Patience } from './patience.node.js';
 import { addFetched } from './progress.js';
 import { FIRST_BYTES, mergeExtents, Pages, Pieces, Plans } from './read-ahead.js';
 
 type Part = Uint8Array<ArrayBuffer>;
 
-export async function openAddress(address: string): Promise<ByteSource> {
+/** `signal` ends only the wait for the first reply. */
+export async function openAddress(address: string, signal?: AbortSignal): Promise<ByteSource> {
   const name = publicName(address);
   if (!URL.canParse(address)) throw new FileError(name, 'it is not a valid address; check it');
   const fetcher = Fetcher.get();
   const file = fetcher.newId();
   // A signed address is good for one method, so the size comes with the first bytes and not from HEAD.
-  const { parts, size, version } = await fetcher
-    .fetch({ file, address, extents: [{ position: 0, size: FIRST_BYTES }], isUrgent: true })
-    .catch((error) => {
-      fetcher.close(file);
-      throw error;
-    });
+  const first = fetcher.fetch({
+    file,
+    address,
+    extents: [{ position: 0, size: FIRST_BYTES }],
+    isUrgent: true,
+  });
+  const { parts, size, version } = await untilAborted(first, signal).catch((error) => {
+    fetcher.close(file);
+    throw error;
+  });
+  const patience = new Patience((isDone) => fetcher.blockUntil(isDone));
   const pieces = new Pieces({
     request: (extents, isUrgent, settle) => fetcher.request({ file, extents, isUrgent }, settle),
-    blockUntil: (isDone) => fetcher.blockUntil(isDone),
+    blockUntil: (isDone) => patience.waitFor(isDone),
     discard: (bytes) => fetcher.discard(bytes),
   });
   const [plans, pages] = [new Plans(pieces), new Pages(pieces, size, parts[0])];
@@ -57,7 +65,8 @@ export async function openAddress(address: string): Promise<ByteSource> {
     readInto(target, position) {
       const length = clip(position, target.length);
       for (let done = 0; done < length; ) {
-        const bytes = plans.take(position + done) ?? pages.take(position + done, position + length);
+        const at = position + done;
+        const bytes = patience.remember(at, () => plans.take(at) ?? pages.take(at, position + length));
         target.set(bytes.subarray(0, length - done), done);
         done += bytes.length;
       }
@@ -74,6 +83,8 @@ export async function openAddress(address: string): Promise<ByteSource> {
       if (end <= FIRST_BYTES || end === position) return parts[0].slice(position, end);
       return readLater({ position, size: end - position });
     },
+    patiently: (step, signal) => patience.run(step, signal),
+    unbroken: (read) => patience.unbroken(read),
     close: () => fetcher.close(file),
   };
 }
