@@ -92,11 +92,9 @@ function readIfThere(path) {
 
 const statusOf = (pid) => readIfThere(`/proc/${pid}/stat`).split(') ').at(-1).split(' ');
 export const isGone = (pid) => ['', 'Z'].includes(statusOf(pid)[0]);
+/** Tests poll this, so it must not read every process's status. */
 export const childrenOf = (parent) =>
-  fs
-    .readdirSync('/proc')
-    .map(Number)
-    .filter((pid) => pid > 0 && Number(statusOf(pid)[1]) === parent);
+  readIfThere(`/proc/${parent}/task/${parent}/children`).split(' ').filter(Boolean).map(Number);
 export const workersOf = (parent) =>
   childrenOf(parent).filter((pid) => readIfThere(`/proc/${pid}/cmdline`).includes('worker/main.cjs'));
 
