@@ -12,7 +12,7 @@ import { addSimulateCommand } from './commands/simulate.js';
 import { addTerrainCommand } from './commands/terrain.js';
 import { addVerifyCommand } from './commands/verify.js';
 import { addViewCommand } from './commands/view.js';
-import { reportError } from './report.js';
+import { outputFailure, reportError } from './report.js';
 
 /** Runs the command line. `pool` serves `process`. */
 export async function runProgram(pool: Pool): Promise<void> {
@@ -36,8 +36,11 @@ export async function runProgram(pool: Pool): Promise<void> {
   addAuditCommand(program);
   addDoctorCommand(program);
 
-  // A closed pipe, as in `mainlobe ... | head`, is not worth a stack trace.
-  process.stdout.on('error', () => process.exit(1));
+  process.stdout.on('error', (error) => {
+    const failure = outputFailure(error);
+    if (failure) reportError(failure);
+    process.exit(1);
+  });
 
   try {
     await program.parseAsync();

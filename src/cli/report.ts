@@ -1,4 +1,5 @@
 import { writeSync } from 'node:fs';
+import { systemCode, systemReason } from '../io/files.node.js';
 import { printable } from '../io/text.js';
 import type { EngineName } from '../routine/engine.js';
 
@@ -25,6 +26,12 @@ export function reportWarning(message: string): void {
 
 export function reportError(message: string): void {
   reportProgress(`error: ${message}`);
+}
+
+/** Why standard output takes no more. Nothing if its reader has merely gone, as in `mainlobe ... | head`. */
+export function outputFailure(error: unknown): string | undefined {
+  const isClosed = ['EPIPE', 'ECONNRESET', 'EOF'].includes(systemCode(error) ?? '');
+  return isClosed ? undefined : `cannot write to standard output: ${systemReason(error)}`;
 }
 
 /** The first column is set left and the others right. */

@@ -1,6 +1,7 @@
 /** Tells a file's format from its first bytes, and explains a file that is not HDF5. */
 import { TRUNCATED } from '../errors.js';
 import { type ByteSource, readBytes } from '../io/bytes.js';
+import { contentLines } from '../io/text.js';
 
 const HDF5_SIGNATURE = '\x89HDF\r\n\x1a\n';
 
@@ -49,9 +50,22 @@ export function explainOtherFormat(source: ByteSource): string {
   if (/<!doctype html|<html|<head|<body|<script/i.test(start)) {
     return 'this is an HTML page, probably a login form saved in place of the data; log in and download it again';
   }
+  if (isList(start)) {
+    return `this is a list of files, not a granule; give it to process or compare with an @ before it: @${source.name}`;
+  }
   if (/access denied|unauthori[sz]ed|<Error>/i.test(start)) {
     return "this is a server's refusal, saved in place of the data; log in and download it again";
   }
   if (HDF5_SIGNATURE.startsWith(start)) return TRUNCATED;
   return 'this is not an HDF5 or netCDF file; check that it is the file you meant';
+}
+
+/** An address, a word with a folder in it, or a name that ends as a granule's does. */
+const LIST_ENTRY = /^"?(\w+:\/\/\S+|[^\s<{]*[/\\][^\s>]*|.+\.(hdf5?|h5|nc4?|gz))"?$/i;
+
+/** Whether a file starts as text whose first entry names a file. Without its mark and its zeros, UTF-16 reads as ASCII. */
+function isList(start: string): boolean {
+  const text = start.replace(/^(\xef\xbb\xbf|\xff\xfe|\xfe\xff)/, '').replaceAll('\0', '');
+  const first = contentLines(text).find((line) => !line.startsWith('#'));
+  return !/[^\t\r\n -\xff]/.test(text) && LIST_ENTRY.test(first ?? '');
 }

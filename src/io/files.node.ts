@@ -31,15 +31,19 @@ export function systemCode(error: unknown): string | undefined {
   return 'code' in error && typeof error.code === 'string' ? error.code : systemCode(error.cause);
 }
 
+/** A system error in plain words, with its remedy. */
+export function systemReason(error: unknown): string {
+  return SYSTEM_ERRORS[systemCode(error) ?? ''] ?? messageOf(error);
+}
+
 /** Runs a file system call and turns its failure into one plain line about `path`. */
 export function onFile<T>(path: string, verb: 'read' | 'write', call: () => T): T {
   try {
     return call();
   } catch (cause) {
-    const code = systemCode(cause) ?? '';
     // Node puts this character for the bytes of a name that are not UTF-8, and cannot then find the file.
-    const isMangled = code === 'ENOENT' && path.includes('\uFFFD');
-    const reason = isMangled ? NOT_UTF8 : (SYSTEM_ERRORS[code] ?? messageOf(cause));
+    const isMangled = systemCode(cause) === 'ENOENT' && path.includes('\uFFFD');
+    const reason = isMangled ? NOT_UTF8 : systemReason(cause);
     throw new FileError(path, `cannot ${verb}: ${reason}`, { cause });
   }
 }

@@ -1,22 +1,12 @@
-/** Finds a run's inputs in paths, folders, globs and lists, and gives each its output's name and its shard. */
+/** Finds a run's inputs in paths, folders, globs and lists. */
 import { type Dirent, existsSync, readdirSync, realpathSync, statSync } from 'node:fs';
 import { basename, dirname, join, resolve } from 'node:path';
 import { FileError } from '../errors.js';
-import type { SwathChoice } from '../granule/open.js';
-import {
-  fileNameOf,
-  isAddress,
-  isChosenByQuery,
-  lastingQuery,
-  publicName,
-  withoutQuery,
-} from '../io/address.js';
+import { fileNameOf, isAddress, isChosenByQuery, publicName, withoutQuery } from '../io/address.js';
 import { onFile, readTextFile } from '../io/files.node.js';
-import { digest } from '../io/identity.node.js';
 import { contentLines } from '../io/text.js';
-import { OUTPUT_SUFFIX, outputName } from '../output/name.js';
+import { OUTPUT_SUFFIX } from '../output/name.js';
 import { pathOf, refuseZarr, ZARR_FILES } from '../remote/open.node.js';
-import { identityOf, isMadeFrom, isMadeFromPathOf, isSameInput } from './resume.js';
 
 const GLOB_CHARACTERS = /[*?[{]/;
 
@@ -73,15 +63,17 @@ function readList(path: string, walk: Walk): string[] {
 
 /** Whether a list's entry is a file that a search of its folder would pass over, such as the guides atop NASA's lists. */
 function isBystander(entry: string, walk: Walk): boolean {
+  // An output that has been renamed is still an output, so only the names that rule a granule out count.
+  const isOther = (name: string): boolean => !walk.sought.isMatch(name) && !GRANULES.isMatch(name);
   if (!isAddress(entry)) {
     if (walk.isExcluded(entry)) return true;
     // A list in a list is not followed, and must not vanish unnoticed.
     const isMore = entry.startsWith('@') || (GLOB_CHARACTERS.test(entry) && !existsSync(entry));
-    return !walk.sought.isMatch(basename(entry)) && !isMore && !isFolder(entry);
+    return isOther(basename(entry)) && !isMore && !isFolder(entry);
   }
   // The name of a script, as in `get.py?id=7`, says nothing of the file that it sends.
   const isUnnamed = isChosenByQuery(entry) && publicName(entry) === withoutQuery(entry);
-  return !isUnnamed && !walk.sought.isMatch(fileNameOf(entry));
+  return !isUnnamed && isOther(fileNameOf(entry));
 }
 
 async function search(walk: Walk, name: string, ifEmpty: string, find: () => unknown): Promise<void> {
@@ -205,75 +197,4 @@ class Walk {
     this.entered.add(`${dev}:${ino}`);
     return readdirSync(folder, { withFileTypes: true });
   }
-}
-
-export interface Shard {
-  /** From 0. */
-  index: number;
-  count: number;
-}
-
-/** In hex digits: enough that no two of an archive's million addresses share a mark. */
-const MARK_DIGITS = 12;
-
-/**
- * This shard's inputs, by the name of their output in `folder`. The first under a name writes it, and any others
- * collide with it. The hash is of the name without folder and extension, so inputs that collide meet in one shard.
- */
-export function planOutputs(
-  files: string[],
-  folder: string,
-  choice: SwathChoice,
-  shard?: Shard,
-): Map<string, string[]> {
-  const markOf = (address: string): string => identityOf(address).slice(0, MARK_DIGITS);
-  const plan = new Map<string, string[]>();
-  for (const file of files) {
-    const mark = isChosenByQuery(file) ? markOf(file) : undefined;
-    const hash = shard && Number.parseInt(digest(outputName(file, {}, mark), 12), 16);
-    if (shard && Number(hash) % shard.count !== shard.index) continue;
-    const name = outputName(file, choice, mark);
-    const rivals = plan.get(name);
-    if (!rivals) plan.set(name, [file]);
-    else if (!rivals.some((rival) => isSameInput(rival, file))) rivals.push(file);
-  }
-  const markedName = (address: string): string => outputName(address, choice, markOf(address));
-  const settled = new Map<string, string[]>();
-  for (const [name, inputs] of plan) {
-    const hasOwnOutput = (input: string): boolean =>
-      isAddress(input) && !isChosenByQuery(input) && existsSync(join(folder, markedName(input)));
-    const { staying, yielding } = settle(inputs, join(folder, name), hasOwnOutput);
-    if (staying.length > 0) settled.set(name, staying);
-    for (const address of yielding) settled.set(markedName(address), [address]);
-  }
-  return settled;
-}
-
-/**
- * Decides which of the inputs that want one output gets it, and puts that first. An address that differs from the
- * owner in its query is another granule, and yields to take a marked name. It keeps that name in later runs.
- */
-function settle(
-  inputs: string[],
-  output: string,
-  hasOwnOutput: (input: string) => boolean,
-): { staying: string[]; yielding: string[] } {
-  const [first] = inputs;
-  if (inputs.length === 1 && (!isAddress(first) || isChosenByQuery(first)))
-    return { staying: inputs, yielding: [] };
-  const made = inputs.map((input) => isMadeFrom(output, input));
-  const isTaken = made.some((verdict) => verdict !== undefined);
-  const maker = inputs[made.indexOf(true)] as string | undefined;
-  const hasQuery = (input: string): boolean => lastingQuery(input) !== '';
-  const yields = (input: string): boolean =>
-    isAddress(input) &&
-    input !== maker &&
-    (hasOwnOutput(input) || (isTaken && (hasQuery(input) || isMadeFromPathOf(output, input))));
-  const left = inputs.filter((input) => !yields(input));
-  const isThere = (input: string): boolean => isAddress(input) || existsSync(input);
-  const owner =
-    maker ?? left.find((input) => isThere(input) && !hasQuery(input)) ?? left.find(isThere) ?? left[0];
-  const rivals = left.filter((input) => input !== owner && !hasQuery(input));
-  const staying = left.length > 0 ? [owner, ...rivals] : [];
-  return { staying, yielding: inputs.filter((input) => !staying.includes(input)) };
 }

@@ -50,7 +50,8 @@ export function checkMethod(method: Method, hasDem: boolean): void {
 /** Parses the text of a parameter file. What it leaves out takes its default. It may name the method that it is for. */
 export function parseParameters(name: string, text: string): { parameters: Parameters; method?: Method } {
   try {
-    const { method, ...given }: { method?: Method } = parseObject(text);
+    const { method: named, ...given }: { method?: unknown } = parseObject(text);
+    const method = (typeof named === 'string' ? named.trim().toLowerCase() : named) as Method | undefined;
     if (method !== undefined) checkMethod(method, true);
     return { parameters: resolveParameters(given), method };
   } catch (cause) {

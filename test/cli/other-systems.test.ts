@@ -3,8 +3,9 @@ import { writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { beforeAll, describe, expect, test } from 'vitest';
 import { explainLoadFailure } from '../../src/gpu/engine.node.js';
-import { simulate } from '../jobs/support.js';
+import { simulate, startRun, until } from '../jobs/support.js';
 import { CLI, run, scratchFolder } from '../support/command.js';
+import { serve } from '../support/servers.js';
 
 const folder = scratchFolder();
 const pass = join(folder, 'pass.h5');
@@ -62,4 +63,18 @@ describe("where Dawn's binary does not load", () => {
       /libstdc\+\+.*3\.4\.30/,
     );
   });
+});
+
+test('on Windows, a closed console stops the run without sending SIGHUP again', async () => {
+  const server = await serve(() => new Promise(() => {}));
+  const args = [`${server.url}/a.h5`, '-o', join(folder, 'hung up'), '--backend', 'cpu'];
+  const { child, ended } = startRun(args, { env: environmentOf('win32') });
+  await until(() => server.requests.length > 0);
+  child.kill('SIGHUP');
+  const { status, stderr } = await ended;
+  await server.close();
+  expect([status, stderr]).toEqual([
+    129,
+    expect.stringMatching(/stopped: SIGHUP; run the same command to resume\n$/),
+  ]);
 });

@@ -31,7 +31,7 @@ test.each([
 });
 
 test('a file that names its method serves that method only', () => {
-  const path = saved('{"method": "footprint", "clutterMargin": 1}');
+  const path = saved('{"method": "Footprint ", "clutterMargin": 1}');
   expect(readParameterFile(path, 'footprint')).toEqual({ ...defaultParameters, clutterMargin: 1 });
   expect(() => readParameterFile(path, 'paper')).toThrow('not paper; give --method footprint');
 });

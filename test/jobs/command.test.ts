@@ -19,6 +19,30 @@ test('a closed standard output stops the run, and says so', () => {
   expect(stderr).toMatch(/\nstopped: standard output was closed; run the same command to resume\n$/);
 });
 
+describeWith([{ name: '/dev/full', isPresent: () => fs.existsSync('/dev/full') }], 'a full disk', () => {
+  test.each([
+    ['process', three, '-o', at('full')],
+    ['compare', good, '--json'],
+  ])('under standard output is called that by %s', (...args) => {
+    const { status, stderr } = run('sh', ['-c', '"$@" > /dev/full', 'sh', process.execPath, CLI, ...args]);
+    expect([status, stderr]).toEqual([1, expect.stringContaining('standard output: the disk is full')]);
+    expect(stderr).not.toContain('closed');
+  });
+});
+
+test('a list that is given without its @ is called a list', () => {
+  const lists = {
+    'links.txt': '# orbits\nhttps://host/get.cgi?id=1\n',
+    'names.txt': Buffer.from('\ufeff"orbit 1.HDF5"\r\n', 'utf16le'),
+    folders: 'gpm/2014\ngpm/2015\n',
+  };
+  for (const [name, text] of Object.entries(lists)) fs.writeFileSync(at(name), text);
+  const paths = Object.keys(lists).map((name) => at(name));
+  expect(processRun([...paths, '-o', at('unlisted'), '--jobs', '1']).errors).toEqual(
+    paths.map((path) => expect.stringMatching(new RegExp(`this is a list of files.*: @${path}$`))),
+  );
+});
+
 // The worker is bundled apart, and loads the readers of these in its own way.
 describeWith([program('gdal_translate')], 'a GeoTIFF DEM', () => {
   test.each(['DEFLATE', 'LZW', 'ZSTD'])('compressed with %s reaches the worker', (compression) => {

@@ -2,7 +2,7 @@
 import * as fs from 'node:fs';
 import { join } from 'node:path';
 import { afterAll, beforeAll, describe, expect, test } from 'vitest';
-import { planOutputs } from '../../src/jobs/inputs.js';
+import { planOutputs } from '../../src/jobs/plan.js';
 import { identityOf } from '../../src/jobs/resume.js';
 import { openTerrainPaths } from '../../src/terrain/open.node.js';
 import { scratchFolder } from '../support/command.js';

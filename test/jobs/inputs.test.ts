@@ -2,7 +2,8 @@ import * as fs from 'node:fs';
 import { join, relative } from 'node:path';
 import { expect, test } from 'vitest';
 import { defaultJobs } from '../../src/io/machine.node.js';
-import { listInputs, planOutputs } from '../../src/jobs/inputs.js';
+import { listInputs } from '../../src/jobs/inputs.js';
+import { planOutputs } from '../../src/jobs/plan.js';
 import { scratchFolder } from '../support/command.js';
 import { tree } from './support.js';
 

@@ -1,5 +1,5 @@
 import { type Command, InvalidArgumentError } from 'commander';
-import type { Shard } from '../../jobs/inputs.js';
+import type { Shard } from '../../jobs/plan.js';
 import type { Pool } from '../../jobs/pool.js';
 import {
   adapterOption,

@@ -1,17 +1,26 @@
 /** Runs `mainlobe process`: lists the inputs, hands them to the workers, and prints what becomes of them. */
+import { constants } from 'node:os';
 import { messageOf } from '../../errors.js';
 import { NO_RATES } from '../../granule/retrieval.js';
 import { isAddress } from '../../io/address.js';
 import { defaultJobs } from '../../io/machine.node.js';
-import { listInputs, planOutputs, type Shard } from '../../jobs/inputs.js';
+import { listInputs } from '../../jobs/inputs.js';
 import type { Done, EngineState, WorkerSettings } from '../../jobs/messages.js';
 import { prepareFolder } from '../../jobs/partial-files.js';
+import { planOutputs, type Shard } from '../../jobs/plan.js';
 import type { Pool } from '../../jobs/pool.js';
 import { type Outcome, runPlan } from '../../jobs/run.js';
 import { checkFlags, type RoutineFlags } from '../../pipeline/options.node.js';
 import { describeTally } from '../../pipeline/review.js';
 import { formatDuration, Progress } from '../progress.js';
-import { describeEngine, report, reportError, reportProgress, reportWarning } from '../report.js';
+import {
+  describeEngine,
+  outputFailure,
+  report,
+  reportError,
+  reportProgress,
+  reportWarning,
+} from '../report.js';
 
 export interface ProcessFlags extends RoutineFlags {
   output: string;
@@ -46,7 +55,8 @@ export async function processInputs(inputs: string[], flags: ProcessFlags, pool:
   const onSignal = (signal: NodeJS.Signals): void => stop.abort(signal);
   for (const signal of SIGNALS) process.on(signal, onSignal);
   // The program ends as soon as its output is closed, as by `| head`.
-  const onClosed = (): void => report.close('standard output was closed');
+  const onClosed = (error: Error): void =>
+    report.close(`standard output ${outputFailure(error) ? 'takes no more' : 'was closed'}`);
   process.stdout.prependListener('error', onClosed);
   await runPlan(plan, {
     pool,
@@ -65,8 +75,11 @@ export async function processInputs(inputs: string[], flags: ProcessFlags, pool:
   const { aborted, reason } = stop.signal;
   report.close(aborted ? messageOf(reason) : undefined);
   if (aborted || report.failures.length > 0) process.exitCode = 1;
+  if (!SIGNALS.includes(reason)) return;
   // Dying of the signal tells a calling shell to stop as well. What is printed must get out first.
-  if (SIGNALS.includes(reason)) process.stdout.write('', () => process.kill(process.pid, reason));
+  if (process.platform !== 'win32') process.stdout.write('', () => process.kill(process.pid, reason));
+  // Windows has no such death, and refuses to send SIGHUP. This is the code that a shell would give.
+  else process.exitCode = 128 + constants.signals[reason as NodeJS.Signals];
 }
 
 /** Says so when there are more workers than may open the GPU. */
