@@ -50,8 +50,10 @@ export function regionAround(longitudes: Iterable<number>, latitudes: Iterable<n
   for (const given of longitudes) {
     if (!Number.isFinite(given)) continue;
     const longitude = wrapDegrees(given);
-    const [least, most] = slices.get(Math.floor(longitude)) ?? [longitude, longitude];
-    slices.set(Math.floor(longitude), [Math.min(least, longitude), Math.max(most, longitude)]);
+    const slice = slices.get(Math.floor(longitude));
+    if (!slice) slices.set(Math.floor(longitude), [longitude, longitude]);
+    else if (longitude < slice[0]) slice[0] = longitude;
+    else if (longitude > slice[1]) slice[1] = longitude;
   }
   const sorted = [...slices.values()].sort(([a], [b]) => a - b);
   const [south, north] = spanOf(latitudes) ?? [];

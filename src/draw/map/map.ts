@@ -42,7 +42,8 @@ export async function drawSwathMap(
   requireMap(kind, granule);
   const hasData = (at: number): boolean => Number.isFinite(depthBlindZone[at]);
   const isRaining = (at: number): boolean => hasData(at) && Number(flagPrecipArchive?.[at]) > 0;
-  const present = [...depthBlindZone.keys()].filter(hasData);
+  const present: number[] = [];
+  for (let at = 0; at < depthBlindZone.length; at++) if (hasData(at)) present.push(at);
   const shown = bbox ? present.filter((at) => isInBox(bbox, latitude[at], longitude[at])) : present;
   const {
     title,
@@ -190,12 +191,15 @@ class Footprints {
 
   /** Returns the corners of `shape`, scaled and turned to a ray's footprint. */
   cornersOf(at: number, shape: Point[]): Point[] {
-    const [x, y] = this.places[at];
+    const place = this.places[at];
     const inScan = this.stepTo(at, this.beside(at, 1), 1) ?? this.stepTo(at, this.beside(at, -1), -1);
     const inTrack = this.stepTo(at, at + this.raysPerScan, 1) ?? this.stepTo(at, at - this.raysPerScan, -1);
     const across = inScan ?? (inTrack ? [-inTrack[1], inTrack[0]] : [this.spacing, 0]);
     const along = inTrack ?? [-across[1], across[0]];
-    return shape.map(([a, b]) => [x + a * across[0] + b * along[0], y + a * across[1] + b * along[1]]);
+    return shape.map((corner) => [
+      place[0] + corner[0] * across[0] + corner[1] * along[0],
+      place[1] + corner[0] * across[1] + corner[1] * along[1],
+    ]);
   }
 
   /** The sides of the cells of `rays` that face a ray outside an area, as one broken line. */
@@ -236,10 +240,11 @@ class Footprints {
   }
 
   private stepTo(at: number, other: number, sign: number): Point | undefined {
-    const [from, to] = [this.places[at], this.places[other]];
+    const from = this.places[at];
+    const to = this.places[other];
     if (!to) return undefined;
     const step: Point = [sign * (to[0] - from[0]), sign * (to[1] - from[1])];
     // A longer step spans a gap in the data, or the map's seam.
-    return Math.hypot(...step) < 5 * this.spacing ? step : undefined;
+    return step[0] ** 2 + step[1] ** 2 < (5 * this.spacing) ** 2 ? step : undefined;
   }
 }

@@ -49,21 +49,30 @@ export class Raster {
     }
   }
 
-  /** Paints a convex polygon. */
+  /** Paints a convex polygon. A map has one for each ray, so this makes no arrays or closures. */
   polygon(corners: readonly Point[], value: number): void {
-    const heights = corners.map(([, y]) => y);
-    const end = Math.min(this.rows, this.rowAt(Math.max(...heights)));
     if (Number.isNaN(value)) return;
-    for (let row = Math.max(0, this.rowAt(Math.min(...heights))); row < end; row++) {
+    const shade = 1 + this.colours.shadeOf(value);
+    let top = Number.POSITIVE_INFINITY;
+    let bottom = Number.NEGATIVE_INFINITY;
+    for (const corner of corners) {
+      top = Math.min(top, corner[1]);
+      bottom = Math.max(bottom, corner[1]);
+    }
+    const end = Math.min(this.rows, this.rowAt(bottom));
+    for (let row = Math.max(0, this.rowAt(top)); row < end; row++) {
       const y = this.box.y + ((row + 0.5) * this.box.height) / this.rows;
-      let [left, right] = [Number.POSITIVE_INFINITY, Number.NEGATIVE_INFINITY];
-      corners.forEach(([x0, y0], index) => {
-        const [x1, y1] = corners[(index + 1) % corners.length];
-        if (y0 < y === y1 < y) return;
-        const x = x0 + ((y - y0) * (x1 - x0)) / (y1 - y0);
-        [left, right] = [Math.min(left, x), Math.max(right, x)];
-      });
-      this.fillRow(row, left, right, 1 + this.colours.shadeOf(value));
+      let left = Number.POSITIVE_INFINITY;
+      let right = Number.NEGATIVE_INFINITY;
+      for (let at = 0; at < corners.length; at++) {
+        const from = corners[at];
+        const to = corners[(at + 1) % corners.length];
+        if (from[1] < y === to[1] < y) continue;
+        const x = from[0] + ((y - from[1]) * (to[0] - from[0])) / (to[1] - from[1]);
+        left = Math.min(left, x);
+        right = Math.max(right, x);
+      }
+      this.fillRow(row, left, right, shade);
     }
   }
 
@@ -88,12 +97,18 @@ export class Raster {
     return Math.round(((y - this.box.y) * this.rows) / this.box.height);
   }
 
+  private columnAt(x: number): number {
+    return Math.max(
+      0,
+      Math.min(this.columns, Math.round(((x - this.box.x) * this.columns) / this.box.width)),
+    );
+  }
+
   private fillRow(row: number, left: number, right: number, shade: number): void {
-    const indexAt = (x: number): number => {
-      const column = Math.round(((x - this.box.x) * this.columns) / this.box.width);
-      return row * (this.columns + 1) + 1 + Math.max(0, Math.min(this.columns, column));
-    };
-    if (left < right) this.pixels.fill(shade, indexAt(left), indexAt(right));
+    const start = row * (this.columns + 1) + 1;
+    // Most runs are a few pixels long, too short for `fill` to pay.
+    for (let column = this.columnAt(left), end = this.columnAt(right); column < end; column++)
+      this.pixels[start + column] = shade;
   }
 }
 
