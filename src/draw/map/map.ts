@@ -76,14 +76,13 @@ export async function drawSwathMap(
   const { box } = map;
   const relief = run.dem ? await drawRelief(map, run.dem) : '';
 
-  const places = Array.from(latitude, (north, at) => map.project(longitude[at], north));
-  const footprints = new Footprints(map, places, raysPerScan);
+  const footprints = new Footprints(map, swath, raysPerScan);
   const { spacing } = footprints;
-  const drawn = present.filter((at) => isWithin(box, places[at], spacing));
+  const drawn = present.filter((at) => isWithin(box, footprints.placeOf(at), spacing));
   const paint = (shape: Point[], scale: ColourScale, pick = valueAt): string => {
     const raster = new Raster(box, scale);
     for (const at of drawn) {
-      if (spacing < DOT_SPACING) raster.dot(places[at], pick(at));
+      if (spacing < DOT_SPACING) raster.dot(footprints.placeOf(at), pick(at));
       else raster.polygon(footprints.cornersOf(at, shape), pick(at));
     }
     return raster.toSvg();
@@ -91,8 +90,8 @@ export async function drawSwathMap(
   const hasDiscs = relief && (kind === 'gain' || kind === 'flags') && spacing >= DISC_SPACING;
   const hasSwathBorder = isNear && !hasDiscs && (kind === 'gain' || veil);
   const placeOf = ({ scan, ray }: RayIndex): [Point, Point] | undefined => {
-    const place = places[(scan - firstScan) * raysPerScan + ray];
-    return place && isWithin(box, place) ? [place, place] : undefined;
+    const place = footprints.placeOf((scan - firstScan) * raysPerScan + ray);
+    return isWithin(box, place) ? [place, place] : undefined;
   };
   const [markedPlace] = (marked && placeOf(marked)) ?? [];
   return {
@@ -118,7 +117,7 @@ export async function drawSwathMap(
         hasRainBorder ? drawLine(footprints.borderOf(drawn, isRaining), thinned(RAIN_BORDER, spacing)) : '',
         ...marks.map(({ kind, rays }) =>
           kind.draw(
-            rays.map((at) => places[at]),
+            rays.map((at) => footprints.placeOf(at)),
             Math.max(isNear ? 1.8 : 1, Math.min(5, 0.27 * spacing)),
           ),
         ),
@@ -130,10 +129,11 @@ export async function drawSwathMap(
     ),
     rayAt([x, y]) {
       let [nearest, least] = [-1, Math.max(REACH, spacing) ** 2];
-      places.forEach((place, at) => {
+      for (let at = 0; at < latitude.length; at++) {
+        const place = footprints.placeOf(at);
         const distance = (place[0] - x) ** 2 + (place[1] - y) ** 2;
         if (distance < least && isWithin(box, place)) [nearest, least] = [at, distance];
-      });
+      }
       if (nearest < 0) return undefined;
       return { scan: firstScan + Math.floor(nearest / raysPerScan), ray: nearest % raysPerScan };
     },
@@ -180,18 +180,32 @@ const [DISC, RIM] = [0.39, 0.43].map((radius) =>
 class Footprints {
   /** About the distance between rays, in CSS pixels. */
   readonly spacing: number;
+  /** Each ray's x and y. An orbit's, as pairs, would keep the garbage collector busy. */
+  private readonly places: Float64Array;
 
   constructor(
     map: MapFrame,
-    readonly places: Point[],
+    { longitude, latitude }: SwathResults,
     private readonly raysPerScan: number,
   ) {
     this.spacing = map.y(0) - map.y(FOOTPRINT);
+    this.places = new Float64Array(2 * latitude.length);
+    for (let at = 0; at < latitude.length; at++) {
+      const place = map.project(longitude[at], latitude[at]);
+      this.places[2 * at] = place[0];
+      this.places[2 * at + 1] = place[1];
+    }
+  }
+
+  /** NaN for a ray without a position, or beyond the swath. */
+  placeOf(at: number): Point {
+    if (at < 0 || 2 * at >= this.places.length) return [Number.NaN, Number.NaN];
+    return [this.places[2 * at], this.places[2 * at + 1]];
   }
 
   /** Returns the corners of `shape`, scaled and turned to a ray's footprint. */
   cornersOf(at: number, shape: Point[]): Point[] {
-    const place = this.places[at];
+    const place = this.placeOf(at);
     const inScan = this.stepTo(at, this.beside(at, 1), 1) ?? this.stepTo(at, this.beside(at, -1), -1);
     const inTrack = this.stepTo(at, at + this.raysPerScan, 1) ?? this.stepTo(at, at - this.raysPerScan, -1);
     const across = inScan ?? (inTrack ? [-inTrack[1], inTrack[0]] : [this.spacing, 0]);
@@ -240,9 +254,8 @@ class Footprints {
   }
 
   private stepTo(at: number, other: number, sign: number): Point | undefined {
-    const from = this.places[at];
-    const to = this.places[other];
-    if (!to) return undefined;
+    const from = this.placeOf(at);
+    const to = this.placeOf(other);
     const step: Point = [sign * (to[0] - from[0]), sign * (to[1] - from[1])];
     // A longer step spans a gap in the data, or the map's seam.
     return step[0] ** 2 + step[1] ** 2 < (5 * this.spacing) ** 2 ? step : undefined;
