@@ -21,6 +21,9 @@ fn footprintMethod() {
   if upBin > placed {
     ray.decidedBy = STEP_SPIKE;
   }
+  if isFitted {
+    upBin = enterShallowRain(upBin);
+  }
   if settings.clutterLoss > 0 {
     upBin = leaveHole(upBin);
   }

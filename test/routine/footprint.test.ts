@@ -86,6 +86,16 @@ onEngines('the footprint method', (engine) => {
     expect((await run(engine, shallow)).isSpike).toBe(false);
   });
 
+  test.each([false, true])('enters level rain with a sharp top; weakened: %s', async (isClutterWeakened) => {
+    const upTo = (top) => (height) => (height <= top ? 25 : none());
+    expect(await run(engine, upTo(18), { isClutterWeakened })).toMatchObject({
+      height: 12,
+      step: Step.shallowRain,
+    });
+    // Two level bins could be a ridge.
+    expect((await run(engine, upTo(13), { isClutterWeakened })).height).toBeGreaterThan(13);
+  });
+
   test('does not end in a hole of weakened clutter', async () => {
     const holed = { isClutterWeakened: true, holes: [15, 16, 17, 18] };
     expect(await run(engine, steady, holed)).toMatchObject({ height: 19, step: Step.hole });

@@ -10,6 +10,7 @@ import { leaveHole, placeBottom, signalToClutter } from './bottom.js';
 import { fitModel } from './fit.js';
 import type { Model } from './model.js';
 import { receive } from './receive.js';
+import { enterShallowRain } from './shallow.js';
 import { sumGround } from './sum.js';
 
 /** The signal-to-clutter ratio is reported up to this, in 0.01 dB. The sum does not reach further. */
@@ -25,6 +26,7 @@ export function footprintMethod(ray: Ray, answer: Answer, model: Model): void {
   const least = ray.flags & QualityFlag.spike ? passSpike(ray, answer.bottom) : 0;
   let upBin = passSpike(ray, max(placed, least));
   if (upBin > placed) ray.decidedBy = Step.spike;
+  if (isFitted) upBin = enterShallowRain(ray, model, answer.surface, upBin);
   if (ray.settings.clutterLoss > 0) upBin = leaveHole(ray, upBin);
   settleBottom(ray, answer, upBin);
   if (isFitted && answer.clutterCase !== ClutterCase.none)
