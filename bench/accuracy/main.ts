@@ -5,6 +5,7 @@ import { saveFigure } from '../../src/draw/save.node.js';
 import { changeTable, headlineTable, spreadTable, witnessTable } from './footprint-tables.js';
 import { marginFigure } from './margin-figure.js';
 import { replaceTable } from './markdown.js';
+import { precipitationTable } from './precipitation.js';
 import { ALPS, addedRainTrial, BRISBANE, himalayaTrial, realTrial } from './runs.js';
 import { simulatorCheck } from './simulator-check.js';
 import { departureTable, parameterTable, realTable, simulatedTable } from './tables.js';
@@ -38,6 +39,7 @@ write('accuracy', 'real', await realTable(data));
 write('accuracy', 'simulated', await simulatedTable(data));
 write('accuracy', 'departures', await departureTable(data, trials));
 write('accuracy', 'simulator', await simulatorCheck(data));
+write('precipitation', 'trials', await precipitationTable(data));
 const figure = await marginFigure([
   { title: 'Real: Alps with added rain', score: async (options) => (await trials.alpsWithRain(options)).all },
   {
