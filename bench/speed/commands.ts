@@ -10,11 +10,14 @@ import {
   race,
   row,
   runProgram,
-  shown,
+  setup,
+  spread,
 } from './measure.js';
 import { type Orbit, python } from './orbits.js';
 
-const RUN_LENGTH = 8;
+const RUN_LENGTH = 6;
+/** Memory varies little, so it needs fewer runs than time does. */
+const MEMORY_ROUNDS = 3;
 const READ_WITH_H5PY = 'import sys, h5py; h5py.File(sys.argv[1])[sys.argv[2]][...]';
 
 export function commandContestant(
@@ -49,9 +52,10 @@ export function repeated(scratch: string, granule: string, count: number): strin
 }
 
 export async function commandTable(orbit: Orbit, scratch: string): Promise<string[][]> {
-  const [h5py, one, withoutLibdeflate, footprint, many] = await race(
+  const [h5py, one, precipitation, withoutLibdeflate, footprint, many] = await race(
     await h5pyContestant(orbit.path),
     commandContestant(scratch, [orbit.path]),
+    commandContestant(scratch, [orbit.path, '--precipitation']),
     commandContestant(scratch, [orbit.path], { MAINLOBE_NO_LIBDEFLATE: '1' }),
     commandContestant(scratch, footprintFlags(orbit)),
     commandContestant(scratch, [repeated(scratch, orbit.path, RUN_LENGTH)]),
@@ -63,6 +67,7 @@ export async function commandTable(orbit: Orbit, scratch: string): Promise<strin
     row('One orbit', one, h5py, 'h5py'),
     row('One orbit, without libdeflate', withoutLibdeflate, h5py, 'h5py'),
     row('One orbit, DEM and footprint', footprint, h5py, 'h5py'),
+    row('One orbit, `--precipitation`', precipitation, one, 'one orbit'),
     row(`Each of ${RUN_LENGTH} orbits`, each, h5py, 'h5py'),
   ];
 }
@@ -84,7 +89,15 @@ export async function dprTable(orbit: Orbit, scratch: string): Promise<string[][
 export async function memoryTable(runs: Record<string, string[]>, scratch: string): Promise<string[][]> {
   const rows = [['Run', 'Peak memory, MiB']];
   for (const [name, args] of Object.entries(runs)) {
-    rows.push([name, shown(await peakMemory(processCommand(join(scratch, 'out'), ...args)), 0)]);
+    const peaks: number[] = [];
+    for (let round = 0; round < Math.min(MEMORY_ROUNDS, setup.rounds); round++)
+      peaks.push(await peakMemory(processCommand(join(scratch, 'out'), ...args)).catch(unlessNoAdapter));
+    rows.push([name, spread(peaks, 0)]);
   }
   return rows;
+}
+
+function unlessNoAdapter(error: Error): number {
+  if (/WebGPU adapter|webgpu package/.test(error.message)) return Number.NaN;
+  throw error;
 }

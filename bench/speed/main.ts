@@ -21,10 +21,9 @@ import { cpuTable, hostTable, layoutTable } from './library.js';
 import { setup } from './measure.js';
 import { brisbaneOrbit, type Orbit, orbitFile, simulatedOrbit } from './orbits.js';
 import { remoteTable } from './remote.js';
-import { viewerTable } from './viewer.js';
 
-/** The commands go first, while this process is small and has no drivers' threads. */
-const TABLES = ['command', 'dpr', 'memory', 'remote', 'viewer', 'cpu', 'layouts', 'host', 'kernels'] as const;
+/** The commands go first, while this process is small. Drivers' threads and a browser's driver come last. */
+const TABLES = ['command', 'dpr', 'memory', 'remote', 'cpu', 'layouts', 'host', 'kernels', 'viewer'] as const;
 type Table = (typeof TABLES)[number];
 
 const PAGE = 'docs/performance.md';
@@ -83,14 +82,18 @@ async function benchmark(scratch: string): Promise<void> {
       const runs = {
         '2A Ku orbit': [orbit.path],
         '2A Ku orbit, DEM and footprint': footprintFlags(orbit),
+        '2A Ku orbit, `--backend gpu`': [orbit.path, '--backend', 'gpu'],
         'DPR orbit, DEM and footprint': footprintFlags(await dpr()),
         [`${SHORT_COUNT} short granules`]: [repeated(scratch, short, SHORT_COUNT)],
       };
       print('memory', await memoryTable(runs, scratch));
     },
-    remote: async () => print('remote', await remoteTable({ DPR: (await dpr()).path }, scratch)),
-    viewer: async () =>
-      print('viewer', await viewerTable(orbit.path, commandContestant(scratch, [orbit.path]))),
+    remote: async () => print('remote', await remoteTable((await dpr()).path, scratch)),
+    async viewer() {
+      // Playwright is large, and would slow the garbage collector in the tables that run the library.
+      const { viewerTable } = await import('./viewer.js');
+      print('viewer', await viewerTable(orbit.path, commandContestant(scratch, [orbit.path])));
+    },
     cpu: async () => print('cpu', await cpuTable(orbit, scratch)),
     async layouts() {
       const [split, newest] = (['split', 'newest'] as const).map(

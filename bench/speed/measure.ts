@@ -36,11 +36,19 @@ export function median(values: number[]): number {
   return (sorted[(sorted.length - 1) >> 1] + sorted[sorted.length >> 1]) / 2;
 }
 
-/** Divides round by round, and shows the median and the range. */
+/** Shows the median and the range. */
+export function spread(values: number[], digits: number): string {
+  if (values.some(Number.isNaN)) return '-';
+  const [middle, least, most] = [median(values), Math.min(...values), Math.max(...values)];
+  return `${shown(middle, digits)} (${shown(least, digits)} to ${shown(most, digits)})`;
+}
+
+/** Divides round by round. */
 export function ratio(seconds: number[], yardstick: number[]): string {
-  const ratios = seconds.map((each, round) => each / yardstick[round]);
-  if (ratios.some(Number.isNaN)) return '-';
-  return `${shown(median(ratios), 2)} (${shown(Math.min(...ratios), 2)} to ${shown(Math.max(...ratios), 2)})`;
+  return spread(
+    seconds.map((each, round) => each / yardstick[round]),
+    2,
+  );
 }
 
 /** The columns of a table of `row`s. */

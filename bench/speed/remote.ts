@@ -1,4 +1,4 @@
-/** Granules by address, beside curl and the same files on disk. */
+/** Granules by address, beside curl. */
 import { spawnSync } from 'node:child_process';
 import { statSync } from 'node:fs';
 import { devNull } from 'node:os';
@@ -19,19 +19,12 @@ const BOX_SHARES = [0.03, 0.25, 0.41, 0.68, 0.9];
 
 type Column = Record<string, string>;
 
-/** A column for each simulated orbit, and one for it in the archive's layout if there is h5py to make that. */
-export async function remoteTable(orbits: Record<string, string>, scratch: string): Promise<string[][]> {
-  const columns: Record<string, Column> = {};
-  for (const [name, path] of Object.entries(orbits)) {
-    columns[name] = await measure(path, join(scratch, 'out'));
-    const laidOut = madeByPython(path.replace(/\.h5$/, '-archive.h5'), 'archive-layout.py', path);
-    if (laidOut) columns[`${name}, archive's layout`] = await measure(laidOut, join(scratch, 'out'));
-  }
-  const all = Object.values(columns);
-  return [
-    [`By address, ${DELAY_MS} ms a request`, ...Object.keys(columns)],
-    ...Object.keys(all[0]).map((row) => [row, ...all.map((column) => column[row])]),
-  ];
+/** `simulated` is put in the archive's layout first, if there is h5py to do that. */
+export async function remoteTable(simulated: string, scratch: string): Promise<string[][]> {
+  const path = madeByPython(simulated.replace(/\.h5$/, '-archive.h5'), 'archive-layout.py', simulated);
+  if (!path) return [['Reading by address needs h5py']];
+  const column = await measure(path, join(scratch, 'out'));
+  return [[`By address, ${DELAY_MS} ms a request`, 'V07 DPR (simulated)'], ...Object.entries(column)];
 }
 
 async function measure(path: string, output: string): Promise<Column> {
@@ -61,7 +54,6 @@ async function measure(path: string, output: string): Promise<Column> {
     'The orbit: % of the bytes': shown((100 * whole.bytes) / size, 1),
     'The orbit: requests': shown(whole.requests, 0),
     'Peak memory by address, MiB': shown(whole.value, 0),
-    'Peak memory from disk, MiB': shown(await peakMemory(command(path)), 0),
   };
   const hasCurl = spawnSync('curl', ['--version']).status === 0;
   for (const rate of RATES) {
