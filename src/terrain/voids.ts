@@ -37,6 +37,8 @@ const [FOOTPRINT, BOX] = [2, 5];
 const [CONTRADICTION, AGREEMENT] = [150, 70];
 /** In metres. No coast is without land lower than this, so zeros with none near them are a hole. */
 const LOWLAND = 200;
+/** In metres above the ellipsoid. */
+const LOWEST_SEA_LEVEL = -110;
 /** In metres. Where the granule's terrain is as flat as the patch, it may be the granule that is wrong. */
 const [LEAST_RELIEF, SEA_RELIEF] = [50, 5];
 const LEAST_WITNESSES = 3;
@@ -87,10 +89,11 @@ function suspectsAmong(rays: RaysOnTerrain, first: number, end: number, grids: G
     const tile = tileAt(grids, row, column);
     const cell = cellInTile(row, column);
     if (tile.height[cell] === NO_COVER) continue;
-    const geoid = geoidAt(tile, row, column) / 16;
     const isFlat = tile.height[cell] === tile.height[cell ^ 1];
+    if (!isFlat && !(min[ray] > LOWLAND + LOWEST_SEA_LEVEL)) continue;
+    const geoid = geoidAt(tile, row, column) / 16;
     const isFarOff = isFlat && Math.abs(height[ray] - geoid - tile.height[cell]) > CONTRADICTION;
-    const isOverHole = tile.boxMin[cell] <= 0 && min[ray] - geoid > LOWLAND;
+    const isOverHole = min[ray] - geoid > LOWLAND && tile.boxMin[cell] <= 0;
     if (isFarOff || isOverHole) suspects.push(ray);
   }
   return suspects;
