@@ -1,6 +1,7 @@
 /** One swath in the archive's form, and the hints that let a remote file fetch its chunks ahead. */
 import { type Chunks, numbersIn } from '../hdf5/chunks.js';
 import type { Variable, VariableFile } from '../hdf5/variable.js';
+import { isRemote } from '../io/bytes.js';
 import { type Ahead, type FieldReader, fieldOf, readingAhead } from './normalize/field.js';
 import type { Per, StoredSwath } from './normalize/stored-swath.js';
 import type { Band } from './product.js';
@@ -110,7 +111,7 @@ const CHECKED = {
 
 /** Fetches together what opening a swath would fetch one by one. */
 export function expectOpening(stored: StoredSwath): void {
-  if (!stored.file.source.expect || stored.profiles.order[0] !== 'scan') return;
+  if (!isRemote(stored.file.source) || stored.profiles.order[0] !== 'scan') return;
   const paths = ['Latitude', 'Longitude', 'scanStatus/dataQuality', ...CHECKED[stored.level]];
   const variables = [stored.profiles.variable, ...paths.flatMap((path) => stored.variable(path) ?? [])];
   expectReads(
@@ -123,10 +124,10 @@ export function expectOpening(stored: StoredSwath): void {
 export function expectScans(swath: Swath, scans: Scans): void {
   // The terrain box of a ray reaches into the scans before and after it.
   const padded: Scans = [Math.max(0, scans[0] - 1), Math.min(swath.scanCount, scans[1] + 1)];
-  const isRemote = swath.file.source.expect !== undefined;
+  const isFetched = isRemote(swath.file.source);
   swath.ahead.end = padded[1];
-  swath.ahead.scans = isRemote ? REMOTE_SCANS_AHEAD : Number.POSITIVE_INFINITY;
-  if (!isRemote) return;
+  swath.ahead.scans = isFetched ? REMOTE_SCANS_AHEAD : Number.POSITIVE_INFINITY;
+  if (!isFetched) return;
   const fields = [...swath.opened.values()].map((variable) => ({ variable, scans: padded }));
   const { variable, order } = swath.stored.profiles;
   // Profiles that must be converted come in slabs, which may share a chunk.

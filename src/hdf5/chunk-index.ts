@@ -2,8 +2,8 @@
  * Finds where a variable's chunks lie, which h5wasm does not tell. An index that contradicts itself or its chunks'
  * sizes is refused, since the HDF5 library would take it at its word and give wrong values.
  */
-import type { Extent } from '../io/bytes.js';
-import { type ChunkGrid, ENTRY, type IndexNode, product, rootOf } from './index-formats.js';
+import { type Extent, isRemote } from '../io/bytes.js';
+import { type ChunkGrid, type Content, ENTRY, type IndexNode, product, rootOf } from './index-formats.js';
 import type { FileView, Layout } from './object-header.js';
 import type { Range } from './variable.js';
 
@@ -28,7 +28,7 @@ export const Filter = { deflate: 1, shuffle: 2, fletcher32: 3 } as const;
 const MAX_CHUNKS_AT_ONCE = 2 ** 14;
 const ALL: Range = [0, Number.POSITIVE_INFINITY];
 
-/** The chunks that were written, by their row-major number from 0. */
+/** Looks up the chunks that were written, by their row-major number from 0. */
 export class ChunkIndex {
   readonly grid: ChunkGrid;
   private readonly root: IndexNode;
@@ -65,7 +65,7 @@ export class ChunkIndex {
     this.grid = { shape, chunkShape, counts, bytes, isFiltered: filters.length > 0, keyOf };
     this.isInOrder = slowest === 0;
     this.root = rootOf(file, this.grid, layout);
-    if (!file.source.expect && product(counts) <= MAX_CHUNKS_AT_ONCE) this.requireApart(this.values());
+    if (!isRemote(file.source) && product(counts) <= MAX_CHUNKS_AT_ONCE) this.requireApart(this.values());
   }
 
   /** The numbers of the chunks that a block cuts, in order. It has a range for every axis. */
@@ -83,7 +83,12 @@ export class ChunkIndex {
     return numbers;
   }
 
-  /** Nothing if the chunk was never written. */
+  /** Reads the nodes that lead to these chunks, and so throws if any is damaged. */
+  check(numbers: readonly number[]): void {
+    for (const number of numbers) this.get(number);
+  }
+
+  /** The result is undefined if the chunk was never written. */
   get(number: number): StoredChunk | undefined {
     const key = this.grid.keyOf(number);
     for (let node: IndexNode | undefined = this.root; node; ) {
@@ -120,7 +125,7 @@ export class ChunkIndex {
     for (const node of nodes) this.contentOf(node);
   }
 
-  private contentOf(node: IndexNode): NonNullable<IndexNode['content']> {
+  private contentOf(node: IndexNode): Content {
     if (node.content) return node.content;
     const content = node.parse();
     if (content.entries.some(Number.isNaN)) this.file.fail('the index names a chunk outside it');
@@ -141,9 +146,10 @@ export class ChunkIndex {
       ? size > 0 && size <= 2 * grid.bytes + 1024
       : size === grid.bytes + (applied.includes(Filter.fletcher32) ? 4 : 0) || layout.kind === 'contiguous';
     if (!fits) file.fail('a chunk has a size that its filters cannot give');
-    // A shuffle cannot fail, so a writer skips it only with all else. Nothing but a checksum would show such a flip.
+    // HDF5 skips only a filter that fails, and a shuffle cannot fail. So a mask that skips the shuffle but keeps other
+    // filters is a flipped bit, unless the index has a checksum to vouch for it.
     const skipsShuffle = this.dataset.filters.includes(Filter.shuffle) && !applied.includes(Filter.shuffle);
-    if (skipsShuffle && applied.length > 0 && layout.kind === 'oldTree')
+    if (skipsShuffle && applied.length > 0 && layout.kind === 'btreeV1')
       file.fail('a chunk is said to skip its shuffle alone');
   }
 

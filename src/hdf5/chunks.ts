@@ -1,9 +1,9 @@
-/** The chunks of a variable that can be read without the HDF5 library, which is several times as fast. */
+/** Locates and reads blocks of a variable straight from its chunks. That is faster than asking the HDF5 library. */
 import type { ByteSource } from '../io/bytes.js';
 import { canInflate } from '../io/inflate.js';
 import { type ChunkIndex, Filter, type StoredChunk } from './chunk-index.js';
 import { product } from './index-formats.js';
-import { ARRAY_TYPES, type KeptChunks, readSlab, type StoredSlab } from './stored-slab.js';
+import { ARRAY_TYPES, type KeptChunks, readSlab, type SlabLocation } from './stored-slab.js';
 import type { NumericArray, Range, Variable } from './variable.js';
 
 const KNOWN_FILTERS = [[], [Filter.deflate], [Filter.shuffle], [Filter.shuffle, Filter.deflate]].map(String);
@@ -15,14 +15,17 @@ const MAX_KEPT_BYTES = 384 * 2 ** 20;
 
 /** Chunks are numbered row-major, from 0. */
 export class Chunks {
-  /** Of one chunk. */
+  /** The shape of one chunk, and its size in bytes when inflated. */
   readonly shape: readonly number[];
   readonly bytes: number;
-  /** Only tall chunks are kept. */
+  /** The chunks that were inflated last. It is undefined unless they are tall. */
   readonly kept: KeptChunks | undefined;
   private fill: number | undefined;
 
-  /** Nothing for 64-bit integers, big-endian values and rarer filters. `readCell` reads through the library. */
+  /**
+   * The result is undefined for 64-bit integers, big-endian values and rarer filters. `readCell` reads one value
+   * through the library, to learn the fill of unwritten chunks.
+   */
   static of(
     source: ByteSource,
     variable: Variable,
@@ -36,7 +39,7 @@ export class Chunks {
       (element.isLittleEndian || element.bytes === 1) &&
       KNOWN_FILTERS.includes(`${filters}`);
     return isKnown && canInflate()
-      ? new Chunks(source, variable, stored, type as StoredSlab['type'], readCell)
+      ? new Chunks(source, variable, stored, type as SlabLocation['type'], readCell)
       : undefined;
   }
 
@@ -44,7 +47,7 @@ export class Chunks {
     readonly source: ByteSource,
     readonly variable: Variable,
     readonly stored: ChunkIndex,
-    private readonly type: StoredSlab['type'],
+    private readonly type: SlabLocation['type'],
     private readonly readCell: (cell: number[]) => number,
   ) {
     this.shape = stored.grid.chunkShape;
@@ -60,7 +63,7 @@ export class Chunks {
   }
 
   /** Where a block lies. Axes without a range are taken whole, and the ranges must lie within the variable. */
-  locate(...given: Range[]): StoredSlab {
+  locate(...given: Range[]): SlabLocation {
     const { path, shape, filters, element } = this.variable;
     const ranges = shape.map((length, axis): Range => given[axis] ?? [0, length]);
     const numbers = this.stored.numbersIn(ranges);

@@ -90,7 +90,7 @@ function variableOf(
     attributes: (name) => valuesOf(entry.attributes, name),
     read(...ranges) {
       const all = shape.map((length, axis): Range => ranges[axis] ?? [0, length]);
-      return new Type(swapBytes(readSlab(source, entry.offset, strides, all, width), width).buffer);
+      return new Type(swapBytes(readRanges(source, entry.offset, strides, all, width), width).buffer);
     },
   };
 }
@@ -103,7 +103,7 @@ function valuesOf(attributes: readonly Attribute[], name: string): (string | num
 }
 
 /** `strides` are the bytes from one index of each axis to the next. */
-function readSlab(
+function readRanges(
   source: ByteSource,
   offset: number,
   strides: number[],

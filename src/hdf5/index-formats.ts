@@ -1,6 +1,6 @@
 /**
  * Reads each of HDF5's kinds of chunk index as a tree whose nodes are read when they are needed. The newer kinds have
- * checksums. The old B-tree has none, so each of its nodes is held against its parent.
+ * checksums. The version 1 B-tree has none, so each of its nodes is held against its parent.
  */
 import type { Extent } from '../io/bytes.js';
 import { type Block, CHECKSUM_BYTES, type FileView, type Layout } from './object-header.js';
@@ -9,9 +9,9 @@ import { type Block, CHECKSUM_BYTES, type FileView, type Layout } from './object
 export interface ChunkGrid {
   shape: readonly number[];
   chunkShape: readonly number[];
-  /** The chunks along each axis. */
+  /** The number of chunks along each axis. */
   counts: readonly number[];
-  /** Of a chunk before its filters. */
+  /** The size of a chunk before its filters. */
   bytes: number;
   isFiltered: boolean;
   /** The key of the chunk that has this row-major number. */
@@ -21,7 +21,7 @@ export interface ChunkGrid {
 /** Each entry is a chunk's key, its position, its stored size and the mask of the filters that it skips. */
 export const ENTRY = 4;
 
-/** Both are in the order of their keys. */
+/** What a node holds: entries for chunks, and further nodes. Each list is in the order of its keys. */
 export interface Content {
   entries: number[];
   children: IndexNode[];
@@ -42,8 +42,8 @@ export function rootOf(file: FileView, grid: ChunkGrid, { kind, position, single
   const listed = (entries: () => number[]): IndexNode =>
     node(0, position ?? 0, 0, () => ({ entries: entries(), children: [] }));
   if (position === undefined) return listed(() => []);
-  if (kind === 'oldTree') return oldTree(file, grid, position);
-  if (kind === 'newTree') return newTree(file, grid, position);
+  if (kind === 'btreeV1') return btreeV1(file, grid, position);
+  if (kind === 'btreeV2') return btreeV2(file, grid, position);
   if (kind === 'fixedArray') return fixedArray(file, grid, position);
   if (kind === 'extensibleArray') return extensibleArray(file, grid, position);
   if (single) return listed(() => [0, position, ...single]);
@@ -74,11 +74,11 @@ function readKey(block: Block, { counts }: ChunkGrid, steps?: readonly number[])
   return key;
 }
 
-/** What a node of the old B-tree has room for, unless its file says otherwise. */
-const USUAL_OLD_ENTRIES = 64;
+/** What a node of the version 1 B-tree has room for, unless its file says otherwise. */
+const USUAL_V1_ENTRIES = 64;
 
 /** Keys and addresses take turns in a node. The key after the last address is the first of the next node. */
-function oldTree(file: FileView, grid: ChunkGrid, root: number): IndexNode {
+function btreeV1(file: FileView, grid: ChunkGrid, root: number): IndexNode {
   const headerBytes = 8 + 2 * file.addressBytes;
   const keyBytes = 16 + 8 * grid.shape.length;
   const nodeBytes = (count: number): number =>
@@ -115,19 +115,19 @@ function oldTree(file: FileView, grid: ChunkGrid, root: number): IndexNode {
     const children = Array.from({ length: count }, (_, at) => {
       const [first, child] = entries.slice(ENTRY * at, ENTRY * at + 2);
       const next = entries[ENTRY * (at + 1)] ?? expected?.next;
-      return node(first, child, nodeBytes(USUAL_OLD_ENTRIES), () =>
+      return node(first, child, nodeBytes(USUAL_V1_ENTRIES), () =>
         parse(child, { level: level - 1, first, next }),
       );
     });
     return { entries: [], children };
   }
-  return node(0, root, nodeBytes(USUAL_OLD_ENTRIES), () => parse(root));
+  return node(0, root, nodeBytes(USUAL_V1_ENTRIES), () => parse(root));
 }
 
 /** A signature, a version and a type open each newer structure, and a checksum closes it. */
 const FRAME_BYTES = 6 + CHECKSUM_BYTES;
 
-/** The position, size and mask of a chunk in a newer index, where they take `bytes`. Nothing if it was never written. */
+/** Reads a chunk's position, size and mask, which take `bytes` in a newer index. An unwritten chunk gives undefined. */
 function readPlace(file: FileView, grid: ChunkGrid, block: Block, bytes: number): number[] | undefined {
   const position = block.position();
   const sizeAndMask = grid.isFiltered
@@ -137,7 +137,7 @@ function readPlace(file: FileView, grid: ChunkGrid, block: Block, bytes: number)
 }
 
 /** Each node holds chunks, and an inner one has a child before, between and after them. */
-function newTree(file: FileView, grid: ChunkGrid, position: number): IndexNode {
+function btreeV2(file: FileView, grid: ChunkGrid, position: number): IndexNode {
   const headerBytes = FRAME_BYTES + 12 + file.addressBytes + file.lengthBytes;
   return node(0, position, headerBytes, () => {
     const header = file.checkedBlock(position, headerBytes, 'BTHD').skip(2);

@@ -58,7 +58,7 @@ const FILE_CALLS = /^(open|close_file|flush|(get|set|create|attach)_\w+)$/;
 
 /**
  * The error handler throws through the library's code, which then neither unwinds its stack nor closes the handler's
- * temporary file. The stack would be used up after some 70 failures, and every good file would fail from then on.
+ * temporary file. The stack would be used up after some 2,000 failures, and every good file would fail from then on.
  */
 function surviveFailures(library: Library): void {
   const module = library.Module as unknown as Record<string, Call>;

@@ -87,7 +87,7 @@ export class Block {
     return this.number(this.file.lengthBytes);
   }
 
-  /** Where an address points in the file. Nothing if it is the undefined address, whose bits are all set. */
+  /** Where an address points in the file. An address whose bits are all set gives undefined. */
   position(): number | undefined {
     const start = this.offset;
     const address = this.number(this.file.addressBytes);
@@ -97,14 +97,14 @@ export class Block {
   }
 }
 
-/** The five after the first are numbered from 1 in a layout message. */
-const INDEXES = ['oldTree', 'single', 'implicit', 'fixedArray', 'extensibleArray', 'newTree'] as const;
+/** The kinds of chunk index, by their number in a layout message of version 4. Earlier versions have only the first. */
+const INDEXES = ['btreeV1', 'single', 'implicit', 'fixedArray', 'extensibleArray', 'btreeV2'] as const;
 /** The bytes of each index's parameters in that message. The index's own header repeats them. */
 const PARAMETER_BYTES = [0, 0, 0, 1, 5, 6];
 
 export interface Layout {
   kind: (typeof INDEXES)[number] | 'contiguous' | 'externalFiles' | 'other';
-  /** Of the index, or of the values if they need none. Nothing if no value was ever written. */
+  /** Where the index starts, or the values if they need no index. It is undefined if no value was ever written. */
   position?: number;
   /** The stored size and the mask of skipped filters of a single chunk that has filters. */
   single?: [size: number, mask: number];
@@ -134,7 +134,7 @@ function parseLayout(message: Block): Layout {
   if (version < 3) message.skip(5);
   if (storage === CONTIGUOUS_CLASS) return { kind: 'contiguous', position: message.position() };
   if (storage !== CHUNKED_CLASS) return { kind: 'other' };
-  if (version <= 3) return { kind: 'oldTree', position: message.skip(version === 3 ? 1 : 0).position() };
+  if (version <= 3) return { kind: 'btreeV1', position: message.skip(version === 3 ? 1 : 0).position() };
   const [flags, axes, axisBytes] = [message.number(1), message.number(1), message.number(1)];
   const index = message.skip(axes * axisBytes).number(1);
   if (flags & EDGES_UNFILTERED || !INDEXES[index]) return { kind: 'other' };

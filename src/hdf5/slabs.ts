@@ -3,7 +3,7 @@ import { product } from './index-formats.js';
 import type { NumericArray, Range, Variable } from './variable.js';
 
 /** Whole rows of a variable's first axis. The values last until the next slab is asked for. */
-export interface Slab {
+export interface HeldRows {
   rows: Range;
   values: NumericArray;
   /** Makes the values last until the function that this returns is called. */
@@ -40,7 +40,7 @@ export class SlabReader {
     this.slabRows = Math.min(count * chunkRows, Math.ceil(MAX_SLAB_BYTES / rowBytes));
   }
 
-  *read([first, end]: Range): Generator<Slab> {
+  *read([first, end]: Range): Generator<HeldRows> {
     for (let row = first; row < end; ) {
       const index = Math.floor(row / this.slabRows);
       const slabStart = index * this.slabRows;

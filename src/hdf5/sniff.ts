@@ -25,11 +25,22 @@ export function isClassicNetcdf(source: ByteSource): boolean {
   return ['CDF\x01', 'CDF\x02'].includes(textAt(source, 0, 4));
 }
 
+/** The byte at which a superblock states the file's length, by the superblock's version. */
+const LENGTH_OFFSETS = [40, 44, 28, 28];
+const SUPERBLOCK_BYTES = 52;
+
+/** The length that an HDF5 file states for itself. It is undefined if the file does not start with a superblock. */
+export function statedLength(source: ByteSource): number | undefined {
+  const superblock = readBytes(source, 0, SUPERBLOCK_BYTES);
+  const offset = LENGTH_OFFSETS[superblock[HDF5_SIGNATURE.length]];
+  const isWhole = superblock.length === SUPERBLOCK_BYTES && offset !== undefined;
+  if (!isWhole || !String.fromCharCode(...superblock).startsWith(HDF5_SIGNATURE)) return undefined;
+  return Number(new DataView(superblock.buffer).getBigUint64(offset, true));
+}
+
 /** Whether a second HDF5 file starts where the superblock says that the first ends, as `cat` leaves them. */
 export function isFollowedByAnother(source: ByteSource): boolean {
-  const superblock = readBytes(source, 0, 52);
-  if (superblock.length < 52 || textAt(source, 0, HDF5_SIGNATURE.length) !== HDF5_SIGNATURE) return false;
-  const end = Number(new DataView(superblock.buffer).getBigUint64([40, 44][superblock[8]] ?? 28, true));
+  const end = statedLength(source) ?? 0;
   return end > 0 && end < source.size && textAt(source, end, HDF5_SIGNATURE.length) === HDF5_SIGNATURE;
 }
 

@@ -1,13 +1,13 @@
 /** Reads a block of a variable from its stored chunks, on any thread and without the HDF5 library. */
 import { FileError, TRUNCATED } from '../errors.js';
-import { type ByteSource, memorySource } from '../io/bytes.js';
+import { type ByteSource, isRemote, memorySource } from '../io/bytes.js';
 import { inflate, unshuffle } from '../io/inflate.js';
 import { appliedFilters, Filter, type StoredChunk } from './chunk-index.js';
 import { product } from './index-formats.js';
 import { explainCorruption } from './sniff.js';
 import type { NumericArray, Range } from './variable.js';
 
-/** By kind and bytes. */
+/** The array for each kind and width of value. */
 export const ARRAY_TYPES = {
   signed1: Int8Array,
   signed2: Int16Array,
@@ -20,32 +20,32 @@ export const ARRAY_TYPES = {
 } as const;
 
 /** Where a block of a variable lies in its file. It is plain data, which can be posted to another thread. */
-export interface StoredSlab {
-  /** The variable's, for messages. */
+export interface SlabLocation {
+  /** The variable's path, for messages. */
   path: string;
   type: keyof typeof ARRAY_TYPES;
-  /** Along the first axis. */
+  /** The block's range on the first axis. */
   rows: Range;
-  /** Along every axis. */
+  /** Its range on every axis, the first included. */
   ranges: Range[];
-  /** Of its values. */
+  /** The size of its values when inflated. */
   bytes: number;
   chunkShape: readonly number[];
   /** A shuffle, deflate, both in that order, or none. */
   filters: readonly number[];
-  /** Every chunk that the block cuts, row-major. Nothing stands for one that was never written. */
+  /** Every chunk that the block cuts, row-major. An entry is undefined if its chunk was never written. */
   chunks: (StoredChunk | undefined)[];
-  /** The value of such a chunk's cells. */
+  /** The value of each cell in an unwritten chunk. */
   fill: number;
 }
 
 /** A slab that carries its stored bytes, for a thread that cannot open the file. */
-export interface PackedSlab extends StoredSlab {
+export interface PackedSlab extends SlabLocation {
   file: string;
   stored: Uint8Array<ArrayBuffer>;
 }
 
-export function packSlab(source: ByteSource, slab: StoredSlab): PackedSlab {
+export function packSlab(source: ByteSource, slab: SlabLocation): PackedSlab {
   const stored = new Uint8Array(slab.chunks.reduce((bytes, chunk) => bytes + (chunk?.size ?? 0), 0));
   let end = 0;
   const chunks = slab.chunks.map((chunk) => {
@@ -71,7 +71,7 @@ const UNWRITTEN = -1;
  */
 export function readSlab(
   source: ByteSource,
-  slab: StoredSlab,
+  slab: SlabLocation,
   room: Uint8Array = new Uint8Array(slab.bytes),
   kept?: KeptChunks,
 ): NumericArray {
@@ -124,7 +124,7 @@ export function readSlab(
   return valuesIn(room, slab.bytes);
 }
 
-/** Whether the stored bytes are sound. */
+/** Undoes a chunk's filters, and says whether its stored bytes were sound. */
 function decode(stored: Uint8Array, into: Uint8Array, filters: readonly number[], width: number): boolean {
   if (!filters.includes(Filter.deflate)) into.set(stored);
   else if (!inflate(stored, into)) return false;
@@ -153,10 +153,10 @@ const READ_BYTES = 2 ** 17;
 /** Gives the stored bytes of each chunk in turn. They last until the next is asked for. */
 function storedReader(
   source: ByteSource,
-  chunks: StoredSlab['chunks'],
+  chunks: SlabLocation['chunks'],
 ): (at: number, chunk: StoredChunk) => Uint8Array {
   // A remote source has merged its requests already, and knows each chunk by its own position.
-  const readBytes = source.expect ? 0 : READ_BYTES;
+  const readBytes = isRemote(source) ? 0 : READ_BYTES;
   let held: Uint8Array = new Uint8Array(0);
   let start = 0;
   return (at, { position, size }) => {
@@ -183,7 +183,7 @@ interface Stride {
 function place(
   chunk: Uint8Array,
   corner: readonly number[],
-  { ranges, chunkShape }: StoredSlab,
+  { ranges, chunkShape }: SlabLocation,
   room: Uint8Array,
   width: number,
 ): void {

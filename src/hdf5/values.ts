@@ -12,8 +12,8 @@ import type { NumericArray, Range, Variable } from './variable.js';
 const LAST_BUILT_IN_FILTER = 6;
 /** A chunk is unpacked whole, and the library's heap is 2 GiB. A DPR orbit stored as one chunk is 521 MiB. */
 const MAX_CHUNK_MIB = 600;
-/** Chunks below this size are tiny. An orbit with a chunk for each ray has 400,000. */
-const [TINY_CHUNK_BYTES, MAX_TINY_CHUNKS] = [4096, 2 ** 20];
+/** Chunks below this size are tiny. An orbit with a chunk for each ray's latitude has 400,000. */
+const [TINY_CHUNK_BYTES, MAX_TINY_CHUNKS] = [512, 2 ** 20];
 /** The library takes several kilobytes for each chunk that one read cuts. */
 const MAX_CHUNKS_BY_LIBRARY = 2 ** 16;
 /** Chunks may overhang a variable by this many bytes, or else by this many times its size. */
@@ -37,7 +37,7 @@ export interface Dataset {
   attempt<T>(call: () => T): T;
 }
 
-/** Nothing is looked at before values are asked for, so that a variable that nobody reads cannot fail a file. */
+/** It examines a variable's storage only when values are asked for, so an unused variable cannot fail a file. */
 export class ValueReader {
   private storage: { index?: ChunkIndex; chunks?: Chunks } | undefined;
 
@@ -57,13 +57,13 @@ export class ValueReader {
     const { index, chunks } = this.open();
     const ranges = shape.map((length, axis): Range => given[axis] ?? [0, length]);
     const isInside = ranges.every(([start, end], axis) => start >= 0 && end <= shape[axis]);
-    // The library reads a part of each row of contiguous values without the rest.
+    // A window of contiguous values is left to the library, which does not read the whole of each row.
     if (chunks && isInside && (chunkShape || given.length <= 1)) return chunks.read(given);
     if (index && chunkShape && isInside) {
       const numbers = index.numbersIn(ranges);
       if (numbers.length > MAX_CHUNKS_BY_LIBRARY) this.refuseTinyChunks();
-      // This checks the part of the index that the library is about to trust.
-      for (const number of numbers) index.get(number);
+      // The library trusts whatever the index says.
+      index.check(numbers);
     }
     return this.readByLibrary(given);
   }

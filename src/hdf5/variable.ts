@@ -37,7 +37,7 @@ export interface VariableFile {
   /** Of the root. */
   attributeNames(): readonly string[];
   attribute(name: string): string | number | undefined;
-  /** Nothing unless it is there and numeric. */
+  /** The result is undefined unless the variable is there and numeric. */
   variable(path: string): Variable | undefined;
   /** The strings of a small variable of text, joined. */
   text(path: string): string | undefined;

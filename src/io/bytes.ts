@@ -25,7 +25,7 @@ export interface ByteSource {
 }
 
 /** Plain data, for `reopenFile` or `blobSource` on another thread. */
-export type SourceHandle = FileHandle | { name: string; blob: Blob };
+type SourceHandle = FileHandle | { name: string; blob: Blob };
 
 export interface FileHandle {
   name: string;
@@ -50,6 +50,11 @@ export interface Extent {
 export interface ByteSink extends Pick<ByteSource, 'name' | 'readInto'> {
   write(bytes: Uint8Array, position: number): void;
   truncate(size: number): void;
+}
+
+/** Whether reads cost requests, so that it pays to read little and to say what comes next. */
+export function isRemote(source: ByteSource): boolean {
+  return source.expect !== undefined;
 }
 
 /** Up to `length` bytes from `position`; fewer at the end of the file. */

@@ -4,6 +4,7 @@
  */
 import { existsSync, type Stats, statSync } from 'node:fs';
 import { FileError, MainlobeError } from '../errors.js';
+import { statedLength } from '../hdf5/sniff.js';
 import { isAddress, lastingAddress, publicName, withoutQuery } from '../io/address.js';
 import { type ByteSource, readBytes } from '../io/bytes.js';
 import { fileSource, isSameFile, onFile } from '../io/files.node.js';
@@ -22,10 +23,6 @@ export const EXTRAS = ['precipitation', 'profiles'] as const;
 const WHOLE_BYTES = 8 * 2 ** 20;
 const SAMPLED_BLOCKS = 64;
 
-const HDF5_SIGNATURE = Buffer.from('\x89HDF\r\n\x1a\n', 'latin1');
-/** The byte at which a superblock states the file's length, by the superblock's version. */
-const LENGTH_OFFSETS = [40, 44, 28, 28];
-const SUPERBLOCK_BYTES = 52;
 const searchWindow = Buffer.alloc(16_384);
 
 /** The keys of one run. They need no HDF5 library, so a run skips thousands of granules a second. */
@@ -120,10 +117,7 @@ function inOutput<T>(output: string, look: (file: ByteSource) => T): T | undefin
 }
 
 function hasStatedLength(file: ByteSource): boolean {
-  const head = Buffer.from(readBytes(file, 0, SUPERBLOCK_BYTES));
-  if (head.length < SUPERBLOCK_BYTES || head.indexOf(HDF5_SIGNATURE) !== 0) return false;
-  const offset = LENGTH_OFFSETS[head[HDF5_SIGNATURE.length]];
-  return offset !== undefined && head.readBigUInt64LE(offset) <= file.size;
+  return (statedLength(file) ?? Number.POSITIVE_INFINITY) <= file.size;
 }
 
 /** The text's position, or -1. It searches backward: our root attributes lie at the file's end, unless another tool has rearranged it. */

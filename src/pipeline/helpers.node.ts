@@ -7,7 +7,7 @@ import { dirname, join } from 'node:path';
 import { setImmediate as letEventsIn } from 'node:timers/promises';
 import { Worker } from 'node:worker_threads';
 import { UsageError } from '../errors.js';
-import { type PackedSlab, packSlab, type StoredSlab } from '../hdf5/stored-slab.js';
+import { type PackedSlab, packSlab, type SlabLocation } from '../hdf5/stored-slab.js';
 import type { ByteSource, FileHandle } from '../io/bytes.js';
 import { usableCores } from '../io/machine.node.js';
 import type { Slab } from '../routine/batch.js';
@@ -16,7 +16,7 @@ import type { Task } from '../routine/reference.js';
 import type { Helpers, Rays } from './stored-batch.js';
 
 /** A helper reads a local file itself. Of any other source it gets the deflated bytes. */
-export type Input = { file: FileHandle; slab: StoredSlab } | { slab: PackedSlab };
+export type Input = { file: FileHandle; slab: SlabLocation } | { slab: PackedSlab };
 
 /** How a task differs from the helper's last. A tile that both have is left undefined. */
 export interface TaskChange extends Partial<Omit<Task, 'grids'>> {
@@ -155,7 +155,7 @@ class Helper {
   }
 }
 
-function inputOf(source: ByteSource, slab: StoredSlab): Input {
+function inputOf(source: ByteSource, slab: SlabLocation): Input {
   const file = source.handle;
   return file && 'descriptor' in file ? { file, slab } : { slab: packSlab(source, slab) };
 }

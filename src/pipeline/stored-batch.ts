@@ -4,7 +4,7 @@
  */
 import type { ScanBlock } from '../granule/source.js';
 import type { Chunks } from '../hdf5/chunks.js';
-import { readSlab, type StoredSlab } from '../hdf5/stored-slab.js';
+import { readSlab, type SlabLocation } from '../hdf5/stored-slab.js';
 import type { ByteSource } from '../io/bytes.js';
 import { type Batch, profileBytes, type Slab } from '../routine/batch.js';
 import type { Task } from '../routine/reference.js';
@@ -23,9 +23,9 @@ export interface Helpers {
 
 /** Each method gives undefined if the helper fails, whatever the cause. */
 interface Helper {
-  solve(source: ByteSource, slab: StoredSlab, rays: Rays, task: Task): Promise<Int16Array | undefined>;
+  solve(source: ByteSource, slab: SlabLocation, rays: Rays, task: Task): Promise<Int16Array | undefined>;
   /** Takes `room` away from the caller, and gives its memory back in the answer. */
-  inflate(source: ByteSource, slab: StoredSlab, room: ArrayBuffer): Promise<Slab | undefined>;
+  inflate(source: ByteSource, slab: SlabLocation, room: ArrayBuffer): Promise<Slab | undefined>;
 }
 
 /** The work of a helper is worth its messages from about this many bytes. */

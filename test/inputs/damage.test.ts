@@ -1,4 +1,4 @@
-import { readFileSync } from 'node:fs';
+import { mkdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import fc from 'fast-check';
 import { beforeAll, expect, test, vi } from 'vitest';
@@ -6,7 +6,7 @@ import { Hdf5File } from '../../src/hdf5/file.js';
 import { loadLibrary } from '../../src/hdf5/library.js';
 import { memorySource } from '../../src/io/bytes.js';
 import { processFile } from '../../src/node.js';
-import { runPython, scratchFolder } from '../support/command.js';
+import { mainlobe, runPython, scratchFolder } from '../support/command.js';
 import { DATA, describeWith, python, realData } from '../support/needs.js';
 import { bytesOf, realGranule } from './samples.js';
 
@@ -132,13 +132,28 @@ describeWith([realData], 'only a fault in the bytes blames a file', () => {
     expect((await Promise.allSettled(runs)).filter(({ reason }) => reason)).toEqual([]);
   });
 
+  test('compare takes a good granule after 80 that fail while their profiles are being read', async () => {
+    const bytes = readFileSync(realGranule('2A-CS-151E'));
+    const inputs = join(folder, 'mostly-damaged');
+    mkdirSync(inputs);
+    writeFileSync(join(inputs, 'good.h5'), bytes);
+    const file = await Hdf5File.open(memorySource('granule', bytes));
+    bytes[file.variable('NS/Latitude').chunks().stored.get(3).position + 99] ^= 0xff;
+    file.close();
+    for (let at = 0; at < 80; at++) writeFileSync(join(inputs, `damaged-${at}.h5`), bytes);
+    const { stdout, stderr } = mainlobe('compare', inputs, '--backend', 'cpu');
+    expect(stderr.match(/^error: .*: the file is corrupt/gm)).toHaveLength(80);
+    expect(stderr).not.toMatch(/^error: .*good\.h5/m);
+    expect(stdout).not.toBe('');
+  });
+
   test('a good file opens after more damaged ones than the library has stack or descriptors for', async () => {
     const bytes = readFileSync(realGranule('2A-CS-ALPS'));
     const { FS } = await loadLibrary();
     const openCount = () => FS.streams.filter(Boolean).length;
     const [expected, before] = [await valuesOf(bytes, 'FS/Latitude'), openCount()];
-    for (let round = 0; round < 300; round++)
-      await expect(valuesOf(bytes.subarray(0, 5000 + round), 'FS/Latitude')).rejects.toThrow('truncated');
+    for (let round = 0; round < 2400; round++)
+      await expect(valuesOf(bytes.subarray(0, 5000), 'FS/Latitude')).rejects.toThrow('truncated');
     expect(openCount()).toBe(before);
     expect((await valuesOf(bytes, 'FS/Latitude')).equals(expected)).toBe(true);
   });

@@ -1,5 +1,6 @@
 /** A few rays of a swath, from which to tell what the file does not say, and whether it can be believed. */
 
+import { isRemote } from '../../io/bytes.js';
 import { clearAirBins } from '../../routine/batch.js';
 import { Noise } from '../../routine/noise.js';
 import { type Band, BIN_COUNTS, type Level } from '../product.js';
@@ -82,7 +83,7 @@ export function takeSample(stored: StoredSwath, bins: BinAxis, bandIndex: number
   if (!isWide) add(0);
   if (sample.rays.length === 0) addSpread(starts);
   // A file that is read by address would pay a request for every chunk of angles.
-  if (sample.rays.length === 0 && starts.length > SPREAD_BLOCKS && !stored.file.source.expect) {
+  if (sample.rays.length === 0 && starts.length > SPREAD_BLOCKS && !isRemote(stored.file.source)) {
     const zenith = zenithOf([0, scanCount]);
     addSpread(
       starts.filter((first) =>

@@ -1,4 +1,5 @@
 /** Finds the scans that a selection keeps. In a remote file, it reads as few places and times as it can. */
+import { isRemote } from '../../io/bytes.js';
 import type { Scans } from '../source.js';
 import { expectReads, type Swath } from '../swath.js';
 import { timeReader } from '../time.js';
@@ -36,7 +37,7 @@ export function selectScans(swath: Swath, selection: Selection = {}): Scans[] {
 
 /** The scans in a chunk of places, if each chunk costs a request, as in the archive's files when remote. */
 function scatteredHeight(swath: Swath): number | undefined {
-  if (!swath.file.source.expect) return undefined;
+  if (!isRemote(swath.file.source)) return undefined;
   swath.required('Latitude');
   const chunks = swath.opened.get('Latitude')?.chunks();
   const [first, second] = [chunks?.stored.get(0), chunks?.stored.get(chunks.numbersOf([0, 1])[1])];
@@ -71,7 +72,7 @@ function readProbes(swath: Swath, blocks: Scans[]): Probe[] {
   const [latitude, longitude] = PLACES.map((path) => swath.required(path));
   const time = timeReader(swath);
   swath.ahead.end = 0;
-  if (swath.file.source.expect) {
+  if (isRemote(swath.file.source)) {
     const read = [...swath.opened].filter(([path]) => PLACES.includes(path) || path.startsWith('ScanTime/'));
     expectReads(
       swath,
