@@ -10,8 +10,8 @@ export interface ByteSource {
   /** Fills `target` from `position`, or as much of it as the file holds. Returns the count. */
   readInto(target: Uint8Array, position: number): number;
   close(): void;
-  /** What another thread needs to open the same file. Only local files and blobs have one. */
-  readonly handle?: SourceHandle;
+  /** What another thread needs to open the same file. Only a local file has one. */
+  readonly handle?: FileHandle;
   /** A remote file's ETag or else its time of change. It is empty if the server gives neither. */
   readonly version?: string;
   /** Tells a remote file what is read next, in about this order, so that it can fetch ahead. */
@@ -24,9 +24,7 @@ export interface ByteSource {
   readonly unbroken?: <T>(read: () => T) => T;
 }
 
-/** Plain data, for `reopenFile` or `blobSource` on another thread. */
-type SourceHandle = FileHandle | { name: string; blob: Blob };
-
+/** Plain data, for `reopenFile` on another thread. */
 export interface FileHandle {
   name: string;
   /** The threads of a process share their descriptors. */
@@ -88,9 +86,8 @@ let blobCount = 0;
 
 /** In a web worker the blob is read piece by piece as needed; elsewhere it has to be loaded whole. */
 export async function blobSource(name: string, blob: Blob): Promise<ByteSource> {
-  const handle = { name, blob };
   if (typeof FileReaderSync === 'undefined') {
-    return { ...memorySource(name, new Uint8Array(await blob.arrayBuffer())), handle };
+    return memorySource(name, new Uint8Array(await blob.arrayBuffer()));
   }
   const [reader, id] = [new FileReaderSync(), blobCount++];
   const read = (position: number, length: number): Uint8Array => {
@@ -110,7 +107,6 @@ export async function blobSource(name: string, blob: Blob): Promise<ByteSource> 
   return {
     name,
     size: blob.size,
-    handle,
     readInto(target, position) {
       const pageBytes = target.length < SMALL_PAGE_BYTES ? SMALL_PAGE_BYTES : LARGE_PAGE_BYTES;
       let done = 0;
