@@ -62,7 +62,7 @@ function labelOf(address: string): [parameter: string, name: string] | undefined
 }
 
 const SIGNATURE = /signature$|^sig$|^md5$|token$/i;
-/** These give the right to read, and never say which file is meant. */
+/** Parameters with these names give the right to read, and never say which file is meant. */
 const PERMISSION = /signature$|^(sig|api_?key|password|secret)$/i;
 /** S3, CloudFront, Google and nginx put these beside a signature. */
 const SIGNATURE_PART =
@@ -78,11 +78,11 @@ export function isSigned({ searchParams }: URL): boolean {
 function lastingParameters(address: string): string[] {
   if (!isWebAddress(address) || !URL.canParse(address)) return [];
   const url = new URL(address);
-  const isPassing = (name: string): boolean =>
+  const isSignaturePart = (name: string): boolean =>
     PERMISSION.test(name) ||
     (isSigned(url) && (SIGNATURE.test(name) || SIGNATURE_PART.test(name))) ||
     (url.searchParams.has('sig') && AZURE_SIGNATURE_PART.test(name));
-  return partsOf(url).filter((part) => !isPassing(part.split('=')[0]));
+  return partsOf(url).filter((part) => !isSignaturePart(part.split('=')[0]));
 }
 
 function partsOf({ search }: URL): string[] {
@@ -105,7 +105,7 @@ export function isChosenByQuery(input: string): boolean {
   return lastingQuery(input) !== '' && (!pathNamesFile(input) || labelOf(input) !== undefined);
 }
 
-/** What stays the same in every address of one file. It may hold a secret, so only hash it. */
+/** The address without its user, password and signature. It may hold a secret, so only hash it. */
 export function lastingAddress(address: string): string {
   return isWebAddress(address) ? withoutQuery(address) + lastingQuery(address) : publicName(address);
 }

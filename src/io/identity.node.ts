@@ -1,4 +1,4 @@
-/** Tells local files apart. One stamp follows a file when it is moved, and a cheaper one says that nothing has touched it. */
+/** Tells local files apart: by their content, which a move keeps, or more cheaply by what `stat` says of them. */
 import { createHash } from 'node:crypto';
 import type { Stats } from 'node:fs';
 import { basename, resolve } from 'node:path';
@@ -12,7 +12,7 @@ export function digest(content: string | Uint8Array, digits: number): string {
   return createHash('sha256').update(content).digest('hex').slice(0, digits);
 }
 
-/** Changes whenever the file is written, replaced or moved, since no program can set `ctime`. It reads nothing. */
+/** This stamp changes whenever the file is written, replaced or moved, since no program can set `ctime`. */
 export function placeStamp(path: string, { ino, size, mtimeMs, ctimeMs }: Stats): string {
   return JSON.stringify([resolve(path), ino, size, mtimeMs, ctimeMs]);
 }

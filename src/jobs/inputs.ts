@@ -56,20 +56,20 @@ function readList(path: string, walk: Walk): string[] {
     .map((line) => line.replace(/^"(.+)"$/, '$1'));
   if (entries.length === 0)
     throw new FileError(path, 'the list is empty; write one path or address on each line');
-  const wanted = entries.filter((entry) => !isBystander(entry, walk));
+  const wanted = entries.filter((entry) => !isPassedOver(entry, walk));
   if (wanted.length === 0) throw new FileError(path, `the list names no ${walk.sought.noun}; check it`);
   return wanted;
 }
 
 /** Whether a list's entry is a file that a search of its folder would pass over, such as the guides atop NASA's lists. */
-function isBystander(entry: string, walk: Walk): boolean {
-  // An output that has been renamed is still an output, so only the names that rule a granule out count.
+function isPassedOver(entry: string, walk: Walk): boolean {
+  // `audit` seeks names that end in .cfb.nc, but its list may name an output that has been renamed.
   const isOther = (name: string): boolean => !walk.sought.isMatch(name) && !GRANULES.isMatch(name);
   if (!isAddress(entry)) {
     if (walk.isExcluded(entry)) return true;
     // A list in a list is not followed, and must not vanish unnoticed.
-    const isMore = entry.startsWith('@') || (GLOB_CHARACTERS.test(entry) && !existsSync(entry));
-    return isOther(basename(entry)) && !isMore && !isFolder(entry);
+    const isListOrGlob = entry.startsWith('@') || (GLOB_CHARACTERS.test(entry) && !existsSync(entry));
+    return isOther(basename(entry)) && !isListOrGlob && !isFolder(entry);
   }
   // The name of a script, as in `get.py?id=7`, says nothing of the file that it sends.
   const isUnnamed = isChosenByQuery(entry) && publicName(entry) === withoutQuery(entry);

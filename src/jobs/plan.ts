@@ -1,4 +1,4 @@
-/** Gives each input of a run its shard and its output's name, and settles which input gets a name that several want. */
+/** Gives each input of a run its shard and its output's name, and decides which input gets a name that several want. */
 import { existsSync } from 'node:fs';
 import { join } from 'node:path';
 import type { SwathChoice } from '../granule/open.js';
@@ -13,16 +13,12 @@ export interface Shard {
   count: number;
 }
 
-function holds({ index, count }: Shard, name: string): boolean {
-  return Number.parseInt(digest(name, 12), 16) % count === index;
-}
-
-/** In hex digits: enough that no two of an archive's million addresses share a mark. */
-const MARK_DIGITS = 12;
+/** With this many hex digits, two of a million addresses are unlikely to share a hash. */
+const HASH_DIGITS = 12;
 
 /**
- * This shard's inputs, by the name of their output in `folder`. The first under a name writes it, and any others
- * collide with it. The hash is of the name without folder and extension, so inputs that collide meet in one shard.
+ * This shard's inputs, by the name of their output in `folder`. The first input under a name writes that output, and
+ * any others collide with it.
  */
 export function planOutputs(
   files: string[],
@@ -30,53 +26,63 @@ export function planOutputs(
   choice: SwathChoice,
   shard?: Shard,
 ): Map<string, string[]> {
-  const markOf = (address: string): string => identityOf(address).slice(0, MARK_DIGITS);
   const plan = new Map<string, string[]>();
+  for (const [name, inputs] of groupByName(files, choice, shard)) {
+    const renamed = addressesToRename(inputs, folder, name, choice);
+    const others = inputs.filter((input) => !renamed.has(input));
+    if (others.length > 0) plan.set(name, writerFirst(others, join(folder, name)));
+    for (const address of renamed) plan.set(hashedName(address, choice), [address]);
+  }
+  return plan;
+}
+
+/** The shard goes by the name alone, so that inputs which want one name meet in one shard. Repeats are left out. */
+function groupByName(files: string[], choice: SwathChoice, shard?: Shard): Map<string, string[]> {
+  const groups = new Map<string, string[]>();
   for (const file of files) {
-    const mark = isChosenByQuery(file) ? markOf(file) : undefined;
-    if (shard && !holds(shard, outputName(file, {}, mark))) continue;
-    const name = outputName(file, choice, mark);
-    const rivals = plan.get(name);
-    if (!rivals) plan.set(name, [file]);
-    else if (!rivals.some((rival) => isSameInput(rival, file))) rivals.push(file);
+    const nameOf = isChosenByQuery(file) ? hashedName : outputName;
+    if (shard && Number.parseInt(digest(nameOf(file, {}), 12), 16) % shard.count !== shard.index) continue;
+    const name = nameOf(file, choice);
+    const group = groups.get(name);
+    if (!group) groups.set(name, [file]);
+    else if (!group.some((other) => isSameInput(other, file))) group.push(file);
   }
-  const markedName = (address: string): string => outputName(address, choice, markOf(address));
-  const settled = new Map<string, string[]>();
-  for (const [name, inputs] of plan) {
-    const hasOwnOutput = (input: string): boolean =>
-      isAddress(input) && !isChosenByQuery(input) && existsSync(join(folder, markedName(input)));
-    const { staying, yielding } = settle(inputs, join(folder, name), hasOwnOutput);
-    if (staying.length > 0) settled.set(name, staying);
-    for (const address of yielding) settled.set(markedName(address), [address]);
-  }
-  return settled;
+  return groups;
+}
+
+/** An output's name with a hash of the address in it, which no other address has. */
+function hashedName(address: string, choice: SwathChoice): string {
+  return outputName(address, choice, identityOf(address).slice(0, HASH_DIGITS));
 }
 
 /**
- * Decides which of the inputs that want one output gets it, and puts that first. An address that differs from the
- * owner in its query is another granule, and yields to take a marked name. It keeps that name in later runs.
+ * Addresses that differ only in the query are different granules. So where another input has the plain `name`, such
+ * an address gets a hashed name, and keeps it in later runs.
  */
-function settle(
-  inputs: string[],
-  output: string,
-  hasOwnOutput: (input: string) => boolean,
-): { staying: string[]; yielding: string[] } {
-  const [first] = inputs;
-  if (inputs.length === 1 && (!isAddress(first) || isChosenByQuery(first)))
-    return { staying: inputs, yielding: [] };
-  const made = inputs.map((input) => isMadeFrom(output, input));
-  const isTaken = made.some((verdict) => verdict !== undefined);
-  const maker = inputs[made.indexOf(true)] as string | undefined;
+function addressesToRename(inputs: string[], folder: string, name: string, choice: SwathChoice): Set<string> {
+  const output = join(folder, name);
   const hasQuery = (input: string): boolean => lastingQuery(input) !== '';
-  const yields = (input: string): boolean =>
-    isAddress(input) &&
-    input !== maker &&
-    (hasOwnOutput(input) || (isTaken && (hasQuery(input) || isMadeFromPathOf(output, input))));
-  const left = inputs.filter((input) => !yields(input));
-  const isThere = (input: string): boolean => isAddress(input) || existsSync(input);
-  const owner =
-    maker ?? left.find((input) => isThere(input) && !hasQuery(input)) ?? left.find(isThere) ?? left[0];
-  const rivals = left.filter((input) => input !== owner && !hasQuery(input));
-  const staying = left.length > 0 ? [owner, ...rivals] : [];
-  return { staying, yielding: inputs.filter((input) => !staying.includes(input)) };
+  const isDisplaced = (input: string): boolean => {
+    if (!isAddress(input) || isChosenByQuery(input)) return false;
+    const isOwn = isMadeFrom(output, input);
+    if (isOwn) return false;
+    const isTaken = isOwn === false && (hasQuery(input) || isMadeFromPathOf(output, input));
+    return isTaken || existsSync(join(folder, hashedName(input, choice)));
+  };
+  const renamed = new Set(inputs.filter(isDisplaced));
+  const others = inputs.filter((input) => !renamed.has(input));
+  // An input without a query has no other name to take, so it has the first claim on a name that is still free.
+  const byClaim = [...others.filter((input) => !hasQuery(input)), ...others.filter(hasQuery)];
+  for (const input of writerFirst(byClaim, output).slice(1)) if (hasQuery(input)) renamed.add(input);
+  return renamed;
+}
+
+/** Moves to the front the input that made the existing output, or else the first that exists. */
+function writerFirst(inputs: string[], output: string): string[] {
+  if (inputs.length < 2) return inputs;
+  const writer =
+    inputs.find((input) => isMadeFrom(output, input)) ??
+    inputs.find((input) => isAddress(input) || existsSync(input)) ??
+    inputs[0];
+  return [writer, ...inputs.filter((input) => input !== writer)];
 }

@@ -3,8 +3,8 @@ import { fileNameOf } from '../io/address.js';
 
 export const OUTPUT_SUFFIX = '.cfb.nc';
 
-/** The input's name without its last extension, a `mark` that tells it from namesakes, then any swath and band asked for. */
-export function outputName(input: string, { swath, band }: SwathChoice = {}, mark?: string): string {
+/** The input's name without its last extension, then any `hash`, then the swath and band if they were asked for. */
+export function outputName(input: string, { swath, band }: SwathChoice = {}, hash?: string): string {
   const stem = fileNameOf(input).replace(/(?<=.)\.[^.]*$/, '');
-  return [stem, mark, swath, band].filter(Boolean).join('.') + OUTPUT_SUFFIX;
+  return [stem, hash, swath, band].filter(Boolean).join('.') + OUTPUT_SUFFIX;
 }

@@ -104,7 +104,7 @@ class LocalFiles {
     return [...this.stamped.values()];
   }
 
-  /** A new owner, mode or hard link is no change. */
+  /** A new owner, mode or hard link also changes `ctime`, so the content decides. */
   changedFile(): string | undefined {
     for (const file of this.read) {
       const { path } = file;
@@ -116,7 +116,7 @@ class LocalFiles {
     return undefined;
   }
 
-  /** A file that cannot be read fails only the granules over it. */
+  /** A file that cannot be read is stamped by its name, so that it fails only the granules over it. */
   private stampOf({ path, stats }: Pick<DemFile, 'path' | 'stats'>): string {
     try {
       return contentStamp(path, stats, this.blocks);

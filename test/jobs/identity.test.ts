@@ -36,14 +36,14 @@ function writeAtOneTime(path, bytes) {
 
 describe('addresses that differ only in the query', () => {
   const namesOf = (...addresses) => [...planOutputs(addresses, scratch, {}).keys()];
-  const marked = (stem) => expect.stringMatching(new RegExp(`^${stem}\\.[0-9a-f]{12}\\.cfb\\.nc$`));
+  const hashed = (stem) => expect.stringMatching(new RegExp(`^${stem}\\.[0-9a-f]{12}\\.cfb\\.nc$`));
 
   test.each([
-    ['get.cgi?FILENAME=%2Fd%2Fa.HDF5&LABEL=a.SUB.HDF5&BBOX=1', marked('a.SUB')],
-    ['get.cgi?FILENAME=%2Fd%2Fa.HDF5&token=secret', marked('a')],
-    ['v2?file=..%2F..%2Fa.h5', marked('a')],
-    ['download?id=7', marked('download')],
-    ['download?token=secret', marked('download')],
+    ['get.cgi?FILENAME=%2Fd%2Fa.HDF5&LABEL=a.SUB.HDF5&BBOX=1', hashed('a.SUB')],
+    ['get.cgi?FILENAME=%2Fd%2Fa.HDF5&token=secret', hashed('a')],
+    ['v2?file=..%2F..%2Fa.h5', hashed('a')],
+    ['download?id=7', hashed('download')],
+    ['download?token=secret', hashed('download')],
     ['download?Expires=1&Signature=secret', 'download.cfb.nc'],
     ['a.HDF5?versionId=7&name=b.h5', 'a.cfb.nc'],
     ['orbit-4383?download=1', 'orbit-4383.cfb.nc'],
@@ -78,7 +78,7 @@ describe('addresses that differ only in the query', () => {
     const second = await run(link('two', 2), link('one', 2), '-o', out);
     const shown = (orbit) => [`${server.url}/HTTP_services.cgi?LABEL=${orbit}.SUB.HDF5`];
     expect(second).toMatchObject({ status: 0, done: shown('two'), skipped: shown('one') });
-    expect(outputsIn(out)).toEqual([marked('one.SUB'), marked('two.SUB')]);
+    expect(outputsIn(out)).toEqual([hashed('one.SUB'), hashed('two.SUB')]);
     const written = outputsIn(out).map((name) => fs.readFileSync(join(out, name), 'latin1'));
     expect([second.stdout, second.stderr, ...written].filter((text) => text.includes('secret'))).toEqual([]);
   });
@@ -95,8 +95,8 @@ describe('addresses that differ only in the query', () => {
     expect([noises.length, new Set(noises.map(([, hash]) => hash)).size]).toEqual([3, 2]);
     expect((await run(bare, second, first, '-o', out)).skipped).toHaveLength(3);
     fs.rmSync(join(out, 'g.cfb.nc'));
-    expect([...planOutputs([second], out, {}).keys()]).toEqual([marked('g')]);
-    expect(namesOf(first, second)).toEqual(['g.cfb.nc', marked('g')]);
+    expect([...planOutputs([second], out, {}).keys()]).toEqual([hashed('g')]);
+    expect(namesOf(first, second)).toEqual(['g.cfb.nc', hashed('g')]);
   });
 });
 
