@@ -39,7 +39,10 @@ export class Keys {
     return this.settings + identityOf(input) + place;
   }
 
-  /** Whether the output is whole, and this run would write it as it is. An input is read only if it has been touched. */
+  /**
+   * Whether the output is whole, and has this run's settings and this input's identity. The input's bytes are hashed
+   * only if its path, inode or times are not those in the key.
+   */
   isFinished(output: string, input: string): boolean {
     const isCurrent = (file: ByteSource): boolean => {
       const position = findText(file, this.settings);
@@ -61,7 +64,10 @@ function settingsPart(settings: WorkerSettings, demFingerprint?: string): string
   );
 }
 
-/** A file keeps it when it is moved, and an address when it is signed again. An address holds one file for good. */
+/**
+ * For a file, a hash of its name, size, time and bytes. The folder is left out, so that an archive can move. For an
+ * address, a hash of it without its signature, so that resuming need not ask the server.
+ */
 export function identityOf(input: string): string {
   if (isAddress(input)) return digest(lastingAddress(input), PART);
   const stats = statsOf(input);
