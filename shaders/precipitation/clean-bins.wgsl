@@ -84,10 +84,10 @@ fn isSidelobe(bin: i32, echo: i32) -> bool {
     placeSpot();
   }
   let reach = binsIn(SIDELOBE_REACH);
-  if bin < clean.spotFirst - 1 || bin > clean.spotLast + reach {
+  if bin < clean.spotFirst || bin > clean.spotLast + reach {
     return false;
   }
-  if clean.isSpotSharp && bin >= clean.spotFirst && bin <= clean.spotLast {
+  if clean.isSpotSharp && bin <= clean.spotLast {
     // A spot that runs into the mainlobe's clutter is judged by its upper side alone.
     let upper = clean.spotFirst - 1;
     let lower = select(upper, min(clean.spotLast + 2, clean.bottom), clean.spotLast < clean.bottom);

@@ -16,7 +16,7 @@ fn storePrecipitation() {
   }
 
   var top = 0;
-  fall.phase = MISSING;
+  nearSurface.phase = MISSING;
   if !isMissing {
     top = findEchoTop();
     if isReflectivity && (shape.extras & EXTRA_PRECIPITATION) != 0 {
@@ -25,14 +25,14 @@ fn storePrecipitation() {
   }
   let above = slotOf(SLOT_POWER_ABOVE);
   let isRising = above != MISSING && slotOf(SLOT_POWER) - above > DOUBT_RISE;
-  if fall.flags != 0 && (isRising || (slotOf(SLOT_FLAGS) & FLAG_SURFACE_LOST) != 0) {
-    fall.flags |= RATE_DOUBTFUL_BOTTOM;
+  if nearSurface.flags != 0 && (isRising || (slotOf(SLOT_FLAGS) & FLAG_SURFACE_LOST) != 0) {
+    nearSurface.flags |= RATE_DOUBTFUL_BOTTOM;
   }
 
   let start = (shape.rayCount * SLOTS + profile.index * shape.extraSlots) >> 1;
-  results[start + RAIN_SLOT_ECHO_TOP / 2] = joinHalves(top, fall.phase);
-  results[start + RAIN_SLOT_REFLECTIVITY / 2] = joinHalves(clamp(fall.dBZ, -32767, 32767), fall.rate);
-  results[start + RAIN_SLOT_RATE_FLAGS / 2] = joinHalves(fall.flags, 1);
+  results[start + RAIN_SLOT_ECHO_TOP / 2] = joinHalves(top, nearSurface.phase);
+  results[start + RAIN_SLOT_Z_RATIO / 2] = joinHalves(clamp(nearSurface.zRatio, -32767, 32767), nearSurface.rateRatio);
+  results[start + RAIN_SLOT_RATE_FLAGS / 2] = joinHalves(nearSurface.flags, 1);
   if (shape.extras & EXTRA_PROFILES) != 0 {
     storeBins(start + RAIN_SLOTS / 2, top);
   }

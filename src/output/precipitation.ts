@@ -51,7 +51,7 @@ export function toPrecipitation(rays: SolvedRays, retrieval: Retrieval): Precipi
   };
 }
 
-/** A change of 0 dB leaves the archive's own float. */
+/** The slots hold ratios, to the archive's values where those are carried, and otherwise to 1. */
 function unpackRates(
   { bottoms: { binClutterFreeBottom: bottom }, slots }: SolvedRays,
   stride: number,
@@ -66,8 +66,8 @@ function unpackRates(
     if (flags === 0) continue;
     const start = flags & RateFlag.carried ? retrieval : {};
     flagPrecipRate[ray] = flags;
-    zFactorNearSurface[ray] = (start.reflectivity?.[ray] || 0) + slots[at + RainSlot.reflectivity] / 100;
-    precipRateNearSurface[ray] = (start.rate?.[ray] ?? 1) * 10 ** (slots[at + RainSlot.rate] / 1000);
+    zFactorNearSurface[ray] = (start.reflectivity?.[ray] || 0) + slots[at + RainSlot.zRatio] / 100;
+    precipRateNearSurface[ray] = (start.rate?.[ray] ?? 1) * 10 ** (slots[at + RainSlot.rateRatio] / 1000);
   }
   return { zFactorNearSurface, precipRateNearSurface, flagPrecipRate };
 }

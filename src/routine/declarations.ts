@@ -23,6 +23,7 @@ import { Noise } from './noise.js';
 import { type KernelSettings, PARAMETER_NAMES } from './parameters.js';
 import { MAX_FINE, MAX_HEIGHT, MAX_RANGE, MAX_ZENITH } from './place.js';
 import { Hole, Sidelobe } from './precipitation/clean-bins.js';
+import { Descend } from './precipitation/descent.js';
 import { Detect } from './precipitation/detect.js';
 import { Extra, NOISE_CODE, RAIN_SLOTS, RainSlot, RetrievalField } from './precipitation/extras.js';
 import { Phase } from './precipitation/phase.js';
@@ -108,6 +109,7 @@ export function shaderDeclarations(): string {
     ...prefixed('DETECT', Detect),
     ...prefixed('PHASE', Phase),
     ...prefixed('RELATION', Relation),
+    ...prefixed('DESCEND', Descend),
     ...prefixed('CARRY', Carry),
     ...prefixed('DOUBT', Doubt),
     ...prefixed('TABLE', JOINED_TABLES.starts),

@@ -6,8 +6,9 @@ import type { Grids } from './grids.js';
 import { paperMethod } from './paper.js';
 import type { KernelSettings } from './parameters.js';
 import { CleanBins } from './precipitation/clean-bins.js';
+import { Descent } from './precipitation/descent.js';
 import { extraSlots } from './precipitation/extras.js';
-import { Fall } from './precipitation/rate.js';
+import { NearSurface } from './precipitation/rate.js';
 import { storePrecipitation } from './precipitation/store.js';
 import { Profile } from './profile.js';
 import { Ray } from './ray.js';
@@ -27,13 +28,14 @@ export class Reference {
   readonly answer: Answer = new Answer();
   readonly model?: Model;
   private readonly grids?: Grids;
-  private readonly fall?: Fall;
+  private readonly nearSurface?: NearSurface;
 
   constructor(batch: Batch, { settings, grids, responses }: Task) {
     this.ray = new Ray(new Profile(batch), settings);
     this.grids = grids;
     this.model = grids && responses && new Model(grids, responses);
-    this.fall = batch.extras && new Fall(new CleanBins(this.ray.profile), batch.extras.retrieval);
+    this.nearSurface =
+      batch.extras && new NearSurface(new Descent(new CleanBins(this.ray.profile)), batch.extras.retrieval);
   }
 
   solve(index: number): void {
@@ -46,7 +48,7 @@ export class Reference {
   /** Stores the ray that was solved last, and then finds its extras. */
   store(results: Int16Array): void {
     this.answer.storeAnswer(results, this.ray);
-    if (this.fall) storePrecipitation(results, this.fall);
+    if (this.nearSurface) storePrecipitation(results, this.nearSurface);
   }
 }
 

@@ -14,7 +14,7 @@ import { cosine, sine } from '../tables.js';
 
 export const Sidelobe = {
   /** The nadir's echo reaches this far before and beyond its range, in metres: a pulse, and the ring around nadir. */
-  before: 250,
+  before: 375,
   beyond: 375,
   /** With less relief at nadir, in metres, the echo's place is known. With more, it is any short echo in the span. */
   flatRelief: 250,
@@ -121,8 +121,8 @@ export function isSidelobe(clean: CleanBins, bin: number, power: number): boolea
   if (power < Sidelobe.leastExcess) return false;
   if (clean.spotLast === MISSING) placeSpot(clean);
   const reach = clean.binsIn(Sidelobe.reach);
-  if (bin < clean.spotFirst - 1 || bin > clean.spotLast + reach) return false;
-  if (clean.isSpotSharp && bin >= clean.spotFirst && bin <= clean.spotLast) {
+  if (bin < clean.spotFirst || bin > clean.spotLast + reach) return false;
+  if (clean.isSpotSharp && bin <= clean.spotLast) {
     // A spot that runs into the mainlobe's clutter is judged by its upper side alone.
     const upper = clean.spotFirst - 1;
     const lower = clean.spotLast < clean.bottom ? min(clean.spotLast + 2, clean.bottom) : upper;

@@ -29,11 +29,10 @@ export interface Extras {
 export const RainSlot = {
   /** 1-based, or 0 without precipitation. */
   echoTop: 0,
-  /** The archive's code, or `MISSING`. */
+  /** These four are those of `NearSurface`. */
   phase: 1,
-  /** In 0.01 dB of mm6/m3 and of mm/h. Where they are carried, they are changes from the archive's. */
-  reflectivity: 2,
-  rate: 3,
+  zRatio: 2,
+  rateRatio: 3,
   rateFlags: 4,
   /** 1, so that a ray that a device skipped shows. */
   isStored: 5,

@@ -8,7 +8,7 @@ import { AT_NOISE_LEVEL, MISSING, powerAboveNoise } from '../profile.js';
 import { type CleanBins, Hole, startWalk, walkTo } from './clean-bins.js';
 import { findEchoTop } from './detect.js';
 import { Extra, NOISE_CODE, RAIN_SLOTS, RainSlot } from './extras.js';
-import { type Fall, retrieve } from './rate.js';
+import { type NearSurface, retrieve } from './rate.js';
 
 /** In 0.01 dB. */
 export const Doubt = {
@@ -24,8 +24,8 @@ function slotOf(results: Int16Array, index: number, slot: number): number {
 }
 
 /** Reads the bottom of the profile in hand from `results`. */
-export function storePrecipitation(results: Int16Array, fall: Fall): void {
-  const { clean } = fall;
+export function storePrecipitation(results: Int16Array, nearSurface: NearSurface): void {
+  const { clean } = nearSurface.descent;
   const { profile } = clean;
   const { shape, index } = profile;
   const isMissing = slotOf(results, index, Slot.clutterCase) === ClutterCase.none;
@@ -37,21 +37,21 @@ export function storePrecipitation(results: Int16Array, fall: Fall): void {
     clean.noise = max(clean.noise, noiseFromClearAir(profile));
 
   const top = isMissing ? 0 : findEchoTop(clean);
-  fall.phase = MISSING;
-  fall.dBZ = fall.rate = fall.flags = fall.bias = 0;
+  nearSurface.phase = MISSING;
+  nearSurface.zRatio = nearSurface.rateRatio = nearSurface.flags = 0;
   if (!isMissing && isReflectivity && shape.extras & Extra.precipitation)
-    retrieve(fall, top, (shape.extras & Extra.rates) !== 0);
+    retrieve(nearSurface, top, (shape.extras & Extra.rates) !== 0);
   const above = slotOf(results, index, Slot.powerAbove);
   const isRising = above !== MISSING && slotOf(results, index, Slot.power) - above > Doubt.rise;
-  if (fall.flags !== 0 && (isRising || slotOf(results, index, Slot.flags) & QualityFlag.surfaceLost))
-    fall.flags |= RateFlag.doubtfulBottom;
+  if (nearSurface.flags !== 0 && (isRising || slotOf(results, index, Slot.flags) & QualityFlag.surfaceLost))
+    nearSurface.flags |= RateFlag.doubtfulBottom;
 
   const start = shape.rayCount * SLOTS + index * shape.extraSlots;
   results[start + RainSlot.echoTop] = top;
-  results[start + RainSlot.phase] = fall.phase;
-  results[start + RainSlot.reflectivity] = clamp(fall.dBZ, -32767, 32767);
-  results[start + RainSlot.rate] = fall.rate;
-  results[start + RainSlot.rateFlags] = fall.flags;
+  results[start + RainSlot.phase] = nearSurface.phase;
+  results[start + RainSlot.zRatio] = clamp(nearSurface.zRatio, -32767, 32767);
+  results[start + RainSlot.rateRatio] = nearSurface.rateRatio;
+  results[start + RainSlot.rateFlags] = nearSurface.flags;
   results[start + RainSlot.isStored] = 1;
   if (shape.extras & Extra.profiles) storeBins(results, start + RAIN_SLOTS, clean, top);
 }
