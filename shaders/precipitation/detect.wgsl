@@ -1,5 +1,22 @@
 // Finds precipitation in the clean bins, against the ray's own noise. Twin of detect.ts.
 
+// Too low a noise would turn the fading into precipitation, so the specks of clear air must bear it out.
+fn checkNoise() -> i32 {
+  if shape.encoding != ENCODING_REFLECTIVITY || clean.noise >= DETECT_TRUSTED_NOISE {
+    return clean.noise;
+  }
+  var first = 0;
+  var second = 0;
+  for (var bin = shape.clearFrom + 1; bin <= shape.clearTo; bin++) {
+    let value = stored(bin);
+    if value < NOISE_CEILING {
+      second = max(second, min(first, value));
+      first = max(first, value);
+    }
+  }
+  return max(clean.noise, second + DETECT_SPECK_DEPTH);
+}
+
 // The highest bin of the precipitation, or 0 if there is none.
 fn findEchoTop() -> i32 {
   let ellipsoid = field(FIELD_ELLIPSOID_BIN, profile.index, ONE) >> PLACES;

@@ -11,20 +11,18 @@ fn storePrecipitation() {
   clean.bottom = slotOf(SLOT_BOTTOM);
   clean.noise = slotOf(SLOT_NOISE);
   clean.spotLast = MISSING;
-  if isReflectivity && !isMissing && clean.noise < NOISE_NOMINAL - DOUBT_NOISE {
-    clean.noise = max(clean.noise, noiseFromClearAir());
-  }
 
   var top = 0;
   nearSurface.phase = MISSING;
   if !isMissing {
+    clean.noise = checkNoise();
     top = findEchoTop();
     if isReflectivity && (shape.extras & EXTRA_PRECIPITATION) != 0 {
       retrieve(top, (shape.extras & EXTRA_RATES) != 0);
     }
   }
   let above = slotOf(SLOT_POWER_ABOVE);
-  let isRising = above != MISSING && slotOf(SLOT_POWER) - above > DOUBT_RISE;
+  let isRising = above != MISSING && slotOf(SLOT_POWER) - above > CLUTTER_RISE;
   if nearSurface.flags != 0 && (isRising || (slotOf(SLOT_FLAGS) & FLAG_SURFACE_LOST) != 0) {
     nearSurface.flags |= RATE_DOUBTFUL_BOTTOM;
   }

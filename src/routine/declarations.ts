@@ -29,7 +29,7 @@ import { Extra, NOISE_CODE, RAIN_SLOTS, RainSlot, RetrievalField } from './preci
 import { Phase } from './precipitation/phase.js';
 import { Carry } from './precipitation/rate.js';
 import { LOSSES, Relation } from './precipitation/relations.js';
-import { Doubt } from './precipitation/store.js';
+import { CLUTTER_RISE } from './precipitation/store.js';
 import { AT_NOISE_LEVEL, MISSING, POWER_CODES, REFLECTIVITY_CODES } from './profile.js';
 import { SATURATION } from './ray.js';
 import { COSINES, FAINTEST, MAX_POWER, MIN_POWER, RIGHT_ANGLE, SECANTS, WITH_NOISE } from './tables.js';
@@ -87,7 +87,7 @@ export function shaderDeclarations(): string {
     ...{ CELLS_PER_DEGREE, GRID_ROWS, GRID_COLUMNS, NO_COVER, GEOID_STEP, GEOID_NODES },
     ...{ MAX_ZENITH, MAX_RANGE, MAX_HEIGHT, MAX_FINE },
     ...{ DISC_RADIUS, DISC_SIGMAS, GAIN_STEPS, SPAN, LOWEST_GROUND, MAX_RATIO },
-    ...{ FIELDS: Object.keys(RayField).length, RAIN_SLOTS, NOISE_CODE },
+    ...{ FIELDS: Object.keys(RayField).length, RAIN_SLOTS, NOISE_CODE, CLUTTER_RISE },
     ...prefixed('ENCODING', Encoding),
     ...prefixed('FIELD', RayField),
     ...prefixed('SLOT', Slot),
@@ -111,7 +111,6 @@ export function shaderDeclarations(): string {
     ...prefixed('RELATION', Relation),
     ...prefixed('DESCEND', Descend),
     ...prefixed('CARRY', Carry),
-    ...prefixed('DOUBT', Doubt),
     ...prefixed('TABLE', JOINED_TABLES.starts),
   };
   const struct = (name: string, members: string[]): string =>

@@ -44,7 +44,7 @@ function noiseFromSurface(profile: Profile): number {
 }
 
 /** From the fading that the subtraction leaves in clear air. From V07, its weakest value is one count. */
-export function noiseFromClearAir(profile: Profile): number {
+function noiseFromClearAir(profile: Profile): number {
   const { clearFrom, clearTo } = profile.shape;
   let deepest = 0;
   let sum = 0;

@@ -93,6 +93,11 @@ onEngines('precipitation', (engine) => {
     expect((await solve(engine, layer(90, 92, 45))).isWet).toBe(false);
   });
 
+  test('is not found in the fading where the stated noise is too low', async () => {
+    expect((await solve(engine, layer(1, 160, 12), {}, { noise: 12 })).isWet).toBe(false);
+    expect((await solve(engine, layer(90, 160, 12), {}, { noise: 12 })).isWet).toBe(true);
+  });
+
   test("is not found in the nadir's echo, which is marked, though rain hides a weak one", async () => {
     const spot = await solve(engine, layer(127, 131, 35));
     expect(spot.isWet).toBe(false);

@@ -1,5 +1,7 @@
 /** Finds precipitation in the clean bins, against the ray's own noise. Twin of `detect.wgsl`. */
+import { Encoding } from '../batch.js';
 import { max, min, ONE, PLACES, toFixed } from '../integers.js';
+import { Noise } from '../noise.js';
 import { type CleanBins, isSidelobe } from './clean-bins.js';
 
 /** Powers are in 0.01 dB above noise, lengths in metres along the beam, and evidence is their product. */
@@ -16,7 +18,26 @@ export const Detect = {
   bottomReach: 2000,
   /** Nothing is sought further from the ellipsoid. */
   ceiling: 20_000,
+  /** In 0.01 dBZ. A lower noise in Level 2A may come from a spoilt surface echo, or from a few faint values. */
+  trustedNoise: 1750,
+  /** The second strongest value of clear air lies at least this far under the noise. */
+  speckDepth: 450,
 } as const;
+
+/** Too low a noise would turn the fading into precipitation, so the specks of clear air must bear it out. */
+export function checkNoise({ profile, noise }: CleanBins): number {
+  const { encoding, clearFrom, clearTo } = profile.shape;
+  if (encoding !== Encoding.reflectivity || noise >= Detect.trustedNoise) return noise;
+  let first = 0;
+  let second = 0;
+  for (let bin = clearFrom + 1; bin <= clearTo; bin++) {
+    const value = profile.stored(bin);
+    if (value >= Noise.ceiling) continue;
+    second = max(second, min(first, value));
+    first = max(first, value);
+  }
+  return max(noise, second + Detect.speckDepth);
+}
 
 /** The highest bin of the precipitation, or 0 if there is none. */
 export function findEchoTop(clean: CleanBins): number {

@@ -2,21 +2,15 @@
 import { SLOTS, Slot } from '../answer.js';
 import { Encoding } from '../batch.js';
 import { BinFlag, ClutterCase, QualityFlag, RateFlag } from '../flags.js';
-import { clamp, max } from '../integers.js';
-import { Noise, noiseFromClearAir } from '../noise.js';
+import { clamp } from '../integers.js';
 import { AT_NOISE_LEVEL, MISSING, powerAboveNoise } from '../profile.js';
 import { type CleanBins, Hole, startWalk, walkTo } from './clean-bins.js';
-import { findEchoTop } from './detect.js';
+import { checkNoise, findEchoTop } from './detect.js';
 import { Extra, NOISE_CODE, RAIN_SLOTS, RainSlot } from './extras.js';
 import { type NearSurface, retrieve } from './rate.js';
 
-/** In 0.01 dB. */
-export const Doubt = {
-  /** Clutter rises by more over the slope's baseline, and rain seldom does. */
-  rise: 600,
-  /** A noise this far under the nominal one comes from a spoilt surface echo, unless clear air agrees. */
-  noise: 300,
-} as const;
+/** In 0.01 dB. Clutter rises by more over the slope's baseline, and rain seldom does. */
+export const CLUTTER_RISE = 600;
 
 /** What `storeAnswer` left for the profile in hand. */
 function slotOf(results: Int16Array, index: number, slot: number): number {
@@ -33,8 +27,7 @@ export function storePrecipitation(results: Int16Array, nearSurface: NearSurface
   clean.bottom = slotOf(results, index, Slot.bottom);
   clean.noise = slotOf(results, index, Slot.noise);
   clean.spotLast = MISSING;
-  if (isReflectivity && !isMissing && clean.noise < Noise.nominal - Doubt.noise)
-    clean.noise = max(clean.noise, noiseFromClearAir(profile));
+  if (!isMissing) clean.noise = checkNoise(clean);
 
   const top = isMissing ? 0 : findEchoTop(clean);
   nearSurface.phase = MISSING;
@@ -42,7 +35,7 @@ export function storePrecipitation(results: Int16Array, nearSurface: NearSurface
   if (!isMissing && isReflectivity && shape.extras & Extra.precipitation)
     retrieve(nearSurface, top, (shape.extras & Extra.rates) !== 0);
   const above = slotOf(results, index, Slot.powerAbove);
-  const isRising = above !== MISSING && slotOf(results, index, Slot.power) - above > Doubt.rise;
+  const isRising = above !== MISSING && slotOf(results, index, Slot.power) - above > CLUTTER_RISE;
   if (nearSurface.flags !== 0 && (isRising || slotOf(results, index, Slot.flags) & QualityFlag.surfaceLost))
     nearSurface.flags |= RateFlag.doubtfulBottom;
 
