@@ -15,7 +15,7 @@ export default defineConfig({
         index: 'src/index.ts',
         node: 'src/node.ts',
         cli: 'src/cli/main.ts',
-        'helper-thread': 'src/pipeline/helper-thread.node.ts',
+        'solver-thread': 'src/pipeline/solver-thread.node.ts',
         'fetch-thread': 'src/remote/fetch-thread.node.ts',
       },
       // As `var`, which is Vite's choice, V8 could not fold the constants of the hot loops.

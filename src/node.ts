@@ -11,9 +11,9 @@ import { isAddress } from './io/address.js';
 import * as library from './library.js';
 import type { GranuleResult } from './output/result.js';
 import { collectResult } from './pipeline/granule-run.js';
-import { helpersFor } from './pipeline/helpers.node.js';
 import type { RunOptions } from './pipeline/options.js';
 import { type FileReport, processToFile } from './pipeline/process-file.node.js';
+import { solverPool } from './pipeline/solver-pool.node.js';
 import { pathOf } from './remote/open.node.js';
 import type { EngineInfo } from './routine/engine.js';
 
@@ -21,7 +21,7 @@ export * from './index.js';
 export type { FileReport };
 
 interface NodeOptions extends library.Options {
-  /** The most threads that work on the granule, the caller's included. By default one for each core. */
+  /** The most threads that work on the granule, the caller's included. One by default. */
   threads?: number;
 }
 
@@ -68,7 +68,7 @@ export async function processGranule(
 ): Promise<GranuleResult> {
   checkKind('the granule', 'what `openGranule` gives', granule, 'read');
   const work = (run: RunOptions): Promise<GranuleResult> =>
-    collectResult(granule as Granule, { ...run, helpers: helpersFor(options.threads) });
+    collectResult(granule as Granule, { ...run, solvers: solverPool(options.threads) });
   return library.withOptions(options, work, granule);
 }
 

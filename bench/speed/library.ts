@@ -1,5 +1,6 @@
 /** The processor time of one orbit through the built library, summed over all threads of a warm process. */
 import { existsSync, readdirSync, readFileSync } from 'node:fs';
+import { availableParallelism } from 'node:os';
 import { join, resolve } from 'node:path';
 import { pathToFileURL } from 'node:url';
 import { withGranuleFile } from '../../src/granule/open.node.js';
@@ -23,18 +24,25 @@ export async function cpuTable(orbit: Orbit, scratch: string): Promise<string[][
   const library = await loadLibrary();
   const dem = await library.openDem(orbit.dem);
   const jobs = jobsWith(dem);
+  const variants = {
+    '`precipitation`': { precipitation: true },
+    '`threads`, one a core': { threads: availableParallelism() },
+  };
   const [floor, ...seconds] = await raceWarm([
     await floorOf(orbit.path),
-    ...[...Object.values(jobs), { precipitation: true } as Library.Options].map(
+    ...Object.values({ ...jobs, ...variants }).map(
       (job) => () => library.processFile(orbit.path, join(scratch, 'out.nc'), job),
     ),
   ]);
+  const ofVariants = seconds.slice(Object.keys(jobs).length);
   dem.close();
   return [
     ['CPU path, processor time', ...COLUMNS],
     row('The floor', floor),
     ...Object.keys(jobs).map((name, job) => row(name, seconds[job], floor, 'the floor')),
-    row('With precipitation', seconds[seconds.length - 1], seconds[0], 'the default'),
+    ...Object.keys(variants).map((name, at) =>
+      row(`With ${name}`, ofVariants[at], seconds[0], 'the default'),
+    ),
   ];
 }
 

@@ -86,7 +86,7 @@ export async function runPlan(plan: Map<string, string[]>, run: JobRun): Promise
       const finished = await runOrSkip(owner, output, name);
       const seconds = (performance.now() - start) / 1000;
       if (finished) run.onOutcome({ ...finished, input: publicName(owner), output, seconds });
-      // Skipping waits for nothing, and would keep signals and the workers' answers out.
+      // A long row of skipped granules never waits, so signals and the workers' answers must be let in.
       await letEventsIn();
     }
   }

@@ -26,7 +26,7 @@ let lastShareAt = 0;
 let toldBytes = 0;
 
 // This loads while the parent does. A failure surfaces when a granule awaits the same promise.
-Promise.allSettled([loadWithLessCompiling()]);
+loadWithLessCompiling().catch(() => {});
 // It also reports when nothing has arrived, because a worker that waits to try again is not hung.
 watchFetching(sendBytes);
 parent.once('message', (settings: WorkerSettings) => serve(settings).catch(sendFault));
@@ -134,12 +134,16 @@ function send(message: WorkerMessage<Ready | Finished>): void {
  * again. These flags put that off, and take a fifth off the command's time for one orbit.
  */
 async function loadWithLessCompiling(): Promise<void> {
-  // A module takes its budget when it is compiled, and the kernel and the inflater must be optimised at once.
-  simdFault();
-  canInflate();
+  compileHotModules();
   setFlagsFromString('--wasm-lazy-validation');
   setFlagsFromString('--wasm-tiering-budget=2000000000');
   if (process.versions.v8.startsWith('11.')) setFlagsFromString('--interrupt-budget=600000');
   await loadLibrary();
   setFlagsFromString('--wasm-tiering-budget=2000000');
+}
+
+/** A module keeps the budget that it was compiled under, and the kernel and the inflater must be optimised early. */
+function compileHotModules(): void {
+  simdFault();
+  canInflate();
 }

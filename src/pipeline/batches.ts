@@ -15,7 +15,7 @@ import { StoredBatches } from './stored-batch.js';
 import { terrainLoader } from './terrain-under.js';
 
 /** The scans in a chunk of the archive's profiles. */
-const SCAN_UNIT = 30;
+const ARCHIVE_CHUNK_SCANS = 30;
 /** On the CPU, a batch may be this many times its usual size, to hold whole chunks. */
 const MOST_GROWTH = 8;
 const FIELD_BYTES = Object.keys(RayField).length * Float32Array.BYTES_PER_ELEMENT;
@@ -41,7 +41,7 @@ export interface SolvedBatch<S extends ScanBlock> {
   results: Int16Array;
 }
 
-/** A block with the task for it. `left` is about how many the run has from this one on. */
+/** A block with the task for it. `left` estimates the batches from this one to the last. */
 interface PlannedBatch<S extends ScanBlock> {
   block: S;
   task: Task;
@@ -58,38 +58,48 @@ async function* planBatches<S extends ScanBlock>(
   const responses = method === 'footprint' ? buildResponses(parameters, source.binSize) : undefined;
   const leastRays = engine.leastRays?.(source) ?? 0;
   const maxTiles = Math.max(MAX_TILES, leastRays / RAYS_PER_TILE);
-  let { step, unit } = batchSize(source, engine, leastRays);
+  let { batchScans, chunkScans } = batchSize(source, engine, leastRays);
   const terrainUnder = dem && terrainLoader(source, dem);
   await abortable(source, signal, () => source.expect([first, end]));
   for (let scan = first; scan < end; ) {
-    const stop = scan + step;
-    const scans: Scans = [scan, stop >= end ? end : stop - (step >= unit ? stop % unit : 0)];
+    const scans: Scans = [scan, endOfBatch([scan, end], batchScans, chunkScans)];
     const read = await abortable(source, signal, () => source.read(scans));
     const tiles = dem && tilesUnder(read, method === 'footprint');
-    if (tiles && tiles.size > maxTiles && step > 1) {
-      step = Math.ceil(step / 2);
+    if (tiles && tiles.size > maxTiles && batchScans > 1) {
+      batchScans = Math.ceil(batchScans / 2);
       continue;
     }
     const { block, grids } =
       terrainUnder && tiles
         ? await abortable(source, signal, () => untilAborted(terrainUnder(read, tiles), signal))
         : { block: read };
-    yield { block, task: { settings, grids, responses }, left: Math.ceil((end - scan) / step) };
+    yield { block, task: { settings, grids, responses }, left: Math.ceil((end - scan) / batchScans) };
     scan = block.scans[1];
     onProgress?.((scan - first) / (end - first));
   }
 }
 
-/** The scans in a batch. It ends on a multiple of `unit` where it can, so that no chunk is inflated twice. */
-function batchSize(source: RaySource, engine: Engine, leastRays: number): { step: number; unit: number } {
-  const { raysPerScan, chunks } = source;
-  const fitting = Math.floor(engine.batchBytes / (raysPerScan * (profileBytes(source) + FIELD_BYTES)));
-  const filling = SCAN_UNIT * Math.ceil(leastRays / raysPerScan / SCAN_UNIT);
-  if (filling > fitting) return { step: filling, unit: SCAN_UNIT };
-  const tallest = engine.backend === 'cpu' ? MOST_GROWTH * fitting : fitting;
-  if (!chunks || chunks.shape[0] > tallest) return { step: Math.max(1, fitting), unit: SCAN_UNIT };
-  const [unit] = chunks.shape;
-  return { step: Math.max(unit, fitting - (fitting % unit)), unit };
+/** How many scans a batch holds, and how many a chunk does. */
+function batchSize(
+  source: RaySource,
+  engine: Engine,
+  leastRays: number,
+): Record<'batchScans' | 'chunkScans', number> {
+  const { raysPerScan } = source;
+  const scansThatFit = Math.floor(engine.batchBytes / (raysPerScan * (profileBytes(source) + FIELD_BYTES)));
+  const scansToFillGpu = ARCHIVE_CHUNK_SCANS * Math.ceil(leastRays / raysPerScan / ARCHIVE_CHUNK_SCANS);
+  const chunkScans = source.chunks?.shape[0];
+  const maxChunkScans = engine.backend === 'cpu' ? MOST_GROWTH * scansThatFit : scansThatFit;
+  if (chunkScans === undefined || chunkScans > maxChunkScans || scansToFillGpu > scansThatFit)
+    return { batchScans: Math.max(1, scansThatFit, scansToFillGpu), chunkScans: ARCHIVE_CHUNK_SCANS };
+  return { batchScans: chunkScans * Math.max(1, Math.floor(scansThatFit / chunkScans)), chunkScans };
+}
+
+/** A batch ends with a chunk where it can, so that no chunk is inflated twice. */
+function endOfBatch([first, end]: Scans, batchScans: number, chunkScans: number): number {
+  const furthest = first + batchScans;
+  if (furthest >= end) return end;
+  return batchScans < chunkScans ? furthest : furthest - (furthest % chunkScans);
 }
 
 /** Reads `scans` of a source in batches of the engine's size. */
@@ -103,7 +113,7 @@ export async function* readBatches<S extends ScanBlock>(
 }
 
 /**
- * The same batches, run. While a GPU or the helpers work on some, this thread goes on with the next. The bottoms of
+ * The same batches, run. While a GPU or the solver threads work on some, this thread goes on with the next. The bottoms of
  * one last until the next is asked for, since fresh arrays for each would keep the garbage collector busy.
  */
 export async function* runBatches<S extends ScanBlock>(
@@ -111,11 +121,11 @@ export async function* runBatches<S extends ScanBlock>(
   run: Run,
   scans?: Scans,
 ): AsyncGenerator<SolvedBatch<S>> {
-  const { engine, helpers, signal } = run;
+  const { engine, solvers, signal } = run;
   // Stored batches are read out of turn, where a wait for a server could not be aborted.
   const stored =
-    source.chunks && !(signal && source.patiently) ? new StoredBatches(source.chunks, helpers) : undefined;
-  const depth = engine.backend === 'gpu' ? BATCHES_IN_FLIGHT : (helpers?.depth ?? 0);
+    source.chunks && !(signal && source.patiently) ? new StoredBatches(source.chunks, solvers) : undefined;
+  const depth = engine.backend === 'gpu' ? BATCHES_IN_FLIGHT : (solvers?.depth ?? 0);
   const running: { block: S; task: Task; results: Promise<Int16Array>; isSettled: boolean }[] = [];
   let reusable: Int16Array | undefined;
   let bottoms: Bottoms | undefined;

@@ -4,7 +4,7 @@ import { type Selection, type SelectionOptions, toSelection } from '../granule/s
 import { cpuEngine, type Engine } from '../routine/engine.js';
 import { METHODS, type Method, type Parameters, resolveParameters } from '../routine/parameters.js';
 import type { Terrain } from '../terrain/grid.js';
-import type { Helpers } from './stored-batch.js';
+import type { SolverPool } from './stored-batch.js';
 
 export interface RunOptions extends SelectionOptions {
   /** The CPU by default. */
@@ -17,8 +17,8 @@ export interface RunOptions extends SelectionOptions {
   precipitation?: boolean;
   /** Adds the profiles, with a flag for each bin. */
   profiles?: boolean;
-  /** Without them, the calling thread does all the host's work. */
-  helpers?: Helpers;
+  /** Other threads that may take batches. Without them, the calling thread does all the host's work. */
+  solvers?: SolverPool;
   signal?: AbortSignal;
   /** It is called after each batch, with the share of scans done. */
   onProgress?: (share: number) => void;

@@ -13,15 +13,15 @@ import type { ResultPart, RunRecord } from '../output/result.js';
 import { writeOutput } from '../output/write.js';
 import { withFallback } from './batches.js';
 import { GranuleRun } from './granule-run.js';
-import { helpersFor, warmUpHelper } from './helpers.node.js';
 import { type RunOptions, resolveRun } from './options.js';
 import type { Tally } from './review.js';
+import { solverPool, warmUpSolver } from './solver-pool.node.js';
 
-/** A smaller file is done before a helper would be of use. */
-const HELPED_BYTES = 2 ** 24;
+/** A smaller file is done before a solver thread would be of use. */
+const WARM_UP_BYTES = 2 ** 24;
 
 export interface FileOptions extends RunOptions, OpenOptions {
-  /** The most threads that work on the granule. By default one for each core. */
+  /** The most threads that work on the granule. One by default. */
   threads?: number;
   /** Root attributes beside the record's. */
   attributes?: Attributes;
@@ -45,13 +45,13 @@ export async function processToFile(
   output: string,
   options: FileOptions = {},
 ): Promise<FileReport> {
-  const run = resolveRun({ ...options, helpers: helpersFor(options.threads) });
+  const run = resolveRun({ ...options, solvers: solverPool(options.threads) });
   const isRemote = isAddress(input);
   const attributes = { source_path: isRemote ? publicName(input) : resolve(input), ...options.attributes };
   const granule = await openGranuleFile(input, {
     ...options,
     onSource({ size }) {
-      if (run.helpers && size > HELPED_BYTES && !run.selection) warmUpHelper();
+      if (run.solvers && size > WARM_UP_BYTES && !run.selection) warmUpSolver();
     },
   });
   try {
@@ -67,24 +67,27 @@ export async function processToFile(
 }
 
 async function write(
-  run: GranuleRun,
+  granuleRun: GranuleRun,
   output: string,
   { attributes, beforeRename, partialPath, signal }: FileOptions,
 ): Promise<GranuleRun> {
-  const parts = run.parts();
-  // Helpers or a GPU go on while the output is set up, once the first part has given them work.
+  const parts = granuleRun.parts();
+  // Solver threads or a GPU go on while the output is set up, once the first part has given them work.
   const first = await parts.next();
   async function* all(): AsyncGenerator<ResultPart> {
     for (let next = first; !next.done; next = await parts.next()) yield next.value;
   }
   const produce = async (sink: ByteSink): Promise<void> => {
-    await writeOutput(sink, run.record, all(), { attributes, warnings: () => run.review.warnings });
+    await writeOutput(sink, granuleRun.record, all(), {
+      attributes,
+      warnings: () => granuleRun.review.warnings,
+    });
     await heed(signal);
     await beforeRename?.();
   };
   // If the disk fails, batches are still under way, and must end before the granule is closed.
   await writeWhole(output, produce, partialPath).finally(() => parts.return(undefined));
-  return run;
+  return granuleRun;
 }
 
 function refuseToReplace(input: string, output: string): void {

@@ -1,6 +1,6 @@
 /**
  * Runs a batch straight from the file's chunks. On the CPU, one thread reads them, inflates them into its kernel's
- * memory, and solves them while they are in the cache. That thread is a helper if one is free, and else this one.
+ * memory, and solves them while they are in the cache. That is a solver thread if one is free, and else the caller.
  */
 import type { ScanBlock } from '../granule/source.js';
 import type { Chunks } from '../hdf5/chunks.js';
@@ -14,21 +14,21 @@ import { profileRoom, runOnCpu } from '../routine/simd.js';
 export type Rays = Omit<Batch, 'slabs' | 'release'>;
 
 /** Other threads that a run may use. */
-export interface Helpers {
+export interface SolverPool {
   /** The most batches that may be under way. */
   readonly depth: number;
-  /** A helper that can take one of the `left` pieces of work that remain, or nothing if the caller had better. */
-  find(left: number): Promise<Helper | undefined>;
+  /** Finds a solver for the next of `left` pieces of work. If all are busy, the caller must do that piece itself. */
+  find(left: number): Promise<Solver | undefined>;
 }
 
-/** Each method gives undefined if the helper fails, whatever the cause. */
-interface Helper {
+/** Each method gives undefined if the solver fails, whatever the cause. */
+interface Solver {
   solve(source: ByteSource, slab: SlabLocation, rays: Rays, task: Task): Promise<Int16Array | undefined>;
   /** Takes `room` away from the caller, and gives its memory back in the answer. */
   inflate(source: ByteSource, slab: SlabLocation, room: ArrayBuffer): Promise<Slab | undefined>;
 }
 
-/** The work of a helper is worth its messages from about this many bytes. */
+/** Small chunks go to a solver in groups of at least this many bytes, to save messages. */
 const PIECE_BYTES = 2 ** 19;
 
 /** The batches of one run over one variable's chunks. */
@@ -38,15 +38,15 @@ export class StoredBatches {
 
   constructor(
     private readonly chunks: Chunks,
-    private readonly helpers?: Helpers,
+    private readonly solvers?: SolverPool,
   ) {}
 
-  /** A block inflates every chunk that it cuts, so one that is far shorter than they are is better read otherwise. */
+  /** Reading a block inflates all of each chunk that it cuts, which is a waste if the chunks are far taller. */
   suits({ scans: [first, end] }: ScanBlock): boolean {
     return 2 * (end - first) > this.chunks.shape[0];
   }
 
-  /** Starts on a block on the CPU. `left` counts the run's batches from this one on. */
+  /** Starts a block on the CPU, and does not wait for a solver's results. `left` counts the batches from this one on. */
   async solve(
     block: ScanBlock,
     task: Task,
@@ -60,39 +60,36 @@ export class StoredBatches {
       const slabs = [readSlab(source, slab, profileRoom(slab.bytes)) as Slab];
       return runOnCpu({ ...rays, slabs, release }, task, into);
     };
-    const helper = await this.helpers?.find(left);
-    const helped = helper?.solve(source, slab, rays, task).then((results) => results ?? solveHere());
+    const solver = await this.solvers?.find(left);
+    const helped = solver?.solve(source, slab, rays, task).then((results) => results ?? solveHere());
     return { results: helped ?? solveHere(reusable) };
   }
 
-  /** Reads a block for a GPU. The helpers share the inflating. */
+  /** Reads a block for a GPU. The solvers share the inflating. */
   async read(block: ScanBlock): Promise<Batch> {
-    const { chunks, helpers, spares } = this;
+    const { chunks, solvers, spares } = this;
     const [first, end] = block.scans;
-    const [height] = chunks.shape;
+    const [chunkScans] = chunks.shape;
     const batch = await block.readBatch([]);
-    const step =
-      height * Math.ceil(PIECE_BYTES / (height * batch.layout.raysPerScan * profileBytes(batch.layout)));
-    const pieces: Promise<Slab>[] = [];
+    const chunkRowBytes = chunkScans * batch.layout.raysPerScan * profileBytes(batch.layout);
+    const step = chunkScans * Math.ceil(PIECE_BYTES / chunkRowBytes);
+    const readHere = (slab: SlabLocation, room?: ArrayBuffer): Slab =>
+      readSlab(chunks.source, slab, room && new Uint8Array(room)) as Slab;
+    const pieces: { slab: SlabLocation; values: Slab | Promise<Slab | undefined> }[] = [];
+    let inflated: (Slab | undefined)[];
     try {
       for (let scan = first - (first % step); scan < end; scan += step) {
         const slab = chunks.locate([Math.max(first, scan), Math.min(end, scan + step)]);
         const spare = spares.pop();
         const room = spare && spare.byteLength >= slab.bytes ? spare : new ArrayBuffer(slab.bytes);
-        const helper = await helpers?.find(Math.ceil((end - scan) / step));
-        const helped = helper?.inflate(chunks.source, slab, room);
-        const readHere = (into?: Uint8Array): Slab => readSlab(chunks.source, slab, into) as Slab;
-        pieces.push(
-          helped?.then((values) => values ?? readHere()) ?? Promise.resolve(readHere(new Uint8Array(room))),
-        );
-        // A failure is reported below.
-        Promise.allSettled(pieces.slice(-1));
+        const solver = await solvers?.find(Math.ceil((end - scan) / step));
+        pieces.push({ slab, values: solver?.inflate(chunks.source, slab, room) ?? readHere(slab, room) });
       }
     } finally {
-      // No helper may still be reading when the file is closed.
-      await Promise.allSettled(pieces);
+      // Even after a failure, no solver may still be reading when the file is closed.
+      inflated = await Promise.all(pieces.map(({ values }) => values));
     }
-    const slabs = await Promise.all(pieces);
+    const slabs = pieces.map(({ slab }, at) => inflated[at] ?? readHere(slab));
     const release = (): void => {
       for (const { buffer } of slabs.splice(0)) spares.push(buffer as ArrayBuffer);
     };

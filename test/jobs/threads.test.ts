@@ -7,7 +7,7 @@ import { MemorySink, memorySource } from '../../src/io/bytes.js';
 import { fileSource } from '../../src/io/files.node.js';
 import { processFile } from '../../src/node.js';
 import { collectResult } from '../../src/pipeline/granule-run.js';
-import { helpersFor, warmUpHelper } from '../../src/pipeline/helpers.node.js';
+import { solverPool, warmUpSolver } from '../../src/pipeline/solver-pool.node.js';
 import { cpuEngine } from '../../src/routine/engine.js';
 import { generateOrbit, orbitTerrain } from '../../src/simulate/orbit.js';
 import { run, scratchFolder } from '../support/command.js';
@@ -17,7 +17,7 @@ import { processRun, simulate, until } from './support.js';
 const scratch = scratchFolder();
 const at = (...parts) => join(scratch, ...parts);
 
-describe('helper threads', () => {
+describe('solver threads', () => {
   const path = at('orbit.h5');
   const orbit = { product: '2ADPR', scans: 170, mountainShare: 0.7 };
   const { terrain: dem } = orbitTerrain(orbit);
@@ -27,16 +27,16 @@ describe('helper threads', () => {
     fs.writeFileSync(path, sink.bytes);
   });
 
-  /** Real helpers, one of which is ready, and a count of the work that they took. */
-  async function readyHelpers() {
-    const helpers = helpersFor(2);
-    warmUpHelper();
-    await until(() => helpers.find(1));
-    const counted = { depth: helpers.depth, taken: 0 };
+  /** Real solvers, one of which is ready, and a count of the work that they took. */
+  async function readySolvers() {
+    const solvers = solverPool(2);
+    warmUpSolver();
+    await until(() => solvers.find(1));
+    const counted = { depth: solvers.depth, taken: 0 };
     const find = async (left) => {
-      const helper = await helpers.find(left);
-      if (helper) counted.taken++;
-      return helper;
+      const solver = await solvers.find(left);
+      if (solver) counted.taken++;
+      return solver;
     };
     return Object.assign(counted, { find });
   }
@@ -61,17 +61,17 @@ describe('helper threads', () => {
     ['over a DEM', fromDisk, () => ({ dem, method: 'footprint', parameters: { dryGuard: 250 } })],
     ['with the extras', fromDisk, () => ({ precipitation: true, profiles: true })],
   ])('give the same results as one thread, %s', async (_, open, options) => {
-    const helpers = await readyHelpers();
-    const helped = await resultOf(open(), { ...options(), helpers });
-    expect(helpers.taken).toBeGreaterThan(1);
+    const solvers = await readySolvers();
+    const helped = await resultOf(open(), { ...options(), solvers });
+    expect(solvers.taken).toBeGreaterThan(1);
     expect(differences(await resultOf(open(), options()), helped)).toEqual([]);
   });
 
   test('inflate for an engine that only the calling thread can reach', async () => {
-    const helpers = await readyHelpers();
+    const solvers = await readySolvers();
     const engine = { ...cpuEngine, backend: 'gpu', batchBytes: 9 * 2 ** 20 };
-    const helped = await resultOf(fromDisk(), { engine, helpers });
-    expect(helpers.taken).toBeGreaterThan(1);
+    const helped = await resultOf(fromDisk(), { engine, solvers });
+    expect(solvers.taken).toBeGreaterThan(1);
     expect(differences(await resultOf(fromDisk()), helped)).toEqual([]);
   });
 
@@ -84,12 +84,12 @@ describe('helper threads', () => {
       fs.readFileSync(path).fill(7, position + (size >> 1), position + size),
     );
     const failureOf = (options) => resultOf(fileSource(at('damaged.h5')), options).catch((error) => error);
-    const helpers = await readyHelpers();
-    const failure = await failureOf({ helpers });
-    expect(helpers.taken).toBeGreaterThan(1);
+    const solvers = await readySolvers();
+    const failure = await failureOf({ solvers });
+    expect(solvers.taken).toBeGreaterThan(1);
     expect(failure).toBeInstanceOf(FileError);
     expect(failure.message).toBe((await failureOf({})).message);
-    expect(differences(await resultOf(fromDisk()), await resultOf(fromDisk(), { helpers }))).toEqual([]);
+    expect(differences(await resultOf(fromDisk()), await resultOf(fromDisk(), { solvers }))).toEqual([]);
   });
 
   test.each([0, 1.5, '2'])('refuse %j as their number', async (threads) => {

@@ -1,4 +1,4 @@
-/** The entry of a helper thread. It says that it is ready, and then answers each request of `helpers.node.ts`. */
+/** The entry of a solver thread. It says that it is ready, and then answers each request of `solver-pool.node.ts`. */
 import { parentPort } from 'node:worker_threads';
 import { readPacked, readSlab } from '../hdf5/stored-slab.js';
 import { reopenFile } from '../io/files.node.js';
@@ -6,15 +6,13 @@ import { inflate } from '../io/inflate.js';
 import type { Slab } from '../routine/batch.js';
 import { UNCOVERED } from '../routine/grids.js';
 import type { Task } from '../routine/reference.js';
-import { profileRoom, runOnCpu, simdFault } from '../routine/simd.js';
-import type { Input, Request, TaskChange } from './helpers.node.js';
+import { profileRoom, runOnCpu } from '../routine/simd.js';
+import type { Input, Request, TaskChange } from './solver-pool.node.js';
 
 let task: Task;
 let results: Int16Array | undefined;
 
-// The inflater and the kernel load on first use.
-inflate(new Uint8Array(1), new Uint8Array(1));
-simdFault();
+loadInflaterAndKernel();
 parentPort?.postMessage('ready');
 parentPort?.on('message', (request: Request) => {
   try {
@@ -31,6 +29,12 @@ parentPort?.on('message', (request: Request) => {
     parentPort?.postMessage(undefined);
   }
 });
+
+/** Both load on first use, which would hold up the first batch. */
+function loadInflaterAndKernel(): void {
+  inflate(new Uint8Array(1), new Uint8Array(1));
+  profileRoom(0);
+}
 
 function read(input: Input, room: Uint8Array): Slab {
   return (

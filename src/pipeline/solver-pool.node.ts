@@ -1,6 +1,8 @@
 /**
- * Threads that help with one granule. Each reads a batch's chunks from the file, inflates them and solves them, and
- * sends back only the results. For a GPU, which only the calling thread can reach, they send back the profiles.
+ * Solver threads let one granule use every core. The calling thread cuts the granule into batches of a chunk or two,
+ * and sends each to the solver with the shortest queue, as a place in the file with the rays' small variables. The
+ * solver reads, inflates and solves it, and sends back the results. If all queues are full, the caller solves the
+ * batch itself. For a GPU, which only the caller can reach, solvers just inflate and send back the profiles.
  */
 import { createRequire } from 'node:module';
 import { dirname, join } from 'node:path';
@@ -9,16 +11,15 @@ import { Worker } from 'node:worker_threads';
 import { UsageError } from '../errors.js';
 import { type PackedSlab, packSlab, type SlabLocation } from '../hdf5/stored-slab.js';
 import type { ByteSource, FileHandle } from '../io/bytes.js';
-import { usableCores } from '../io/machine.node.js';
 import type { Slab } from '../routine/batch.js';
 import type { GridTile } from '../routine/grids.js';
 import type { Task } from '../routine/reference.js';
-import type { Helpers, Rays } from './stored-batch.js';
+import type { Rays, SolverPool } from './stored-batch.js';
 
-/** A helper reads a local file itself. Of any other source it gets the deflated bytes. */
+/** A solver reads a local file itself. Of any other source it gets the deflated bytes. */
 export type Input = { file: FileHandle; slab: SlabLocation } | { slab: PackedSlab };
 
-/** How a task differs from the helper's last. A tile that both have is left undefined. */
+/** How a task differs from the solver's last. A tile that both have is left undefined. */
 export interface TaskChange extends Partial<Omit<Task, 'grids'>> {
   grids?: Map<number, GridTile | undefined>;
 }
@@ -26,68 +27,69 @@ export interface TaskChange extends Partial<Omit<Task, 'grids'>> {
 /** The answer is the results of `rays`, or the profiles in `room`. It is undefined after any failure. */
 export type Request = Input & ({ rays: Rays; change: TaskChange } | { room: ArrayBuffer });
 
-/** The calling thread reads the small variables and writes the output, and cannot keep more helpers busy. */
-const MOST_HELPERS = 15;
-/** A helper has this many requests at hand, to stay busy while the calling thread writes or reads ahead. */
-const QUEUE_LENGTH = 6;
-/** A helper that gets no work for this long ends, and frees its memory. */
+/** The calling thread reads the small variables and writes the output, and cannot keep more solvers busy. */
+const MOST_SOLVERS = 15;
+/** A solver has this many requests at hand, to stay busy while the calling thread writes or reads ahead. */
+const QUEUE_LENGTH = 12;
+/** A solver that gets no work for this long ends, and frees its memory. */
 const IDLE_MS = 10_000;
 
-/** All the runs on this thread share them. */
-const helpers: Helper[] = [];
-/** Set if a helper could not start, as when a bundler has left its file out. Runs then go on alone. */
+/** All the runs on this thread share these solvers. */
+const solvers: Solver[] = [];
+/** It is set if a solver could not start, as when a bundler has left its file out. Runs then go on alone. */
 let isUnavailable = false;
 
-/** Helpers for a run that may use `threads` in all, its own included. They start as the work calls for them. */
-export function helpersFor(threads: number = usableCores()): Helpers | undefined {
+/** The solvers of a run that may use `threads` threads, its own included. They start as the work calls for them. */
+export function solverPool(threads = 1): SolverPool | undefined {
   if (!(Number.isInteger(threads) && threads >= 1))
     throw new UsageError(`threads must be a whole number from 1, not ${threads}`);
-  const most = Math.min(MOST_HELPERS, threads - 1);
+  const most = Math.min(MOST_SOLVERS, threads - 1);
   if (most < 1) return undefined;
 
-  /** The least busy helper, unless the calling thread would finish its `left` batches before that one got to this. */
-  async function choose(left: number): Promise<Helper | undefined> {
+  /** The solver with the shortest queue. Near the end, queues are kept short, so that all threads finish together. */
+  async function choose(left: number): Promise<Solver | undefined> {
+    // The solvers' answers arrive only on a turn of the event loop.
     await letEventsIn();
-    const ready = helpers.slice(0, most).filter(({ isReady }) => isReady);
+    const ready = solvers.slice(0, most).filter(({ isReady }) => isReady);
     const [best] = ready.sort((one, other) => one.queued - other.queued);
     if (best && best.queued < Math.min(QUEUE_LENGTH, left)) return best;
-    if (left > QUEUE_LENGTH && helpers.length < most) startHelper();
+    if (left > QUEUE_LENGTH && solvers.length < most) startSolver();
     return undefined;
   }
 
   return {
     depth: QUEUE_LENGTH * (most + 1),
     async find(left) {
-      const helper = await choose(left);
+      const solver = await choose(left);
       return (
-        helper && {
+        solver && {
           solve: (source, slab, rays, task) =>
-            helper.ask({ ...inputOf(source, slab), rays: trimmed(rays), change: helper.changeTo(task) }),
-          inflate: (source, slab, room) => helper.ask({ ...inputOf(source, slab), room }),
+            solver.ask({ ...inputOf(source, slab), rays: trimmed(rays), change: solver.changeTo(task) }),
+          inflate: (source, slab, room) => solver.ask({ ...inputOf(source, slab), room }),
         }
       );
     },
   };
 }
 
-/** Starts the first helper ahead of its work, as it takes some 50 ms to load. */
-export function warmUpHelper(): void {
-  if (helpers.length === 0) startHelper();
+/** Starts the first solver ahead of its work, as a thread is slow to load. */
+export function warmUpSolver(): void {
+  if (solvers.length === 0) startSolver();
 }
 
-function startHelper(): void {
+function startSolver(): void {
   if (isUnavailable) return;
   try {
-    helpers.push(new Helper());
+    solvers.push(new Solver());
   } catch {
     isUnavailable = true;
   }
 }
 
-class Helper {
+class Solver {
   isReady = false;
   private readonly thread: Worker;
-  /** A helper answers in the order in which it was asked. */
+  /** A solver answers in the order in which it was asked. */
   private readonly waiting: ((answer: unknown) => void)[] = [];
   private readonly idleTimer = setTimeout(() => this.queued === 0 && this.end(), IDLE_MS).unref();
   private task: Partial<Task> = {};
@@ -95,8 +97,9 @@ class Helper {
   constructor() {
     // The package finds itself from any of its bundles, and from its source.
     const root = dirname(createRequire(import.meta.url).resolve('mainlobe/package.json'));
-    this.thread = new Worker(join(root, 'dist/helper-thread.js'), {
+    this.thread = new Worker(join(root, 'dist/solver-thread.js'), {
       execArgv: [],
+      // A solver keeps nothing for long, so a small heap serves.
       resourceLimits: { maxYoungGenerationSizeMb: 2 },
     });
     this.thread.once('message', () => {
@@ -142,14 +145,14 @@ class Helper {
   private receive(answer: unknown): void {
     this.waiting.shift()?.(answer);
     if (this.queued > 0) return;
-    // An idle helper must not keep a program from ending.
+    // An idle solver must not keep a program from ending.
     this.thread.unref();
     this.idleTimer.refresh();
   }
 
   private end(): void {
-    if (!helpers.includes(this)) return;
-    helpers.splice(helpers.indexOf(this), 1);
+    if (!solvers.includes(this)) return;
+    solvers.splice(solvers.indexOf(this), 1);
     this.thread.terminate();
     for (const resolve of this.waiting.splice(0)) resolve(undefined);
   }
