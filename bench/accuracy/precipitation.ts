@@ -4,7 +4,7 @@ import { withGranuleFile } from '../../src/granule/open.node.js';
 import { heightOfBin, type ScanBlock } from '../../src/granule/source.js';
 import { toBottoms } from '../../src/output/bottoms.js';
 import { readBatches } from '../../src/pipeline/batches.js';
-import { type ExtraResults, ExtrasRun } from '../../src/pipeline/extras.js';
+import { type ExtraResults, ExtrasSource } from '../../src/pipeline/extras.js';
 import { resolveRun } from '../../src/pipeline/options.js';
 import type { Batch } from '../../src/routine/batch.js';
 import { cpuEngine } from '../../src/routine/engine.js';
@@ -61,7 +61,7 @@ export async function precipitationTrial(data: string, real: RealCase): Promise<
   const run = resolveRun({ engine, dem, method: 'footprint', precipitation: true, profiles: true });
   return withGranuleFile(radarFile(data, real.granule), real, async (granule) => {
     const { variables, scanCount, binCount, binSize } = granule;
-    const extras = new ExtrasRun(granule, run);
+    const extras = new ExtrasSource(granule, run);
     const { value } = await readBatches(extras.source, run).next();
     const { block, batch, task } = value;
     const solve: Bench['solve'] = (changes, bottoms) => {

@@ -9,7 +9,7 @@ import { type Bbox, isInBox } from '../granule/select/selection.js';
 import { heightOfBin, isPlace, type ScanBlock, type Scans, wrapDegrees } from '../granule/source.js';
 import type { Bottoms } from '../output/bottoms.js';
 import { type ReadBatch, runWithProfiles, type SolvedBatch } from '../pipeline/batches.js';
-import { type ExtraResults, ExtrasRun } from '../pipeline/extras.js';
+import { type ExtraResults, ExtrasSource } from '../pipeline/extras.js';
 import type { Run } from '../pipeline/options.js';
 import type { Review } from '../pipeline/review.js';
 import { Encoding } from '../routine/batch.js';
@@ -54,7 +54,7 @@ export async function* solveForFigures(
   run: Run,
   scans: Scans,
 ): AsyncGenerator<FigureBatch> {
-  const extras = new ExtrasRun(granule, { precipitation: true, profiles: true });
+  const extras = new ExtrasSource(granule, { precipitation: true, profiles: true });
   for await (const solved of runWithProfiles(extras.source, run, scans))
     yield { ...solved, extras: extras.unpack(solved.block, solved.bottoms, solved.results) };
 }

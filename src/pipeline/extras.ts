@@ -21,8 +21,8 @@ export type ExtraResults = Partial<Precipitation & FlaggedProfiles>;
 
 const unknown = repeating(Number.NaN);
 
-/** The extras of one run over one source. */
-export class ExtrasRun<S extends ScanBlock> {
+/** Wraps a source so that its batches ask for the extras, and keeps what is needed to unpack them. */
+export class ExtrasSource<S extends ScanBlock> {
   /** Read the batches from this. Without either option it is the source itself, and reads no more. */
   readonly source: RaySource<S>;
   readonly warnings: string[] = [];

@@ -17,7 +17,7 @@ import {
 } from '../output/result.js';
 import { FILL } from '../routine/flags.js';
 import { type ReadBatch, runBatches, runWithProfiles, type SolvedBatch, withFallback } from './batches.js';
-import { ExtrasRun } from './extras.js';
+import { ExtrasSource } from './extras.js';
 import { type Run, type RunOptions, resolveRun } from './options.js';
 import { Review } from './review.js';
 
@@ -30,7 +30,7 @@ export class GranuleRun {
   /** It is complete once all the parts have been taken. */
   readonly review: Review;
   private readonly selected: Scans[];
-  private readonly extras: ExtrasRun<GranuleBlock>;
+  private readonly extras: ExtrasSource<GranuleBlock>;
   /** These are copied beside the results, and never reach the routine. */
   private readonly archiveBottom?: FieldReader;
   private readonly archiveRain?: FieldReader;
@@ -49,7 +49,7 @@ export class GranuleRun {
     this.selected = selectScans(granule.variables, selection);
     this.archiveBottom = granule.variables.optional('PRE/binClutterFreeBottom', 'ray', 0);
     this.archiveRain = granule.variables.optional('PRE/flagPrecip', 'ray', 0);
-    this.extras = new ExtrasRun(granule, run);
+    this.extras = new ExtrasSource(granule, run);
     this.review = new Review({ ...granule, warnings: [...granule.warnings, ...this.extras.warnings] }, run);
     const shape = { scanCount, raysPerScan, binCount, binSize };
     const kept = this.selected.reduce((sum, [first, end]) => sum + end - first, 0);

@@ -4,7 +4,7 @@ import { type Profiles, sourceOf } from '../granule/source.js';
 import { type Bottoms, emptyBottoms } from '../output/bottoms.js';
 import { setScans } from '../output/result.js';
 import { runBatches, withFallback } from './batches.js';
-import { type ExtraResults, ExtrasRun } from './extras.js';
+import { type ExtraResults, ExtrasSource } from './extras.js';
 import { type RunOptions, resolveRun } from './options.js';
 
 export type { Profiles };
@@ -17,7 +17,7 @@ export async function findBottoms(
   if (run.dem && (profiles.latitude === undefined || profiles.longitude === undefined)) {
     throw new UsageError('with a DEM, the profiles need latitude and longitude');
   }
-  const extras = new ExtrasRun(sourceOf(profiles), run);
+  const extras = new ExtrasSource(sourceOf(profiles), run);
   const { source } = extras;
   const all = emptyBottoms(source.scanCount * source.raysPerScan);
   await withFallback(run.engine, async () => {

@@ -2,7 +2,7 @@
 import type { RaySource } from '../granule/source.js';
 import { type Bottoms, toBottoms } from '../output/bottoms.js';
 import { readBatches } from '../pipeline/batches.js';
-import { type ExtraResults, ExtrasRun } from '../pipeline/extras.js';
+import { type ExtraResults, ExtrasSource } from '../pipeline/extras.js';
 import { type RunOptions, resolveRun } from '../pipeline/options.js';
 import type { Review } from '../pipeline/review.js';
 import { SLOTS, Slot } from '../routine/answer.js';
@@ -89,7 +89,7 @@ export async function checkParity(
   // A checked engine would stop at the first difference, and these are to be named.
   const engine = options.engine.unchecked ?? options.engine;
   for await (const { block, batch, task } of readBatches(
-    new ExtrasRun(source, options).source,
+    new ExtrasSource(source, options).source,
     resolveRun(options),
   )) {
     const reference = runReference(batch, task);

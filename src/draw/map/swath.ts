@@ -4,7 +4,7 @@ import type { Granule } from '../../granule/granule.js';
 import type { ScanBlock, Scans } from '../../granule/source.js';
 import { heightGain } from '../../output/bottoms.js';
 import { runBatches, type SolvedBatch } from '../../pipeline/batches.js';
-import { type ExtraResults, ExtrasRun } from '../../pipeline/extras.js';
+import { type ExtraResults, ExtrasSource } from '../../pipeline/extras.js';
 import type { Run } from '../../pipeline/options.js';
 import { Review } from '../../pipeline/review.js';
 
@@ -33,7 +33,7 @@ export async function readSwathResults(
   run: Run,
   runs: Scans[],
 ): Promise<{ swath: SwathResults; warnings: string[] }> {
-  const [extras, review] = [new ExtrasRun(granule, run), new Review(granule, run)];
+  const [extras, review] = [new ExtrasSource(granule, run), new Review(granule, run)];
   const swath = emptySwath(granule, [runs[0][0], runs[runs.length - 1][1]]);
   for (const scans of runs) {
     for await (const solved of runBatches(extras.source, run, scans)) {

@@ -13,7 +13,7 @@ import { loadLibrary } from '../../hdf5/library.js';
 import type { GranuleResult } from '../../output/result.js';
 import { PRECIPITATION } from '../../output/variables.js';
 import { encodeNetcdf } from '../../output/write.js';
-import { ExtrasRun } from '../../pipeline/extras.js';
+import { ExtrasSource } from '../../pipeline/extras.js';
 import { addToTally, describeTally, emptyTally } from '../../pipeline/review.js';
 import { cpuEngine, type Engine, type EngineName } from '../../routine/engine.js';
 import type { Terrain } from '../../terrain/grid.js';
@@ -153,7 +153,7 @@ export class Session {
 
 /** The result that a run without the option gives. */
 function withoutPrecipitation(result: GranuleResult, granule: Granule): GranuleResult {
-  const aboutRates = new ExtrasRun(granule, { precipitation: true }).warnings;
+  const aboutRates = new ExtrasSource(granule, { precipitation: true }).warnings;
   return {
     ...result,
     ...Object.fromEntries(PRECIPITATION.map(({ field }) => [field, undefined])),
