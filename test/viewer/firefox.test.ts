@@ -2,7 +2,7 @@ import { readdirSync } from 'node:fs';
 import { join } from 'node:path';
 import { launch } from 'puppeteer-core';
 import { expect, onTestFinished, test } from 'vitest';
-import { scratchFolder } from '../support/command.js';
+import { mainlobe, scratchFolder } from '../support/command.js';
 import { DATA, describeWith, program, python, realData } from '../support/needs.js';
 import { radarFile } from '../support/real-data.js';
 import { pathOf, startViewer } from './browser.js';
@@ -77,5 +77,14 @@ describeWith([program('firefox-esr'), python, realData], 'the viewer in Firefox'
     const name = await saved('#download', '.nc');
     const expected = commandOutput(granule, commandFolder, name, '--dem', dem, '--method', 'footprint');
     expect(readOutput(join(downloads, name))).toEqual({ ...expected, backend: 'gpu' });
+
+    // This one is long enough to be shared among the helpers, which are workers within a worker.
+    const long = join(commandFolder, 'long.HDF5');
+    expect(mainlobe('simulate', '-o', long, '--scans', '250', '--scene', 'sea').status).toBe(0);
+    await page.click('#remove-dem');
+    await (await page.$('#granule-files')).uploadFile(long);
+    await page.waitForSelector('#status ::-p-text(12250 rays)');
+    const output = readOutput(join(downloads, await saved('#download', 'long.cfb.nc')));
+    expect(output).toEqual({ ...commandOutput(long, commandFolder, 'long.cfb.nc'), backend: 'gpu' });
   });
 });
