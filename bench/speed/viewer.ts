@@ -15,7 +15,7 @@ export async function viewerTable(orbit: string, command: Contestant): Promise<s
     executablePath,
     args: ['--disable-gpu', '--disable-features=WebGPUService'],
   });
-  const [commands, downloads, changes]: number[][] = [[], [], []];
+  const [commands, downloads, wholes, changes]: number[][] = [[], [], [], []];
   try {
     for (let round = 0; round < setup.rounds; round++) {
       commands.push(await secondsOf(async () => command?.()));
@@ -24,6 +24,7 @@ export async function viewerTable(orbit: string, command: Contestant): Promise<s
       await page.goto(address);
       await page.getByText('Running on the CPU').waitFor();
       downloads.push(await secondsOf(() => chooseAndDownload(page, orbit)));
+      wholes.push(downloads[round] + (await secondsOf(() => finished(page))));
       changes.push(await secondsOf(() => changeThreshold(page)));
       await page.close();
     }
@@ -35,6 +36,7 @@ export async function viewerTable(orbit: string, command: Contestant): Promise<s
     ['The viewer on the CPU', ...COLUMNS],
     row('The command', commands),
     row('From choosing the orbit to its download', downloads, commands, 'the command'),
+    row('The same, until the map is drawn too', wholes, commands, 'the command'),
     row('A changed threshold', changes, commands, 'the command'),
   ];
 }
@@ -45,10 +47,10 @@ async function secondsOf(work: () => Promise<unknown>): Promise<number> {
   return (performance.now() - start) / 1000;
 }
 
-/** The download is asked for once the map and the scores are there. */
+/** The download is asked for as soon as its button shows. */
 async function chooseAndDownload(page: Page, orbit: string): Promise<void> {
   await page.setInputFiles('#granule-files', orbit);
-  await finished(page);
+  await page.waitForFunction(() => !document.getElementById('workspace')?.hidden, undefined, { polling: 10 });
   const [download] = await Promise.all([
     page.waitForEvent('download'),
     page.dispatchEvent('#download', 'click'),

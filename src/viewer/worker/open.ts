@@ -77,7 +77,7 @@ export function terrainOf(description: string, fetchTile: Terrain['tile']): Terr
     description,
     async tile(row, column) {
       const tile = await fetchTile(row, column);
-      if (!tile || !isZero(tile.boxMax) || !isZero(tile.boxMin)) return tile;
+      if (!tile || ![tile.height, tile.boxMin, tile.boxMax].every(isZero)) return tile;
       sea ??= tile;
       return sea;
     },
