@@ -16,12 +16,13 @@ const ROOT = fileURLToPath(new URL('..', import.meta.url));
 const OUT = join(ROOT, 'build/wasm');
 const GEOID = join(ROOT, 'build/geoid.txt');
 
-// Static data start at 64 KiB, so that a vector load may overhang an array without leaving the memory.
-// `--debug` keeps the names of the functions, for profilers.
-const OPTIONS =
-  '-O3 --debug --noAssert --runtime stub --enable simd --importMemory --zeroFilledMemory --memoryBase 65536'.split(
-    ' ',
-  );
+const OPTIONS = [
+  ...'-O3 --noAssert --runtime stub --enable simd --importMemory --zeroFilledMemory'.split(' '),
+  // Static data start at 64 KiB, so that a vector load may overhang an array without leaving the memory.
+  ...['--memoryBase', '65536'],
+  // This keeps the names of the functions, for profilers.
+  '--debug',
+];
 
 /** Builds what is absent or whose source has changed, before a build or a run of tests. */
 export const generate: Plugin = {

@@ -115,7 +115,8 @@ onAdapters('the GPU engine', [], (shared, kind) => {
 });
 
 test('each shader function has a CPU twin of the same name', () => {
-  const wgslOnly = ['halfOf', 'joinHalves', 'gridValue'];
+  // These deal with the layout of the device's buffers.
+  const wgslOnly = ['halfOf', 'joinHalves', 'gridValue', 'cellIndex', 'savedNoise'];
   const files = readdirSync(join(ROOT, 'shaders'), { recursive: true }).filter(
     (file) => file.endsWith('.wgsl') && file !== 'kernels.wgsl',
   );

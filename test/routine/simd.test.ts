@@ -1,4 +1,5 @@
 // The SIMD kernel's memory and its fallback. Its answers are compared with the reference's in test/gpu/.
+import { readFileSync } from 'node:fs';
 import { afterEach, expect, test, vi } from 'vitest';
 import { knownRays } from '../../src/gpu/known-rays.js';
 import { cpuEngine } from '../../src/routine/engine.js';
@@ -19,6 +20,15 @@ function inRoom(batch, bytes = batch.slabs[0].byteLength) {
 
 test('the CPU engine is the SIMD kernel', () => {
   expect(cpuEngine).toMatchObject({ backend: 'cpu', adapter: 'CPU SIMD', warnings: [] });
+});
+
+// A vector loop whose step was renamed in the shader would still give the right answers, slowly.
+test('every function of the kernel is called', () => {
+  const source = readFileSync(new URL('../../build/wasm/kernel.ts', import.meta.url), 'utf8');
+  const names = Array.from(source.matchAll(/^(?:@inline )?function (?!shader_)(\w+)/gm), ([, name]) => name);
+  expect(names).toContain('sumTerrain');
+  const uncalled = names.filter((name) => !new RegExp(`(?<!function )\\b${name}\\(`).test(source));
+  expect(uncalled).toEqual(['powerKernel']);
 });
 
 test('profiles are solved where a reader has put them, up to the end of the room', () => {
