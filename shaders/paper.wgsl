@@ -34,7 +34,9 @@ fn findBottom() {
   if isRain(tenDb) || (tenDb == bound && power(bound) >= settings.rainPower) {
     // Clutter matters only while it is above the rain, so the stronger the rain, the lower the floor.
     let depth = flatDepth(surfaceStrength(surface) - power(tenDb));
-    let floor = max(surface, surface + depth + roughness - settings.floorSlack);
+    // Without a surface echo nothing vouches for the terrain, so the search does not go under the bound.
+    let isLost = (ray.flags & FLAG_SURFACE_LOST) != 0;
+    let floor = select(max(surface, surface + depth + roughness - settings.floorSlack), bound, isLost);
     answer.clutterCase = CASE_RAIN;
     bottom = searchDown(tenDb, floor) + settings.rainGuard + select(0, settings.weakenedRainGuard, isWeakened);
   } else if isWeakened {

@@ -36,7 +36,9 @@ function findBottom(ray: Ray, answer: Answer): void {
   if (isRain(ray, tenDb) || (tenDb === bound && ray.power(bound) >= settings.rainPower)) {
     // Clutter matters only while it is above the rain, so the stronger the rain, the lower the floor.
     const depth = flatDepth(ray, surfaceStrength(ray, surface) - ray.power(tenDb));
-    const floor = max(surface, surface + depth + roughness - settings.floorSlack);
+    // Without a surface echo nothing vouches for the terrain, so the search does not go under the bound.
+    const isLost = (ray.flags & QualityFlag.surfaceLost) !== 0;
+    const floor = isLost ? bound : max(surface, surface + depth + roughness - settings.floorSlack);
     answer.clutterCase = ClutterCase.rain;
     bottom =
       searchDown(ray, tenDb, floor) + settings.rainGuard + (isWeakened ? settings.weakenedRainGuard : 0);

@@ -136,7 +136,7 @@ const CASES = {
   // The same under a core at 14, in a window that relief has widened. The echo ends abruptly, but at the true ground.
   "a storm's core inside the window": [
     { box: [0, 0, 16], powers: [16, 17, 18, 19, 20, 21, 22, 23, 24, 25, 26, 27, 28, 29, 30], above: 24 },
-    { surface: 0, flags: surfaceLost },
+    { surface: 0, bound: 32, bottom: 32, flags: surfaceLost | edgeNotSeen },
   ],
   // The first fall to the noise, at 5, is only the gap between a valley and a ridge that ends at 10.
   'two peaks with noise between them': [
