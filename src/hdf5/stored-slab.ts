@@ -202,7 +202,7 @@ function place(
     toStep *= end - start;
   }
   const [inner = { count: 1, from: 0, to: 0 }, ...outer] = strides;
-  const copy = runCopier(chunk, room, run, inner);
+  const copy = runCopier(chunk, room, run, inner, width);
   const copyAlong = (axis: number, from: number, to: number): void => {
     const stride = outer[axis];
     if (!stride) copy(from, to);
@@ -222,8 +222,17 @@ function runCopier(
   room: Uint8Array,
   run: number,
   stride: Stride,
+  width: number,
 ): (from: number, to: number) => void {
   if (run >= LONG_RUN_BYTES) return (from, to) => copyLongRuns(chunk, room, from, to, run, stride);
+  // Chunks that split the two bands give their float32 values one by one.
+  if (run === 4 && width === 4) {
+    const [source, target] = [chunk, room].map(
+      ({ buffer, byteOffset, length }) => new Int32Array(buffer, byteOffset, length >> 2),
+    );
+    return (from, to) =>
+      copyWords(source, target, from >> 2, to >> 2, stride.count, stride.from >> 2, stride.to >> 2);
+  }
   const [source, target] = [chunk, room].map(
     (bytes) => new DataView(bytes.buffer, bytes.byteOffset, bytes.length),
   );
@@ -240,6 +249,18 @@ function copyLongRuns(
 ): void {
   for (let step = 0; step < stride.count; step++, from += stride.from, to += stride.to)
     room.set(chunk.subarray(from, from + run), to);
+}
+
+function copyWords(
+  chunk: Int32Array,
+  room: Int32Array,
+  from: number,
+  to: number,
+  count: number,
+  fromStep: number,
+  toStep: number,
+): void {
+  for (let step = 0; step < count; step++, from += fromStep, to += toStep) room[to] = chunk[from];
 }
 
 function copyShortRuns(

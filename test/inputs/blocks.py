@@ -32,6 +32,7 @@ for mode, libver in ('w', 'earliest'), ('a', 'latest'):
         store('split-bins', (11, 9, 170), (4, 2, 70), 'f4')
         store('tall', (700, 9, 50), (300, 5, 20), 'f4', shuffle=True)
         store('split-bands', (11, 9, 7, 2), (4, 9, 3, 1))
+        store('split-float-bands', (11, 9, 7, 2), (4, 9, 3, 1), 'f4')
         store('oversized', (5, 4), (16, 16), maxshape=(None, None))
         store('single', (9, 8), (9, 8))
         store('single-plain', (9, 8), (9, 8), compression=None)

@@ -20,7 +20,7 @@ describeWith([python], 'blocks put together from chunks', () => {
 
   test.each(['earliest', 'latest'])('are those that h5wasm reads, in the %s format', async (group) => {
     const [file, library] = [await Hdf5File.open(fileSource(path)), await openByLibrary(readFileSync(path))];
-    expect(file.list(group).length).toBe(41);
+    expect(file.list(group).length).toBe(42);
     for (const name of file.list(group)) {
       const [ours, theirs] = [file.variable(`${group}/${name}`), library.get(`${group}/${name}`)];
       // The library needs a gigabyte to read all of the 300,000 chunks at once.
