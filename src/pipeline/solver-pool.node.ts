@@ -50,8 +50,8 @@ export function solverPool(threads = 1): SolverPool | undefined {
   async function choose(left: number): Promise<Solver | undefined> {
     // The solvers' answers arrive only on a turn of the event loop.
     await letEventsIn();
-    const ready = solvers.slice(0, most).filter(({ isReady }) => isReady);
-    const [best] = ready.sort((one, other) => one.queued - other.queued);
+    const open = solvers.slice(0, most).filter(({ takesWork }) => takesWork);
+    const [best] = open.sort((one, other) => one.queued - other.queued);
     if (best && best.queued < Math.min(QUEUE_LENGTH, left)) return best;
     if (left > QUEUE_LENGTH && solvers.length < most) startSolver();
     return undefined;
@@ -72,29 +72,29 @@ export function solverPool(threads = 1): SolverPool | undefined {
   };
 }
 
-/** Starts the first solver ahead of its work, as a thread is slow to load. */
+/** Starts the first solver while a file is being opened, as a thread is slow to load. */
 export function warmUpSolver(): void {
-  if (solvers.length === 0) startSolver();
+  if (solvers.length === 0) startSolver(true);
 }
 
-function startSolver(): void {
+function startSolver(isEarly = false): void {
   if (isUnavailable) return;
   try {
-    solvers.push(new Solver());
+    solvers.push(new Solver(isEarly));
   } catch {
     isUnavailable = true;
   }
 }
 
 class Solver {
-  isReady = false;
+  private isReady = false;
   private readonly thread: Worker;
   /** A solver answers in the order in which it was asked. */
   private readonly waiting: ((answer: unknown) => void)[] = [];
   private readonly idleTimer = setTimeout(() => this.queued === 0 && this.end(), IDLE_MS).unref();
   private task: Partial<Task> = {};
 
-  constructor() {
+  constructor(private readonly isEarly: boolean) {
     // The package finds itself from any of its bundles, and from its source.
     const root = dirname(createRequire(import.meta.url).resolve('mainlobe/package.json'));
     this.thread = new Worker(join(root, 'dist/solver-thread.js'), {
@@ -104,13 +104,19 @@ class Solver {
     });
     this.thread.once('message', () => {
       this.isReady = true;
-      this.thread.on('message', (answer) => this.receive(answer)).unref();
+      this.thread.on('message', (answer) => this.receive(answer));
+      if (this.queued === 0) this.thread.unref();
     });
     this.thread.on('error', () => {
       isUnavailable ||= !this.isReady;
       this.end();
     });
     this.thread.on('exit', () => this.end()).unref();
+  }
+
+  /** An early solver is nearly ready by the first batch. One that starts later would hold up the results. */
+  get takesWork(): boolean {
+    return this.isReady || this.isEarly;
   }
 
   get queued(): number {
@@ -160,7 +166,7 @@ class Solver {
 
 function inputOf(source: ByteSource, slab: SlabLocation): Input {
   const file = source.handle;
-  return file && 'descriptor' in file ? { file, slab } : { slab: packSlab(source, slab) };
+  return file ? { file, slab } : { slab: packSlab(source, slab) };
 }
 
 /** A copy in which each array has a buffer of its own. Posting a view would copy all the memory behind it. */

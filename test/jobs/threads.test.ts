@@ -12,7 +12,7 @@ import { cpuEngine } from '../../src/routine/engine.js';
 import { generateOrbit, orbitTerrain } from '../../src/simulate/orbit.js';
 import { run, scratchFolder } from '../support/command.js';
 import { describeWith, program } from '../support/needs.js';
-import { processRun, simulate, until } from './support.js';
+import { processRun, simulate } from './support.js';
 
 const scratch = scratchFolder();
 const at = (...parts) => join(scratch, ...parts);
@@ -27,11 +27,10 @@ describe('solver threads', () => {
     fs.writeFileSync(path, sink.bytes);
   });
 
-  /** Real solvers, one of which is ready, and a count of the work that they took. */
-  async function readySolvers() {
+  /** Real solvers, one of which has been started, and a count of the work that they took. */
+  function countedSolvers() {
     const solvers = solverPool(2);
     warmUpSolver();
-    await until(() => solvers.find(1));
     const counted = { depth: solvers.depth, taken: 0 };
     const find = async (left) => {
       const solver = await solvers.find(left);
@@ -61,14 +60,14 @@ describe('solver threads', () => {
     ['over a DEM', fromDisk, () => ({ dem, method: 'footprint', parameters: { dryGuard: 250 } })],
     ['with the extras', fromDisk, () => ({ precipitation: true, profiles: true })],
   ])('give the same results as one thread, %s', async (_, open, options) => {
-    const solvers = await readySolvers();
+    const solvers = countedSolvers();
     const helped = await resultOf(open(), { ...options(), solvers });
     expect(solvers.taken).toBeGreaterThan(1);
     expect(differences(await resultOf(open(), options()), helped)).toEqual([]);
   });
 
   test('inflate for an engine that only the calling thread can reach', async () => {
-    const solvers = await readySolvers();
+    const solvers = countedSolvers();
     const engine = { ...cpuEngine, backend: 'gpu', batchBytes: 9 * 2 ** 20 };
     const helped = await resultOf(fromDisk(), { engine, solvers });
     expect(solvers.taken).toBeGreaterThan(1);
@@ -84,7 +83,7 @@ describe('solver threads', () => {
       fs.readFileSync(path).fill(7, position + (size >> 1), position + size),
     );
     const failureOf = (options) => resultOf(fileSource(at('damaged.h5')), options).catch((error) => error);
-    const solvers = await readySolvers();
+    const solvers = countedSolvers();
     const failure = await failureOf({ solvers });
     expect(solvers.taken).toBeGreaterThan(1);
     expect(failure).toBeInstanceOf(FileError);
