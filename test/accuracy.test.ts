@@ -62,6 +62,7 @@ describeWith([realData], 'the footprint method on real granules', () => {
       [3, 19, 166],
       [6, 28, 164],
       [7, 21, 163],
+      [7, 28, 164],
     ])
       expect(hole - binClutterFreeBottom[scan * 49 + ray]).toBeOneOf([1, 2]);
   });

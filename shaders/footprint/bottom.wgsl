@@ -120,12 +120,13 @@ fn weakenedDryBottom() -> i32 {
 
 // A bottom in a hole, or in a flat run of a weak value, would read as no rain. It moves up to the rain.
 fn leaveHole(upBin: i32) -> i32 {
-  var rim = upBin;
-  while rim < upBin + settings.holeLength && isSunken(rim) {
-    rim++;
-  }
-  if rim == upBin {
+  if !isSunken(upBin) {
     return upBin;
+  }
+  // A lone echo between two holes is no rim.
+  var rim = upBin;
+  while rim < upBin + settings.holeLength && (isSunken(rim) || power(rim + 1) < settings.visiblePower) {
+    rim++;
   }
   // The rim may be half in the hole, and rain goes on above it, as a spike does not.
   let near = rim + 1;

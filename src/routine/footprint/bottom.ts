@@ -114,9 +114,10 @@ function weakenedDryBottom(ray: Ray, answer: Answer, model: Model): number {
 /** A bottom in a hole, or in a flat run of a weak value, would read as no rain. It moves up to the rain. */
 export function leaveHole(ray: Ray, upBin: number): number {
   const { visiblePower, holeDepth, holeDrop, holeLength, slopeBaseline } = ray.settings;
+  if (!isSunken(ray, upBin)) return upBin;
+  // A lone echo between two holes is no rim.
   let rim = upBin;
-  while (rim < upBin + holeLength && isSunken(ray, rim)) rim++;
-  if (rim === upBin) return upBin;
+  while (rim < upBin + holeLength && (isSunken(ray, rim) || ray.power(rim + 1) < visiblePower)) rim++;
   // The rim may be half in the hole, and rain goes on above it, as a spike does not.
   const near = rim + 1;
   const far = near + slopeBaseline;
