@@ -40,5 +40,5 @@ export function adapterError(adapter: string, fault: string, cause?: unknown): G
 
 /** Replaces the advice at the end of an error message by what `auto` does next. */
 export function fallBackWarning(failure: unknown): string {
-  return `${messageOf(failure).replace(/; [^;]*$/, '')}; the CPU reference takes over`;
+  return `${messageOf(failure).replace(/; [^;]*$/, '')}; the CPU takes over`;
 }

@@ -47,9 +47,7 @@ export const cpuEngine: Engine = {
   isSoftware: false,
   get warnings() {
     const fault = simdFault();
-    return fault
-      ? [`WebAssembly SIMD does not run here (${fault}); the slower CPU reference takes over`]
-      : [];
+    return fault ? [`WebAssembly SIMD does not run here (${fault}); the slower CPU takes over`] : [];
   },
   // Small enough to stay in the cache, and for the next chunks to inflate meanwhile.
   batchBytes: 2.25 * 2 ** 20,

@@ -70,9 +70,7 @@ describeWith([llvmpipe], 'no adapter is trusted', () => {
 
       const engine = await createEngine({ device, backend: 'auto' });
       expect(engine.backend).toBe('cpu');
-      expect(engine.warnings).toEqual([
-        expect.stringMatching(/llvmpipe failed: .*; the CPU reference takes over$/),
-      ]);
+      expect(engine.warnings).toEqual([expect.stringMatching(/llvmpipe failed: .*; the CPU takes over$/)]);
     },
   );
 
@@ -144,7 +142,7 @@ describeWith([llvmpipe], 'no adapter is trusted', () => {
     const result = await bottomsOf({ engine });
     expect(result.binClutterFreeBottom).toEqual((await bottomsOf()).binClutterFreeBottom);
     expect([engine.backend, result.record.backend]).toEqual(['cpu', 'cpu']);
-    expect(result.warnings).toEqual([expect.stringMatching(/llvmpipe failed.*the CPU reference takes over/)]);
+    expect(result.warnings).toEqual([expect.stringMatching(/llvmpipe failed.*the CPU takes over/)]);
   });
 
   describe('the command', () => {
@@ -163,7 +161,7 @@ describeWith([llvmpipe], 'no adapter is trusted', () => {
     test('with auto, the CPU takes over, and that is said once', () => {
       const { status, stderr } = onNull('process', pass, '-o', join(folder, 'auto'));
       expect([status, readdirSync(join(folder, 'auto'))]).toEqual([0, ['pass.cfb.nc']]);
-      expect(stderr.match(/null-backend failed.*the CPU reference takes over/g)).toHaveLength(1);
+      expect(stderr.match(/null-backend failed.*the CPU takes over/g)).toHaveLength(1);
     });
 
     test('--adapter takes the numbers and names that doctor lists', () => {

@@ -72,7 +72,7 @@ test('without WebAssembly SIMD the reference takes over, and the engine says so'
   vi.resetModules();
   const { cpuEngine: engine, runOnce } = await import('../../src/routine/engine.js');
   expect(engine.adapter).toBe('CPU reference');
-  expect(engine.warnings).toEqual([expect.stringMatching(/SIMD unsupported.*CPU reference takes over/)]);
+  expect(engine.warnings).toEqual([expect.stringMatching(/SIMD unsupported.*CPU takes over/)]);
   const { batch, task } = known[2];
   expect(await runOnce(engine, batch, task)).toEqual(runReference(batch, task));
 });
