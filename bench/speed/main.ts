@@ -41,7 +41,7 @@ const flags = new Command('npm run bench --')
   .option('--scans <count>', 'shorter orbits, for a quick look', Number)
   .option('--folder <path>', 'where the generated orbits are kept', 'build/orbits')
   .option('--data <path>', 'the real test data', '../shared/data')
-  .option('--dist <path>', 'the build to measure, such as that of an earlier release', setup.dist)
+  .option('--dist <path>', 'the build to measure, such as that of another commit', setup.dist)
   .option('--write', `also put the tables into ${PAGE}`)
   .parse()
   .opts<{

@@ -131,15 +131,13 @@ function send(message: WorkerMessage<Ready | Finished>): void {
 
 /**
  * Loads the HDF5 library. Left to itself, V8 spends much of the first orbit on optimising code that then hardly runs
- * again, and on collecting a heap that starts too small. These flags put both off, and save about a sixth of its time.
+ * again. These flags put that off, and save about an eighth of the command's time for one orbit.
  */
 async function loadWithLessCompiling(): Promise<void> {
   compileHotModules();
   setFlagsFromString('--wasm-lazy-validation');
   setFlagsFromString('--wasm-tiering-budget=2000000000');
   if (process.versions.v8.startsWith('11.')) setFlagsFromString('--interrupt-budget=600000');
-  setFlagsFromString('--heap-growing-percent=400');
-  setFlagsFromString('--semi-space-growth-factor=8');
   await loadLibrary();
   setFlagsFromString('--wasm-tiering-budget=2000000');
 }
