@@ -1,9 +1,10 @@
 /** Writes an audit's netCDF file, maps and findings. */
+import { rmSync } from 'node:fs';
 import { join } from 'node:path';
 import { saveFigure } from '../draw/save.node.js';
 import { selectionText } from '../granule/select/selection.js';
 import type { Attributes } from '../hdf5/netcdf-writer.js';
-import { writeWhole } from '../io/files.node.js';
+import { onFile, writeWhole } from '../io/files.node.js';
 import type { RayEcho } from './clutter-signs.js';
 import { plotCommand, rank } from './findings.js';
 import type { Audit } from './gather.node.js';
@@ -133,14 +134,17 @@ export async function saveAudit(audit: Audit, folder: string, top: number): Prom
   const key = findings.raisedCount > 0 ? ' Red frames mark the worst, with their rank.' : '';
   const remark = `${report.summary}.${key} By ${report.scope}.`;
   await saveFigure(map, await drawAudit(grid, findings, titled('Audit of the clutter-free bottom'), remark));
+  const rainMap = `${stem}-precipitation.png`;
   if (report.precipitation) {
-    const path = `${stem}-precipitation.png`;
     const sample = `${counted(report.precipitation.raysPrecip, 'ray')} in cells of ${cells.step}°, by ${report.scope}.`;
     await saveFigure(
-      path,
+      rainMap,
       await drawPrecipitation(grid, precipitation, titled('Precipitation near the surface'), sample),
     );
-    report.files.push(path);
+    report.files.push(rainMap);
+  } else {
+    // An earlier audit's map would pass for this one's.
+    onFile(rainMap, 'write', () => rmSync(rainMap, { force: true }));
   }
   for (const [parameters, path] of parameterFiles) await saveText(path, `${parameters}`);
   await saveText(json, JSON.stringify(report, undefined, 2));

@@ -48,3 +48,8 @@ export function describeEngine({ backend, adapter, isSoftware }: EngineName): st
     ? `cpu (${adapter.replace('CPU ', '')})`
     : `gpu (${adapter}, ${isSoftware ? 'software' : 'hardware'} adapter)`;
 }
+
+/** For a run in which every granule missed the selection. Places are given latitude first, so boxes often are too. */
+export function reportMissedBox(bbox?: string): void {
+  if (bbox) reportProgress(`the box ${bbox} is read as west,south,east,north`);
+}

@@ -14,7 +14,7 @@ interface Facts {
   dryEnd: string;
   /** `clutterMargin`, with its unit. */
   margin: string;
-  /** A sentence on `roughGuard`, unless that is 0. */
+  /** A clause on `roughGuard`, unless that is 0. The kernel does not report whether the guard acted. */
   rough: string;
 }
 
@@ -41,7 +41,7 @@ const REASONS: Record<keyof typeof Step, (facts: Facts) => string> = {
   missingBins: () =>
     'The bin that the method chose was not measured, so the bottom is the next one up that was.',
   prediction: ({ margin, rough }) =>
-    `Lower down, the echo no longer exceeds the predicted clutter by the margin of ${margin}.${rough}`,
+    `Lower down, the echo no longer exceeds the predicted clutter by the margin of ${margin}${rough}.`,
   flank: () =>
     'The predicted clutter allowed a lower bin, but the echo rises steeply there, so the bottom stands above that rise.',
   sidelobe: () =>
@@ -53,7 +53,7 @@ const REASONS: Record<keyof typeof Step, (facts: Facts) => string> = {
   shownEdge: () =>
     'The air above is clear, so the bottom stands a little above the highest echo taken for clutter. The predicted clutter ends lower.',
   rise: ({ rough }) =>
-    `Lower down the echo rises, and the predicted clutter is near enough to be the cause.${rough}`,
+    `Lower down the echo rises, and the predicted clutter is near enough to be the cause${rough}.`,
   hole: () =>
     'The method allowed a lower bin, but this product has a hole in the rain there, so the bottom stands above it.',
   spike: () =>
@@ -101,16 +101,12 @@ function factsOf(ray: DrawnRay, granule: Granule, { parameters }: Pick<Run, 'par
   );
   const endOf = (guard: number): string =>
     `bin ${ray.binClutterFreeBottom + guard}${guard > 0 ? `; a guard of ${binCount(guard)} is kept above that for safety` : ''}`;
-  const toe = clutterLoss > 0 ? ' A faint rise under clear air, among steep peaks, adds as much.' : '';
   return {
     start: ray.bin10dB,
     rainEnd: endOf(rainGuard + (clutterLoss > 0 ? weakenedRainGuard : 0)),
     dryEnd: endOf(dryGuard),
     margin: `${parameters.clutterMargin} dB`,
-    rough:
-      roughGuard > 0
-        ? ` Where the ground is rough and the echo is not steady, the bottom stands ${binCount(roughGuard)} higher for safety.${toe}`
-        : '',
+    rough: roughGuard > 0 ? ' (rough ground can add a guard)' : '',
   };
 }
 

@@ -40,6 +40,9 @@ export function identify(file: VariableFile): Product {
   const name = RADAR_PRODUCT.exec(algorithm)?.[0];
   if (algorithm && !name)
     fail(`this is the product ${algorithm.slice(0, 40)}, with no radar profiles; ${ACCEPTED}`);
+  // An output can hold profiles too. A granule that one was merged into still has its header.
+  if (!algorithm && file.list().includes('depthBlindZone'))
+    fail('this is an output of mainlobe, and a granule is needed; give the granule that it was made from');
 
   const levels = (['1B', '2A'] as const).filter((level) => !name || name.startsWith(level));
   const { level, places } =
@@ -85,7 +88,6 @@ function findProfiles(file: VariableFile, levels: Level[]): Pick<Product, 'level
 
 function explainNoProfiles(file: VariableFile, level: Level | undefined): string {
   const [place] = usualPlaces(file, PROFILE_PATHS['2A']);
-  if (file.list().includes('depthBlindZone')) return `this is an output of mainlobe; ${ACCEPTED}`;
   // The profiles may lie behind a link to another file. To list a link is a failure that names it.
   for (const name of file.list()) file.list(name);
   if (level) {

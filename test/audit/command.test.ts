@@ -50,6 +50,9 @@ test('folders, globs and lists give each output of format version 1 once, and a 
   await writeOutput(future, template.record, [template], { attributes: { format_version: 2 } });
   writeFileSync(at('many', 'future.cfb.nc'), future.bytes);
   writeFileSync(at('list'), `${FORMAT_1}\r\n${granule}\r\n`);
+  // These outputs have no precipitation, so an earlier audit's map of it must go.
+  mkdirSync(at('mixed'));
+  writeFileSync(at('mixed', 'audit-precipitation.png'), '');
 
   const names = [at('many'), at('many', '**', 'b.*'), `@${at('list')}`, at('none', '*')];
   const { status, stderr, findings } = runAudit(at('mixed'), ...names);

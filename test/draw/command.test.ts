@@ -24,6 +24,15 @@ beforeAll(() => {
   expect(mainlobe('simulate', '-o', granule, '--dem-output', terrain, '--scans', '6').status).toBe(0);
 });
 
+test('a missed box is explained, and an output with profiles is not taken for a granule', () => {
+  for (const command of [['process', '-o', folder, '--profiles'], ['compare']]) {
+    const { stderr } = mainlobe(...command, granule, '--bbox', '44,4,46,7', '--backend', 'cpu');
+    expect(stderr).toContain('the box 44,4,46,7 is read as west,south,east,north');
+  }
+  const { status, stderr } = mainlobe('plot', join(folder, 'pass.cfb.nc'), '-o', output);
+  expect([status, stderr]).toEqual([1, expect.stringMatching(/an output of mainlobe.*; give the granule/)]);
+});
+
 test('the flags choose the figure', () => {
   expect(plotted(granule)).toMatch(
     /^Depth of the blind zone\n2020-.* UTC\. Simulated 1BKu.*Longitude \(°E\)/s,

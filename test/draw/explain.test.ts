@@ -27,7 +27,7 @@ test('a spike is told of once, and the guard over rough ground only if there is 
   const ray = { ...SAMPLE, qualityFlag: 0, decidedBy: Step.prediction };
   const withGuard = (roughGuard) =>
     explainRay(ray, { binSize: 125 }, resolveRun({ parameters: { roughGuard } }));
-  expect(withGuard(250)).toContain('2 bins higher');
+  expect(withGuard(250)).toMatch(/ dB \(rough ground can add a guard\)\.$/);
   expect(withGuard(0)).not.toContain('rough');
 });
 

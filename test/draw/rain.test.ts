@@ -39,15 +39,16 @@ describeWith([realData], "figures of the Alps' rain", () => {
     ['rate', [0, 5], 'precipRateNearSurface', colourScale('nearSurface', [0, 5])],
     ['dbz', undefined, 'zFactorNearSurface', colourScale('nearSurface', [10, 50])],
   ])(
-    'a map of %s in the range %j colours each raining ray, and no dry one',
+    'a map of %s in the range %j colours each ray with a value, flagged or not, and sets echo aloft apart',
     async (map, range, name, scale) => {
       const { svg, placeOf } = await mapOf(map, range);
       const colourAt = colourReader(svg);
       expect(result.flagPrecip.filter(Boolean).length).toBeGreaterThan(100);
+      expect(result[name].some((value, at) => value > 0 && !result.flagPrecip[at])).toBe(true);
       result[name].forEach((value, at) => {
         const colour = colourAt(placeOf(indexOf(at))[0]);
-        if (result.flagPrecip[at] && !Number.isNaN(value))
-          expect(colour).toEqual(scale.channelsOf(scale.shadeOf(value)));
+        if (value > 0) expect(colour).toEqual(scale.channelsOf(scale.shadeOf(value)));
+        else if (result.flagPrecip[at] && value === 0) expect(colour).toEqual([216, 185, 160]);
         else expect(Math.min(...colour)).toBeGreaterThan(230);
       });
     },
@@ -66,6 +67,21 @@ describeWith([realData], "figures of the Alps' rain", () => {
       (at) => result.flagPrecip[at] > result.flagPrecipArchive[at],
     );
     expect(ringsOf(svg, '#000').map(rayAt)).toEqual(found.map(indexOf));
+  });
+
+  test('the map of change states what its total and its scale hide, and is grey at zero', async () => {
+    const rates = new Float32Array(result.flagPrecip.length).fill(20);
+    const ours = rates.map((rate, at) => rate + ([-10.2, -1, 3, 4.5][at] ?? 0));
+    const flagPrecip = result.flagPrecip.map(() => 1);
+    const swath = { ...result, firstScan: 0, flagPrecip, flagPrecipArchive: flagPrecip };
+    const { svg, placeOf } = await drawSwathMap(
+      { ...swath, precipRateNearSurface: ours, precipRateNearSurfaceArchive: rates },
+      { ...options, map: 'change' },
+    );
+    const words = wordsOf(svg).join(' ');
+    expect(words).toContain('392 rays that either flags');
+    expect(words).toContain('Gains: sum +7.5, largest +4.5 mm/h Losses: sum −11.2, largest −10.2 mm/h');
+    expect(isGrey(colourReader(svg)(placeOf(indexOf(170))[0]))).toBe(true);
   });
 
   test('a section has clutter in grey, rain in colour, the freezing level and a mark on each hole', async () => {

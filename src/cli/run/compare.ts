@@ -17,7 +17,14 @@ import { Matching2AFiles } from '../../validate/matching-2a.node.js';
 import { PrecipitationChange } from '../../validate/precipitation-change.js';
 import { SHARED_BOTTOM_CAUTION, score } from '../../validate/scores.js';
 import { Progress } from '../progress.js';
-import { describeEngine, report, reportError, reportProgress, reportWarning } from '../report.js';
+import {
+  describeEngine,
+  report,
+  reportError,
+  reportMissedBox,
+  reportProgress,
+  reportWarning,
+} from '../report.js';
 import { printPrecipitation, printScores } from './compare-tables.js';
 
 export interface CompareFlags extends RoutineFlags {
@@ -133,6 +140,7 @@ class PooledScores {
         `${done.length} pooled, ${missed.length} outside the selection, ${failed.length} failed${this.progress.fetched}`,
       );
     if (failed.length === entries.length) return;
+    if (done.length === 0) reportMissedBox(bbox);
     const listed = (key: 'swath' | 'band'): string =>
       [...new Set(done.map((entry) => entry[key]))].join(' and ');
     const subject = done.length === 1 ? done[0].input : `${done.length} granules`;

@@ -18,6 +18,7 @@ import {
   outputFailure,
   report,
   reportError,
+  reportMissedBox,
   reportProgress,
   reportWarning,
 } from '../report.js';
@@ -106,7 +107,7 @@ class RunReport {
   constructor(
     private readonly total: number,
     engine: EngineState,
-    private readonly flags: { json?: boolean; shard?: Shard },
+    private readonly flags: Pick<ProcessFlags, 'json' | 'shard' | 'bbox'>,
   ) {
     this.progress = new Progress(total);
     this.announce(engine);
@@ -129,6 +130,7 @@ class RunReport {
     progress.erase();
     if (replaced > 0)
       reportWarning(`replaced ${replaced} ${replaced === 1 ? 'output' : 'outputs'} ${OTHER_SETTINGS}`);
+    if (misses === total) reportMissedBox(flags.bbox);
     // A single input needs no summary.
     const isLone = total === 1 && counts.skipped === 0 && !flags.shard && progress.fetchedBytes === 0;
     if (isLone && stoppedBy === undefined) return;

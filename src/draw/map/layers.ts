@@ -7,7 +7,13 @@ import { formatSigned, isBottomShared } from '../../validate/scores.js';
 import type { FigureOptions } from '../figure.js';
 import { type MapKind, RAIN_MAPS } from '../look.js';
 import { spanOf } from '../parts/axes.js';
-import { type ColourScale, channelsOf, colourScale, logColourScale } from '../parts/colours.js';
+import {
+  CHANGE_COLOURS,
+  type ColourScale,
+  channelsOf,
+  colourScale,
+  logColourScale,
+} from '../parts/colours.js';
 import { type LineKind, swatch } from '../parts/legend.js';
 import { FAINT_INK } from '../parts/svg.js';
 import { type SymbolKind, symbolKind } from '../parts/symbols.js';
@@ -23,6 +29,8 @@ interface Layer {
   keys: LineKind[];
   /** Symbols and the rays that get them, the most important first. */
   marks?: { kind: SymbolKind; rays: number[] }[];
+  /** Rays that have no value on the scale, but a colour and a key of their own. */
+  apart?: { label: string; colour: string; holds(ray: number): boolean };
   /** The key of the rays that hold data but have no value. They are drawn as a veil. */
   veil?: string;
 }
@@ -89,12 +97,14 @@ export const LAYERS: Record<MapKind, LayerMaker> = {
   },
 
   rate(swath, _, { range = [0.1, 50] }) {
+    const rateAt = nearSurface(swath, swath.precipRateNearSurface);
     return {
       title: 'Precipitation rate at the clutter-free bottom',
-      valueAt: nearSurface(swath, swath.precipRateNearSurface),
+      valueAt: (ray) => rateAt(ray) || Number.NaN,
       colours: (range[0] > 0 ? logColourScale : colourScale)('nearSurface', range),
       label: ['Near-surface precipitation rate (mm/h)', 'Rate (mm/h)'],
       keys: [],
+      apart: { label: 'Echo aloft only: rate 0', colour: '#d8b9a0', holds: (ray) => rateAt(ray) === 0 },
       veil: 'No precipitation',
     };
   },
@@ -123,8 +133,9 @@ export const LAYERS: Record<MapKind, LayerMaker> = {
     const [sum, theirSum] = [ours, theirs].map((rates) =>
       paired.reduce((total, ray) => total + rates[ray], 0),
     );
-    const summary = `: total ${signed(100 * (sum / theirSum - 1), 1)} % (${rayCount(paired.length)})`;
-    const [, limit] = scaleLinear([0, Math.max(0.5, usualSize(paired.map(valueAt)))], [0, 1])
+    const summary = `: total ${signed(100 * (sum / theirSum - 1), 1)} % (${rayCount(paired.length)} that either flags)`;
+    const changes = paired.map(valueAt);
+    const [, limit] = scaleLinear([0, Math.max(0.5, usualSize(changes))], [0, 1])
       .nice(2)
       .domain();
     const onlyOurs = shown.filter((ray) => ourFlag[ray] > 0 && theirFlag[ray] === 0);
@@ -134,7 +145,18 @@ export const LAYERS: Record<MapKind, LayerMaker> = {
       valueAt,
       colours: colourScale('change', range ?? [-limit, limit]),
       label: ["Our rate less the archive's (mm/h)", 'Change (mm/h)'],
-      keys: [],
+      keys: [
+        ...changeKey(
+          'Gains',
+          changes.filter((change) => change > 0),
+          CHANGE_COLOURS.gain,
+        ),
+        ...changeKey(
+          'Losses',
+          changes.filter((change) => change < 0),
+          CHANGE_COLOURS.loss,
+        ),
+      ],
       marks: [
         {
           kind: symbolKind(`Found only by mainlobe: ${rayCount(onlyOurs.length)}`, 'ring', '#000'),
@@ -168,12 +190,20 @@ export function whyNoMap(kind: MapKind, granule: FigureOptions['granule']): stri
 /** Stands for a result that the run did not give. Its rays are not drawn. */
 const NONE = new Float32Array(0);
 
-/** The near-surface values of the rays that we flag. */
+/** The near-surface values of the rays that we flag, and of those that carry a rate from the archive's alone. */
 function nearSurface(
-  { flagPrecip = NONE }: SwathResults,
+  { flagPrecip = NONE, precipRateNearSurface: rate = NONE }: SwathResults,
   values: ArrayLike<number> = NONE,
 ): Layer['valueAt'] {
-  return (ray) => (flagPrecip[ray] > 0 ? values[ray] : Number.NaN);
+  return (ray) => (flagPrecip[ray] > 0 || rate[ray] > 0 ? values[ray] : Number.NaN);
+}
+
+/** Tells of the changes of one sign what the figure would hide: they cancel in the total, and the scale ends early. */
+function changeKey(name: string, changes: number[], colour: string): LineKind[] {
+  if (changes.length === 0) return [];
+  const sum = changes.reduce((total, change) => total + change);
+  const largest = changes.reduce((most, change) => (Math.abs(change) > Math.abs(most) ? change : most));
+  return [swatch(`${name}: sum ${signed(sum, 1)}, largest ${signed(largest, 1)} mm/h`, colour)];
 }
 
 /** With a true minus sign. */

@@ -5,7 +5,15 @@ import { type Figure, type FigureOptions, LEAST_FRAME, layOut } from '../figure.
 import type { MapKind } from '../look.js';
 import { AXIS_WIDTH, notice, spanOf } from '../parts/axes.js';
 import { type ColourScale, colourScale } from '../parts/colours.js';
-import { colourBar, colourBarWidth, drawLine, endsPassed, type LineKind, thinned } from '../parts/legend.js';
+import {
+  colourBar,
+  colourBarWidth,
+  drawLine,
+  endsPassed,
+  type LineKind,
+  swatch,
+  thinned,
+} from '../parts/legend.js';
 import { PIXEL_RATIO, Raster } from '../parts/raster.js';
 import { type Box, clipped, element, FAINT_INK, type Point, polyline, ring } from '../parts/svg.js';
 import type { RayIndex } from '../rays.js';
@@ -52,6 +60,7 @@ export async function drawSwathMap(
     label,
     keys,
     marks: allMarks = [],
+    apart,
     veil,
   } = LAYERS[kind](swath, shown, options);
   const region = bbox ? regionOf(bbox) : regionAround(longitude, latitude);
@@ -66,6 +75,7 @@ export async function drawSwathMap(
       ...keys,
       ...marks.map((mark) => mark.kind),
       ...(hasRainBorder ? [RAIN_BORDER] : []),
+      ...(apart ? [swatch(apart.label, apart.colour)] : []),
       ...(veil ? [veilKey(veil, veilColour)] : []),
     ],
     // Latitudes make longer labels than other axes have.
@@ -87,6 +97,12 @@ export async function drawSwathMap(
     }
     return raster.toSvg();
   };
+  const fill = (colour: string, holds: (at: number) => boolean): string =>
+    paint(
+      CELL,
+      colourScale(() => colour, [0, 1]),
+      (at) => (holds(at) ? 0 : Number.NaN),
+    );
   const hasDiscs = relief && (kind === 'gain' || kind === 'flags') && spacing >= DISC_SPACING;
   const hasSwathBorder = isNear && !hasDiscs && (kind === 'gain' || veil);
   const placeOf = ({ scan, ray }: RayIndex): [Point, Point] | undefined => {
@@ -99,17 +115,8 @@ export async function drawSwathMap(
       box,
       map.ground,
       relief,
-      veil
-        ? element(
-            'g',
-            { opacity: VEIL_OPACITY },
-            paint(
-              CELL,
-              colourScale(() => veilColour, [0, 1]),
-              () => 0,
-            ),
-          )
-        : '',
+      veil ? element('g', { opacity: VEIL_OPACITY }, fill(veilColour, hasData)) : '',
+      apart ? fill(apart.colour, apart.holds) : '',
       hasDiscs ? paint(RIM, RIM_COLOUR) + paint(DISC, colours) : paint(CELL, colours),
       clipped(
         box,

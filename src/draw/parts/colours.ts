@@ -1,12 +1,6 @@
 /** Maps values to colours. */
 import { scaleLinear } from 'd3-scale';
-import {
-  interpolatePlasma,
-  interpolateRdBu,
-  interpolateRdYlBu,
-  interpolateViridis,
-  schemeYlGnBu,
-} from 'd3-scale-chromatic';
+import { interpolatePlasma, interpolateRdBu, interpolateViridis, schemeYlGnBu } from 'd3-scale-chromatic';
 import type { Span } from './axes.js';
 
 /** A CSS colour for a value. */
@@ -20,8 +14,8 @@ const PALETTES = {
   plasma: (value, span) => interpolatePlasma(shareOf(value, span)),
   /** Red below 0, white at 0 and blue above, however the span lies. */
   diverging: (value, [from, to]) => interpolateRdBu(0.5 + (0.47 * value) / Math.max(-from, to)),
-  /** Red below 0 and blue above too, but 0 is yellow, which on a map sets it apart from no rain. */
-  change: (value, [from, to]) => interpolateRdYlBu(0.5 + (0.47 * value) / Math.max(-from, to)),
+  /** Red below 0 and blue above too, but 0 is grey, which on a map sets it apart from no rain. */
+  change: (value, [from, to]) => CHANGE(0.5 + (0.5 * value) / Math.max(-from, to)),
   /** From white to dark blue. */
   rain: (value, span) => RAIN(shareOf(value, span)),
   /** The same without its palest colours, which on a map would pass for no rain. */
@@ -31,6 +25,8 @@ const PALETTES = {
 } satisfies Record<string, Palette>;
 
 const RAIN = ramp(['#fff', ...schemeYlGnBu[9].slice(1)]);
+export const CHANGE_COLOURS = { loss: '#d6402b', gain: '#1f74d0' };
+const CHANGE = ramp(['#7a0018', CHANGE_COLOURS.loss, '#ababab', CHANGE_COLOURS.gain, '#08265e']);
 const CLUTTER = ramp(['#e4e4e4', '#a0a0a0', '#686868', '#383838']);
 
 /** One byte holds a shade, or the code for a clear pixel. */
