@@ -6,6 +6,8 @@ import { readBytes } from './bytes.js';
 import { fileSource } from './files.node.js';
 
 const BLOCK_BYTES = 2 ** 13;
+/** A whole file is hashed through this, since a buffer for each would swell a run of many granules. */
+const piece = new Uint8Array(2 ** 18);
 
 /** The first `digits` hex digits of a SHA-256. */
 export function digest(content: string | Uint8Array, digits: number): string {
@@ -25,8 +27,10 @@ export function contentStamp(path: string, { size, mtimeMs }: Stats, blocks?: nu
   const hash = createHash('sha256');
   const file = fileSource(path);
   try {
-    if (blocks === undefined || blocks * BLOCK_BYTES >= size) hash.update(readBytes(file, 0, size));
-    else {
+    if (blocks === undefined || blocks * BLOCK_BYTES >= size) {
+      for (let at = 0; at < size; at += piece.length)
+        hash.update(piece.subarray(0, file.readInto(piece, at)));
+    } else {
       const step = (size - BLOCK_BYTES) / (blocks - 1);
       for (let at = 0; at < blocks; at++) hash.update(readBytes(file, Math.round(at * step), BLOCK_BYTES));
     }

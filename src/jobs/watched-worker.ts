@@ -123,6 +123,8 @@ function startThread(): Runner {
 
 function startProcess(isOnline: boolean): Runner {
   const child = fork(ENTRY, {
+    // Over many granules, V8 would grow its space for new objects by 24 MiB.
+    execArgv: ['--max-semi-space-size=4', ...process.execArgv],
     stdio: ['ignore', 'ignore', 'pipe', 'ipc'],
     env: { ...process.env, ...(!isOnline && { NODE_EXTRA_CA_CERTS: undefined }) },
   });
