@@ -6,7 +6,7 @@ import type { EngineInfo } from './routine/engine.js';
 
 export { FileError, GpuError, MainlobeError, UsageError } from './errors.js';
 export type { EngineOptions } from './gpu/choose.js';
-export type { SwathChoice } from './granule/open.js';
+export type { SwathChoice } from './granule/product.js';
 export type { Dem, NamedFile, OpenGranule as Granule, Options } from './library.js';
 export { encodeNetcdf, findClutterFreeBottom, openDem, openGranule, processGranule } from './library.js';
 export type { Bottoms } from './output/bottoms.js';

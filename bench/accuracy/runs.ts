@@ -2,8 +2,9 @@
 import { readdirSync } from 'node:fs';
 import { join } from 'node:path';
 import type { Granule } from '../../src/granule/granule.js';
-import { openGranuleSource, type SwathChoice } from '../../src/granule/open.js';
+import { openGranuleSource } from '../../src/granule/open.js';
 import { openMatchingFile, withGranuleFile } from '../../src/granule/open.node.js';
+import type { SwathChoice } from '../../src/granule/product.js';
 import { MemorySink, memorySource } from '../../src/io/bytes.js';
 import { collectResult } from '../../src/pipeline/granule-run.js';
 import type { RunOptions } from '../../src/pipeline/options.js';

@@ -1,5 +1,5 @@
 /** Opens a granule: unpacks gzip and tar, identifies the product, and chooses the swath and band. */
-import { FileError, UsageError } from '../errors.js';
+import { FileError } from '../errors.js';
 import { Hdf5File } from '../hdf5/file.js';
 import { findSuperblock, isClassicNetcdf, isFollowedByAnother, isGzip } from '../hdf5/sniff.js';
 import type { VariableFile } from '../hdf5/variable.js';
@@ -7,15 +7,16 @@ import type { ByteSource } from '../io/bytes.js';
 import { isTar, tarMembers } from '../io/tar.js';
 import { type Granule, granuleOf } from './granule.js';
 import { openSwath } from './normalize/open-swath.js';
-import { type Band, identify, locate, PROFILE_PATHS, type Product, SWATHS } from './product.js';
+import {
+  type Band,
+  checkChoice,
+  identify,
+  locate,
+  PROFILE_PATHS,
+  type Product,
+  type SwathChoice,
+} from './product.js';
 import type { Swath } from './swath.js';
-
-export interface SwathChoice {
-  /** `FS`, `NS`, `MS` or `HS`. By default the first of them that holds data. */
-  swath?: string;
-  /** By default Ku, where the file has both. */
-  band?: Band;
-}
 
 export interface OpenOptions extends SwathChoice {
   /** Takes the swath that holds the same beams, if the file calls it something else. */
@@ -43,18 +44,6 @@ export async function openGranuleSource(source: ByteSource, choice: OpenOptions 
     file.close();
     throw error;
   }
-}
-
-/** The choice in its usual letter case. */
-export function checkChoice(choice: { swath?: string; band?: string }): SwathChoice {
-  const [swath, band] = [choice.swath?.toUpperCase(), choice.band?.toLowerCase()];
-  if (swath !== undefined && !SWATHS.includes(swath)) {
-    throw new UsageError(`the swath must be one of ${SWATHS.join(', ')}, not ${choice.swath}`);
-  }
-  if (band !== undefined && band !== 'ku' && band !== 'ka') {
-    throw new UsageError(`the band must be ku or ka, not ${choice.band}`);
-  }
-  return { swath, band };
 }
 
 function chooseSwath(file: VariableFile, product: Product, choice: SwathChoice): Swath {

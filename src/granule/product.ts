@@ -1,5 +1,5 @@
 /** Tells which product a file is, and finds its variables wherever a tool has put them. */
-import { FileError } from '../errors.js';
+import { FileError, UsageError } from '../errors.js';
 import type { VariableFile } from '../hdf5/variable.js';
 
 export type Band = 'ku' | 'ka';
@@ -179,4 +179,23 @@ export function leafOf(path: string): string {
 function spellings(swath: string | undefined, path: string): string[] {
   const leaf = leafOf(path);
   return [path, leaf, ALIASES[leaf] ?? leaf].flatMap((name) => [name, `${swath ?? ''}${name}`]).map(squeeze);
+}
+
+export interface SwathChoice {
+  /** `FS`, `NS`, `MS` or `HS`. By default the first of them that holds data. */
+  swath?: string;
+  /** By default Ku, where the file has both. */
+  band?: Band;
+}
+
+/** The choice in its usual letter case. */
+export function checkChoice(choice: { swath?: string; band?: string }): SwathChoice {
+  const [swath, band] = [choice.swath?.toUpperCase(), choice.band?.toLowerCase()];
+  if (swath !== undefined && !SWATHS.includes(swath)) {
+    throw new UsageError(`the swath must be one of ${SWATHS.join(', ')}, not ${choice.swath}`);
+  }
+  if (band !== undefined && band !== 'ku' && band !== 'ka') {
+    throw new UsageError(`the band must be ku or ka, not ${choice.band}`);
+  }
+  return { swath, band };
 }

@@ -1,6 +1,6 @@
 /** What the run and its workers say to each other. */
 
-import type { SwathChoice } from '../granule/open.js';
+import type { SwathChoice } from '../granule/product.js';
 import type { RunSettings } from '../pipeline/options.node.js';
 import type { Tally } from '../pipeline/review.js';
 import type { EngineName } from '../routine/engine.js';

@@ -1,7 +1,7 @@
 /** Gives each input of a run its shard and its output's name, and decides which input gets a name that several want. */
 import { existsSync } from 'node:fs';
 import { join } from 'node:path';
-import type { SwathChoice } from '../granule/open.js';
+import type { SwathChoice } from '../granule/product.js';
 import { isAddress, isChosenByQuery, lastingQuery } from '../io/address.js';
 import { digest } from '../io/identity.node.js';
 import { outputName } from '../output/name.js';

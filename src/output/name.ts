@@ -1,4 +1,4 @@
-import type { SwathChoice } from '../granule/open.js';
+import type { SwathChoice } from '../granule/product.js';
 import { fileNameOf } from '../io/address.js';
 
 export const OUTPUT_SUFFIX = '.cfb.nc';

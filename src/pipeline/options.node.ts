@@ -1,12 +1,13 @@
 /** Turns a command's flags into a run's options. Every command and every worker gets its options here. */
 import { UsageError } from '../errors.js';
 import type { Backend } from '../gpu/choose.js';
-import { checkChoice, type SwathChoice } from '../granule/open.js';
+import { checkChoice, type SwathChoice } from '../granule/product.js';
 import { selectionText, toSelection } from '../granule/select/selection.js';
 import { readTextFile } from '../io/files.node.js';
-import { type Method, type Parameters, resolveParameters } from '../routine/parameters.js';
+import { checkMethod, type Method, type Parameters, resolveParameters } from '../routine/parameters.js';
 import type { NamedTerrain } from '../terrain/open.node.js';
-import { checkMethod, parseParameters, type RunOptions } from './options.js';
+import type { RunOptions } from './options.js';
+import { parseParameters } from './parameter-file.js';
 
 /** The flags of every command that runs the routine. */
 export interface RoutineFlags {

@@ -178,6 +178,14 @@ export const PARAMETERS = {
 export const METHODS = ['paper', 'footprint'] as const;
 export type Method = (typeof METHODS)[number];
 
+export function checkMethod(method: Method, hasDem: boolean): void {
+  if (!METHODS.includes(method))
+    throw new UsageError(`the method must be one of ${METHODS.join(', ')}, not ${method}`);
+  if (method === 'footprint' && !hasDem) {
+    throw new UsageError('the footprint method needs a DEM: give --dem (`dem` in the library)');
+  }
+}
+
 export type ParameterName = keyof typeof PARAMETERS;
 
 /** The routine's constants, in the units that docs/algorithm.md lists. */

@@ -3,8 +3,7 @@ import type { Look, MapKind, Units } from '../draw/look.js';
 import type { Span } from '../draw/parts/axes.js';
 import type { Point, Size } from '../draw/parts/svg.js';
 import type { RayIndex } from '../draw/rays.js';
-import type { SwathChoice } from '../granule/open.js';
-import type { Band } from '../granule/product.js';
+import type { Band, SwathChoice } from '../granule/product.js';
 import type { Method, Parameters } from '../routine/parameters.js';
 
 export const PANELS = ['map', 'profile', 'along', 'across'] as const;

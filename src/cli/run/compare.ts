@@ -1,9 +1,8 @@
 /** Runs `mainlobe compare`: scores granules one at a time, and pools them. */
 import { FileError } from '../../errors.js';
 import { createNodeEngine } from '../../gpu/engine.node.js';
-import type { SwathChoice } from '../../granule/open.js';
 import { withGranuleFile } from '../../granule/open.node.js';
-import type { Band } from '../../granule/product.js';
+import type { Band, SwathChoice } from '../../granule/product.js';
 import { NO_RATES } from '../../granule/retrieval.js';
 import { selectScans } from '../../granule/select/scans.js';
 import { toSelection } from '../../granule/select/selection.js';

@@ -1,7 +1,6 @@
 /** Receives files from the user or the server, and tracks which granule and DEM are open. */
 import { FileError } from '../../errors.js';
-import type { SwathChoice } from '../../granule/open.js';
-import type { Band } from '../../granule/product.js';
+import type { Band, SwathChoice } from '../../granule/product.js';
 import { outputName } from '../../output/name.js';
 import type { DemSource, OpenedGranule, Setup, Source } from '../protocol.js';
 import { session, started } from './connection.js';

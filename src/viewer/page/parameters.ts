@@ -1,7 +1,7 @@
 /** The controls for the method and its parameters, and the file that saves them. */
 import { FileError } from '../../errors.js';
 import { decodeText } from '../../io/text.js';
-import { parseParameters } from '../../pipeline/options.js';
+import { parseParameters } from '../../pipeline/parameter-file.js';
 import {
   defaultParameters,
   type Method,

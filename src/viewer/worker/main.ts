@@ -7,7 +7,7 @@ import { nearestRay, type RayIndex } from '../../draw/rays.js';
 import { messageOf, UsageError } from '../../errors.js';
 import { createWebEngine } from '../../gpu/choose.js';
 import type { Granule } from '../../granule/granule.js';
-import type { SwathChoice } from '../../granule/open.js';
+import type { SwathChoice } from '../../granule/product.js';
 import type { Bbox } from '../../granule/select/selection.js';
 import { loadLibrary } from '../../hdf5/library.js';
 import type { GranuleResult } from '../../output/result.js';
