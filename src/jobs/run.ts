@@ -32,7 +32,8 @@ export async function runPlan(plan: Map<string, string[]>, run: JobRun): Promise
   const { pool, settings, folder, stop } = run;
   const keys = new Keys(settings, run.ready.demFingerprint);
   const laneCount = Math.min(run.jobs, plan.size);
-  const threads = Math.ceil(usableCores() / laneCount);
+  // A read by address waits for the network, so more threads would only cost memory.
+  const threadsFor = (input: string): number => (isAddress(input) ? 1 : Math.ceil(usableCores() / laneCount));
   const faults = new Faults(run.ready.engine);
   const partials = new Set<string>();
   let openAllLanes = (): void => {};
@@ -55,7 +56,7 @@ export async function runPlan(plan: Map<string, string[]>, run: JobRun): Promise
     const key = keyOrError(input);
     if (key instanceof FileError) return { status: 'failed', error: key.message };
     if (faults.isRefused(input)) return undefined;
-    const job = { input, output, key, partialPath: partialPathOf(folder, name), threads };
+    const job = { input, output, key, partialPath: partialPathOf(folder, name), threads: threadsFor(input) };
     partials.add(job.partialPath);
     const answer = await pool.run(job, settings, (share) => {
       openAllLanes();
