@@ -100,7 +100,7 @@ function explainNoProfiles(file: VariableFile, level: Level | undefined): string
 /** Finds variables wherever a tool has put them: in the archive's groups, flattened, or merged into one. */
 
 /** The archive's swaths, in order of preference. */
-export const SWATHS: readonly string[] = ['FS', 'NS', 'MS', 'HS'];
+const SWATHS: readonly string[] = ['FS', 'NS', 'MS', 'HS'];
 
 /** Where the variables of one swath are. */
 export interface Place {

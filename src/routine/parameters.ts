@@ -175,7 +175,7 @@ export const PARAMETERS = {
     'How far a bottom in a hole moves up to reach the rain.'),
 } as const;
 
-export const METHODS = ['paper', 'footprint'] as const;
+const METHODS = ['paper', 'footprint'] as const;
 export type Method = (typeof METHODS)[number];
 
 export function checkMethod(method: Method, hasDem: boolean): void {
