@@ -79,7 +79,7 @@ function chooseSwath(file: VariableFile, product: Product, choice: SwathChoice):
   );
 }
 
-/** Gets at the one granule in a file, through gzip and tar. */
+// Gets at the one granule in a file, through gzip and tar.
 
 /** Takes over `given`: it is closed with the file, or at once if it does not open. */
 export async function openContainer(given: ByteSource): Promise<VariableFile> {

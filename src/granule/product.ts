@@ -97,8 +97,6 @@ function explainNoProfiles(file: VariableFile, level: Level | undefined): string
   return `it has ${swaths}neither ${Object.values(PROFILE_PATHS).join(' nor ')}; ${ACCEPTED}`;
 }
 
-/** Finds variables wherever a tool has put them: in the archive's groups, flattened, or merged into one. */
-
 /** The archive's swaths, in order of preference. */
 const SWATHS: readonly string[] = ['FS', 'NS', 'MS', 'HS'];
 

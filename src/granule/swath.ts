@@ -82,7 +82,7 @@ export class Swath {
   }
 }
 
-/** Tells a remote file which chunks are read next. */
+// Tells a remote file which chunks are read next.
 
 /** The archive interleaves its variables, so small ones that ran far ahead would hold back the profiles. */
 const REMOTE_SCANS_AHEAD = 256;

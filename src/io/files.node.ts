@@ -183,3 +183,8 @@ function writeFully(descriptor: number, bytes: Uint8Array, position: number): vo
     done += fs.writeSync(descriptor, bytes, done, bytes.length - done, position + done);
   }
 }
+
+/** A path's stats, or a `FileError` that says why it cannot be read. */
+export function statsOf(path: string): fs.Stats {
+  return onFile(path, 'read', () => fs.statSync(path));
+}

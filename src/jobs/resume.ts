@@ -2,12 +2,12 @@
  * How a run resumes. Each output holds a key made of the run's settings and its input's identity. A later run
  * skips an output that is whole and holds the right key, and writes any other again, unless it is someone else's.
  */
-import { existsSync, type Stats, statSync } from 'node:fs';
+import { existsSync } from 'node:fs';
 import { FileError, MainlobeError } from '../errors.js';
 import { statedLength } from '../hdf5/sniff.js';
 import { isAddress, lastingAddress, publicName, withoutQuery } from '../io/address.js';
 import { type ByteSource, readBytes } from '../io/bytes.js';
-import { fileSource, isSameFile, onFile } from '../io/files.node.js';
+import { fileSource, isSameFile, statsOf } from '../io/files.node.js';
 import { contentStamp, digest, placeStamp } from '../io/identity.node.js';
 import type { NamedTerrain } from '../terrain/open.node.js';
 import { VERSION } from '../version.js';
@@ -84,10 +84,6 @@ export function identityIn(key: string): string {
 
 function placePart(input: string): string {
   return isAddress(input) ? identityOf(input) : digest(placeStamp(input, statsOf(input)), PART);
-}
-
-function statsOf(input: string): Stats {
-  return onFile(input, 'read', () => statSync(input));
 }
 
 export function isSameInput(one: string, other: string): boolean {

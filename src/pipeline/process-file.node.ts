@@ -8,7 +8,7 @@ import type { Attributes } from '../hdf5/netcdf-writer.js';
 import { heed } from '../io/abort.js';
 import { isAddress, publicName } from '../io/address.js';
 import type { ByteSink } from '../io/bytes.js';
-import { onFile, writeWhole } from '../io/files.node.js';
+import { onFile, statsOf, writeWhole } from '../io/files.node.js';
 import type { ResultPart, RunRecord } from '../output/result.js';
 import { writeOutput } from '../output/write.js';
 import { withFallback } from './batches.js';
@@ -92,7 +92,7 @@ async function write(
 
 function refuseToReplace(input: string, output: string): void {
   const existing = onFile(output, 'write', () => statSync(output, { throwIfNoEntry: false }));
-  const { ino, dev } = onFile(input, 'read', () => statSync(input));
+  const { ino, dev } = statsOf(input);
   if (existing?.ino === ino && existing.dev === dev)
     throw new FileError(output, 'it is the input; write elsewhere');
 }

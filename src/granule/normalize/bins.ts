@@ -82,7 +82,7 @@ function findCoordinate(stored: StoredSwath): Variable | undefined {
     .find((variable) => `${variable?.shape}` === `${stored.lengths.bin}`);
 }
 
-/** A cut of the range bins is read only if it holds all that the routine looks at. */
+// A cut of the range bins is read only if it holds all that the routine looks at.
 
 /** In metres along the beam, from the granule's own terrain. */
 const [NEEDED_ABOVE, NEEDED_BELOW] = [5000, 2500];

@@ -100,7 +100,7 @@ function resignerOf(variable: Variable): Encoding['resign'] {
     : (stored) => (stored >= span / 2 ? stored - span : stored);
 }
 
-/** The units that a variable may be in, and the way from each to the archive's. */
+// The units that a variable may be in, and the way from each to the archive's.
 
 /** A factor, or a function. */
 type Conversion = number | ((value: number) => number);

@@ -85,7 +85,7 @@ export function convertedProfiles(stored: StoredSwath, bins: BinAxis, standIn: n
   };
 }
 
-/** Restores the archive's special codes in profiles, from what tools leave in their place. */
+// Restores the archive's special codes in profiles, from what tools leave in their place.
 
 const OUTSIDE_WINDOW = -29_999;
 const AT_NOISE_LEVEL = -28_888;

@@ -1,7 +1,8 @@
 /** Step 5: places the bottom, from the prediction and the profile. Twin of `bottom.wgsl`. */
 import type { Answer } from '../answer.js';
+import { isRain } from '../edge.js';
 import { ClutterCase, Step } from '../flags.js';
-import { FINE, max, min, part, WHOLE } from '../integers.js';
+import { FINE, max, min, part, toUpBin, WHOLE } from '../integers.js';
 import { Noise } from '../noise.js';
 import type { Ray } from '../ray.js';
 import type { Model } from './model.js';
@@ -80,6 +81,27 @@ function climbFlanks(ray: Ray, answer: Answer, model: Model, start: number): num
     if (ray.slope(above) > flankSlope) upBin = ray.decide(Step.sidelobe, above + 1);
   }
   return upBin;
+}
+
+/**
+ * Clutter rises toward the ground, and rain is level. This seeks a level run from `start` down that is as long as
+ * the paper's rain test asks, and stands over the predicted clutter. It gives the run's lowest bin, or `start`.
+ */
+export function enterShallowRain(ray: Ray, model: Model, surface: number, start: number): number {
+  const { rainDepth, rainRelief, rainPower, smallSlope, clutterMargin, slopeBaseline } = ray.settings;
+  if (isRain(ray, start)) return start;
+  const needed = max(1, rainDepth + toUpBin(part(ray.relief(), rainRelief)) - slopeBaseline);
+  let lowest = start;
+  let run = 0;
+  for (let upBin = start - 1; upBin > surface + 1; upBin--) {
+    const power = ray.power(upBin);
+    const isClean = max(0, power) - model.clutter(upBin) - model.doubt >= clutterMargin;
+    const isLevel = power >= rainPower && Math.abs(ray.slope(upBin)) < smallSlope;
+    run = isClean && isLevel ? run + 1 : 0;
+    if (run >= needed) lowest = ray.decide(Step.shallowRain, upBin);
+    else if (lowest < start || (!isClean && power >= rainPower)) break;
+  }
+  return lowest;
 }
 
 // The rest serves Level 2A from V07, whose clutter is too weak and has holes.

@@ -6,11 +6,10 @@ import { clamp, max } from '../integers.js';
 import { settleBottom } from '../paper.js';
 import type { Ray } from '../ray.js';
 import { aimBeam } from './aim.js';
-import { leaveHole, placeBottom, signalToClutter } from './bottom.js';
+import { enterShallowRain, leaveHole, placeBottom, signalToClutter } from './bottom.js';
 import { fitModel } from './fit.js';
 import type { Model } from './model.js';
 import { receive } from './receive.js';
-import { enterShallowRain } from './shallow.js';
 import { sumGround } from './sum.js';
 
 /** The signal-to-clutter ratio is reported up to this, in 0.01 dB. The sum does not reach further. */

@@ -1,5 +1,5 @@
 /** The global 30" ETOPO 2022, fetched a block at a time into the user's cache. */
-import { createHash } from 'node:crypto';
+
 import { readFileSync, rmSync } from 'node:fs';
 import { join } from 'node:path';
 import { deflateSync, inflateSync } from 'node:zlib';
@@ -7,9 +7,13 @@ import { FileError, UsageError } from '../../errors.js';
 import { isAddress, publicName } from '../../io/address.js';
 import type { ByteSource } from '../../io/bytes.js';
 import { onFile, writeWhole } from '../../io/files.node.js';
+import { digest } from '../../io/identity.node.js';
 import { openSource } from '../../remote/open.node.js';
 import { explainNonDem } from '../formats/sniff.js';
 import type { Raster } from '../raster.js';
+
+/** The cache's names hold this many hex digits of a hash. */
+const HASH_DIGITS = 12;
 
 const NOAA =
   'https://www.ngdc.noaa.gov/mgg/global/relief/ETOPO2022/data/30s/30s_surface_elev_gtif/ETOPO_2022_v1_30s_N90W180_surface.tif';
@@ -34,7 +38,9 @@ export async function openEtopo(): Promise<Etopo> {
   const name = publicName(address);
   // The worker is CommonJS, where only a dynamic import finds the default export of an ES module.
   const { default: envPaths } = await import('env-paths');
-  const cache = new CacheFolder(join(envPaths('mainlobe', { suffix: '' }).cache, 'etopo', digest(name)));
+  const cache = new CacheFolder(
+    join(envPaths('mainlobe', { suffix: '' }).cache, 'etopo', digest(name, HASH_DIGITS)),
+  );
   const server = new Server(address);
   const stored = await cache
     .get(LAYOUT, async () => Buffer.from(JSON.stringify((await server.open()).layout)))
@@ -92,17 +98,13 @@ class Server {
     if (reason) throw new FileError(source.name, reason);
     const raster = await (await import('../formats/tiff/geotiff.js')).openGeotiff(source);
     const { latitude, longitude, block, scale, offset, voids } = raster;
-    const edition = digest(`${source.size} ${source.version}`);
+    const edition = digest(`${source.size} ${source.version}`, HASH_DIGITS);
     // JSON has no NaN.
     return {
       raster,
       layout: { latitude, longitude, block, scale, offset, voids: voids.map(String), edition },
     };
   }
-}
-
-function digest(text: string): string {
-  return createHash('sha256').update(text).digest('hex').slice(0, 12);
 }
 
 /**

@@ -5,7 +5,7 @@ import { basename, dirname, join, resolve } from 'node:path';
 import type * as Globby from 'tinyglobby';
 import { FileError } from '../../errors.js';
 import { isAddress } from '../../io/address.js';
-import { onFile, readTextFile } from '../../io/files.node.js';
+import { onFile, readTextFile, statsOf } from '../../io/files.node.js';
 import { recasts, vrtSources } from '../gdal/vrt.js';
 import { isBystander, isHeader, isSidecar, namesOf, ownerOf, usualSidecars, worthOpening } from './names.js';
 
@@ -121,10 +121,6 @@ class Search {
     this.listings.set(folder, listing);
     return listing;
   }
-}
-
-function statsOf(path: string): fs.Stats {
-  return onFile(path, 'read', () => fs.statSync(path));
 }
 
 /** A colleague's folder may let its files be read and not listed. */
